@@ -1,0 +1,75 @@
+#include "model/anomaly.h"
+
+#include "support/memory.h"
+
+static void count_across_ranks(struct giem_anomaly *anomaly)
+{
+    uint64_t *counts = GIEM_NEW(uint64_t, giem_ranks());
+    counts[giem_rank()] = anomaly->count;
+    giem_team_sum_integers(counts, giem_ranks());
+    for (size_t rank = 0; rank < giem_ranks(); rank++) {
+        if (rank == giem_rank()) anomaly->first = anomaly->total;
+        anomaly->total += counts[rank];
+    }
+    free(counts);
+}
+
+struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layers layers, double period,
+                                        giem_row_reader *read, const void *context)
+{
+    struct giem_anomaly anomaly = {.grid = grid,
+                                   .layers = layers,
+                                   .period = period,
+                                   .background = giem_background(&grid, &layers, period),
+                                   .rows = giem_own_share(grid.cells[1])};
+    const size_t nx = grid.cells[0], nz = grid.cells[2];
+    giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz);
+    anomaly.row_start = GIEM_NEW(size_t, anomaly.rows.count + 1);
+    anomaly.cell = giem_grow(NULL, 0, sizeof *anomaly.cell);
+    for (size_t j = 0; j < anomaly.rows.count; j++) {
+        read(context, anomaly.rows.first + j, row);
+        for (size_t n = 0; n < nx * nz; n++) {
+            const giem_complex *sigma = &row[3 * n];
+            if (!giem_is_anomalous(sigma, &anomaly.background[3 * (n % nz)])) continue;
+            anomaly.cell = giem_grow(anomaly.cell, anomaly.count, sizeof *anomaly.cell);
+            anomaly.cell[anomaly.count++] =
+                (struct giem_cell){{(uint32_t)(n / nz), (uint32_t)(anomaly.rows.first + j), (uint32_t)(n % nz)},
+                                   {sigma[0], sigma[1], sigma[2]}};
+        }
+        anomaly.row_start[j + 1] = anomaly.count;
+    }
+    free(row);
+    count_across_ranks(&anomaly);
+    return anomaly;
+}
+
+void giem_anomaly_free(struct giem_anomaly *anomaly)
+{
+    giem_grid_free(&anomaly->grid);
+    giem_layers_free(&anomaly->layers);
+    free(anomaly->background);
+    free(anomaly->row_start);
+    free(anomaly->cell);
+}
+
+const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)
+{
+    if (j < anomaly->rows.first || j - anomaly->rows.first >= anomaly->rows.count) return NULL;
+    size_t low = anomaly->row_start[j - anomaly->rows.first], high = anomaly->row_start[j - anomaly->rows.first + 1];
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        const uint32_t *index = anomaly->cell[middle].index;
+        if (index[0] == i && index[2] == k) return &anomaly->cell[middle];
+        if (index[0] < i || (index[0] == i && index[2] < k)) low = middle + 1;
+        else high = middle;
+    }
+    return NULL;
+}
+
+double giem_contrast(const struct giem_anomaly *anomaly)
+{
+    double squared = 1;
+    for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++)
+        squared = fmax(squared, giem_squared_contrast(cell->sigma, &anomaly->background[3 * (size_t)cell->index[2]]));
+    return sqrt(giem_team_max(squared));
+}

@@ -1,0 +1,45 @@
+/* The active cells, whose conductivity differs from the background's, in one rank's rows of the grid.
+ * A row is the cells of one y. Cells are ordered by y, then x, then z; vectors are [source][cell][function]. */
+#ifndef GIEM_MODEL_ANOMALY_H
+#define GIEM_MODEL_ANOMALY_H
+
+#include "model/grid.h"
+#include "support/team.h"
+
+struct giem_cell {
+    uint32_t index[3];
+    giem_complex sigma[3];
+};
+
+struct giem_anomaly {
+    struct giem_grid grid;
+    struct giem_layers layers;
+    double period;
+    giem_complex *background; /* [z][axis] */
+    struct giem_range rows;
+    size_t *row_start; /* rows.count + 1 offsets into cell */
+    struct giem_cell *cell;
+    size_t count;
+    size_t first, total; /* the cells on lower ranks, and on all */
+};
+
+/* Fills sigma[x][z][axis] for one row. */
+typedef void giem_row_reader(const void *context, size_t row, giem_complex *sigma);
+
+/* Collective. Takes over the grid and the layers. */
+struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layers layers, double period,
+                                        giem_row_reader *read, const void *context);
+void giem_anomaly_free(struct giem_anomaly *anomaly);
+
+static inline size_t giem_unknowns(const struct giem_anomaly *anomaly)
+{
+    return anomaly->count * anomaly->grid.basis->count;
+}
+
+/* NULL where the cell is background, or on another rank. */
+const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k);
+
+/* Collective: how much better than its background the best conductor conducts; 1 where there is none. */
+double giem_contrast(const struct giem_anomaly *anomaly);
+
+#endif

@@ -1,0 +1,39 @@
+/* The shapes of bodies. */
+#ifndef GIEM_MODEL_BODY_H
+#define GIEM_MODEL_BODY_H
+
+#include "model/grid.h"
+
+enum giem_shape { GIEM_BOX, GIEM_ELLIPSOID, GIEM_SLAB, GIEM_PRISM };
+enum giem_cover { GIEM_MISSES, GIEM_CUTS, GIEM_FILLS };
+
+struct giem_body {
+    enum giem_shape shape;
+    struct giem_material material;
+    struct giem_box bounds; /* beneath the surface */
+    /* An ellipsoid or a slab: half its size along each of its own axes. */
+    double centre[3], half[3], axes[3][3];
+    /* A prism: its outline, without the first vertex repeated. */
+    size_t vertices;
+    double (*vertex)[2];
+    size_t line; /* in the case */
+};
+
+/* The first axis is level at the strike; the second dips to its right; degrees. Sets the bounds too. */
+void giem_body_orient(struct giem_body *body, double strike, double dip);
+
+/* Sets a prism's horizontal bounds. */
+void giem_body_enclose(struct giem_body *body);
+
+bool giem_body_holds(const struct giem_body *body, const double point[3]);
+
+/* May say GIEM_CUTS of a cell that it only comes near. */
+enum giem_cover giem_body_covers(const struct giem_body *body, const struct giem_box *cell);
+
+/* Whether the body has faces that are not square to this axis or parallel to it. */
+static inline bool giem_body_is_oblique(const struct giem_body *body, size_t axis)
+{
+    return body->shape != GIEM_BOX && (body->shape != GIEM_PRISM || axis < 2);
+}
+
+#endif

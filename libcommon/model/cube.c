@@ -1,0 +1,134 @@
+#include "model/cube.h"
+
+#include "support/memory.h"
+
+void giem_cube_free(struct giem_cube *cube)
+{
+    for (size_t axis = 0; axis < 3; axis++) free(cube->edge[axis]);
+    free(cube->conductivity);
+}
+
+double giem_cube_drop_air(struct giem_cube *cube, size_t *relief)
+{
+    const size_t columns = cube->cells[0] * cube->cells[1], nz = cube->cells[2];
+    size_t air = nz - 1;
+    for (size_t n = 0; n < columns * nz; n++)
+        if (cube->conductivity[n] > GIEM_AIR) air = giem_min(air, n % nz);
+    const double surface = cube->edge[2][air];
+    cube->cells[2] = nz - air;
+    for (size_t k = air; k <= nz; k++) cube->edge[2][k - air] = cube->edge[2][k] - surface;
+    *relief = 0;
+    for (size_t column = 0; column < columns; column++) {
+        bool open = true;
+        for (size_t k = air; k < nz; k++) {
+            const double sigma = cube->conductivity[column * nz + k];
+            cube->conductivity[column * (nz - air) + k - air] = sigma;
+            open = open && sigma <= GIEM_AIR;
+            *relief += open || sigma <= 0;
+        }
+    }
+    return surface;
+}
+
+static bool is_outermost(const struct giem_cube *cube, size_t i, size_t j)
+{
+    return i == 0 || j == 0 || i + 1 == cube->cells[0] || j + 1 == cube->cells[1];
+}
+
+static bool is_alike(double a, double b) { return fabs(a - b) <= GIEM_CUBE_NOISE * b; }
+
+/* The middle of the longest run of like values. */
+static double commonest(double *values, size_t count)
+{
+    size_t best = 0, longest = 0;
+    giem_sort_unique(values, count, -1);
+    for (size_t first = 0, end = 0; first < count; first++) {
+        while (end < count && is_alike(values[end], values[first])) end++;
+        if (end - first <= longest) continue;
+        longest = end - first;
+        best = (first + end) / 2;
+    }
+    return values[best];
+}
+
+struct giem_layers giem_cube_layers(const struct giem_cube *cube)
+{
+    const size_t nx = cube->cells[0], ny = cube->cells[1], nz = cube->cells[2];
+    struct giem_layers layers = {0, GIEM_NEW(double, nz), GIEM_NEW(struct giem_material, nz)};
+    double *ring = GIEM_NEW(double, 2 * (nx + ny));
+    for (size_t k = 0; k < nz; k++) {
+        size_t count = 0;
+        for (size_t n = 0; n < nx * ny; n++)
+            if (is_outermost(cube, n % nx, n / nx)) ring[count++] = *giem_cube_at(cube, n % nx, n / nx, k);
+        const double sigma = commonest(ring, count);
+        if (layers.count && fabs(sigma / layers.material[layers.count - 1].conductivity[0] - 1) < 1e-6) continue;
+        layers.top[layers.count] = cube->edge[2][k];
+        layers.material[layers.count++] = giem_isotropic(sigma);
+    }
+    free(ring);
+    return layers;
+}
+
+/* The largest ratio, either way, to any of the layers in the cube's layer k. */
+static double ratio_to_background(const struct giem_cube *cube, const struct giem_layers *layers, size_t k,
+                                  double sigma)
+{
+    const double top = cube->edge[2][k], rounding = 1e-7 * (cube->edge[2][k + 1] - top);
+    double ratio = 1;
+    for (size_t layer = giem_layer_at(layers, top + rounding);
+         layer <= giem_layer_at(layers, cube->edge[2][k + 1] - rounding); layer++) {
+        const double background = layers->material[layer].conductivity[0];
+        ratio = fmax(ratio, fmax(sigma / background, background / sigma));
+    }
+    return ratio;
+}
+
+/* Cells that differ only a little are kept where the grid will hold them anyway. */
+static double blank_background(struct giem_cube *cube, const struct giem_layers *layers)
+{
+    const size_t nx = cube->cells[0], nz = cube->cells[2];
+    double neglected = 0;
+    for (size_t n = 0; n < nx * cube->cells[1] * nz; n++) {
+        const size_t index[3] = {n / nz % nx, n / nz / nx, n % nz};
+        const double excess = ratio_to_background(cube, layers, index[2], cube->conductivity[n]) - 1;
+        bool within = true;
+        for (size_t axis = 0; axis < 3; axis++)
+            within = within && cube->edge[axis][index[axis]] >= cube->anomaly.low[axis] &&
+                     cube->edge[axis][index[axis]] < cube->anomaly.high[axis];
+        if (within && excess > 1e-6) continue;
+        neglected = fmax(neglected, excess);
+        cube->conductivity[n] = 0;
+    }
+    return neglected;
+}
+
+struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers)
+{
+    const size_t nx = cube->cells[0], nz = cube->cells[2];
+    struct giem_cube_findings findings = {.edge_ratio = 1};
+    cube->anomaly = giem_empty_box();
+    for (size_t n = 0; n < nx * cube->cells[1] * nz; n++) {
+        const size_t i = n / nz % nx, j = n / nz / nx, k = n % nz;
+        const double ratio = ratio_to_background(cube, layers, k, cube->conductivity[n]);
+        if (is_alike(ratio, 1)) continue;
+        for (size_t end = 0; end < 2; end++)
+            giem_box_include(&cube->anomaly,
+                             (const double[3]){cube->edge[0][i + end], cube->edge[1][j + end], cube->edge[2][k + end]});
+        findings.reaches_bottom = findings.reaches_bottom || k + 1 == nz;
+        if (!is_outermost(cube, i, j) || ratio <= findings.edge_ratio) continue;
+        findings.edge_ratio = ratio;
+        findings.edge_depth = cube->edge[2][k];
+    }
+    findings.neglected = blank_background(cube, layers);
+    return findings;
+}
+
+double giem_cube_sample(const struct giem_cube *cube, const double point[3])
+{
+    size_t index[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        index[axis] = giem_count_below(cube->edge[axis], cube->cells[axis] + 1, point[axis]);
+        if (index[axis] == 0 || index[axis] > cube->cells[axis]) return 0;
+    }
+    return *giem_cube_at(cube, index[0] - 1, index[1] - 1, index[2] - 1);
+}

@@ -1,0 +1,46 @@
+/* A model of another program: conductivities on a rectilinear mesh. */
+#ifndef GIEM_MODEL_CUBE_H
+#define GIEM_MODEL_CUBE_H
+
+#include "model/grid.h"
+
+/* S/m. At or under this, a cell is air. */
+#define GIEM_AIR 1.001e-8
+/* A cell within this fraction of the background does not extend the anomaly. */
+#define GIEM_CUBE_NOISE 0.005
+
+struct giem_cube {
+    size_t cells[3];
+    double *edge[3];         /* ascending, m */
+    double *conductivity;    /* [y][x][z]; after giem_cube_subtract, 0 where the background shows */
+    struct giem_box anomaly; /* of the cells that differ */
+};
+
+static inline double *giem_cube_at(const struct giem_cube *cube, size_t i, size_t j, size_t k)
+{
+    return &cube->conductivity[(j * cube->cells[0] + i) * cube->cells[2] + k];
+}
+
+void giem_cube_free(struct giem_cube *cube);
+
+/* Drops the whole layers of air on top and puts the surface at z = 0. Returns the z that it had.
+ * `relief` receives the number of air cells that are left. */
+double giem_cube_drop_air(struct giem_cube *cube, size_t *relief);
+
+/* In each layer, the conductivity that most of the outermost cells have. */
+struct giem_layers giem_cube_layers(const struct giem_cube *cube);
+
+struct giem_cube_findings {
+    double neglected;  /* the largest relative difference that was taken for background */
+    double edge_ratio; /* the largest ratio to the background, either way, in an outermost column; 1 if none */
+    double edge_depth; /* where that is */
+    bool reaches_bottom;
+};
+
+/* Blanks the cells that equal the background. */
+struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers);
+
+/* 0 outside the cube. */
+double giem_cube_sample(const struct giem_cube *cube, const double point[3]);
+
+#endif

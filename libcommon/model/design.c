@@ -1,0 +1,263 @@
+#include "model/design.h"
+
+#include "support/memory.h"
+
+/* What a grid of our choosing may cost, and the least that it resolves. */
+#define MOST_COLUMNS 4096.0
+#define MOST_IMPORTED_COLUMNS 16384.0
+#define CELLS_ACROSS_ALL 16.0
+#define CELLS_ACROSS_BODY 4.0
+#define CELLS_ACROSS_OBLIQUE_BODY 12.0
+#define GROWTH 1.7
+
+enum { MOST_LAYERS = 40 };
+
+static bool has_cube(const struct giem_earth *earth)
+{
+    return earth->cube.conductivity && isfinite(earth->cube.anomaly.low[0]);
+}
+
+/* An imported model keeps its own layers, unless the case adds bodies or asks for a cell size. */
+static bool keeps_cube_layers(const struct giem_earth *earth, const struct giem_grid_wish *wish)
+{
+    return has_cube(earth) && earth->bodies == 0 && wish->cell[0] == 0;
+}
+
+bool giem_grid_follows_period(const struct giem_earth *earth, const struct giem_grid_wish *wish)
+{
+    const size_t *cells = wish->given.cells;
+    if (!isfinite(giem_earth_bounds(earth).low[0]) || keeps_cube_layers(earth, wish)) return false;
+    return cells[2] == 0 || (wish->cell[0] == 0 && (cells[0] == 0 || cells[1] == 0));
+}
+
+struct faces {
+    size_t count;
+    double *at;
+};
+
+/* Where faces lie along an axis, the bounds' own included. */
+static struct faces faces_along(const struct giem_earth *earth, const struct giem_box *bounds, size_t axis)
+{
+    const struct giem_cube *cube = &earth->cube;
+    const double rounding = 1e-7 * (bounds->high[axis] - bounds->low[axis]);
+    struct faces faces = {2, GIEM_NEW(double, 3 + 2 * earth->bodies + cube->cells[axis] + earth->layers.count)};
+    faces.at[0] = bounds->low[axis];
+    faces.at[1] = bounds->high[axis];
+    for (size_t b = 0; b < earth->bodies; b++) {
+        if (axis < 2 && giem_body_is_oblique(&earth->body[b], axis)) continue;
+        faces.at[faces.count++] = earth->body[b].bounds.low[axis];
+        faces.at[faces.count++] = earth->body[b].bounds.high[axis];
+    }
+    for (size_t i = 0; has_cube(earth) && i <= cube->cells[axis]; i++)
+        if (cube->edge[axis][i] >= cube->anomaly.low[axis] && cube->edge[axis][i] <= cube->anomaly.high[axis])
+            faces.at[faces.count++] = cube->edge[axis][i];
+    for (size_t l = 0; axis == 2 && l < earth->layers.count; l++)
+        if (earth->layers.top[l] > bounds->low[2] && earth->layers.top[l] < bounds->high[2])
+            faces.at[faces.count++] = earth->layers.top[l];
+    faces.count = giem_sort_unique(faces.at, faces.count, rounding);
+    return faces;
+}
+
+/* The best conductor's skin depth between two depths; infinite where there is no body. */
+static double skin_depth_between(const struct giem_earth *earth, double top, double bottom, double period)
+{
+    const struct giem_cube *cube = &earth->cube;
+    double depth = HUGE_VAL, sigma = 0;
+    for (size_t b = 0; b < earth->bodies; b++)
+        if (earth->body[b].bounds.low[2] < bottom && earth->body[b].bounds.high[2] > top)
+            depth = fmin(depth, giem_material_skin_depth(&earth->body[b].material, period));
+    for (size_t k = 0; k < cube->cells[2]; k++)
+        for (size_t n = 0;
+             cube->edge[2][k] < bottom && cube->edge[2][k + 1] > top && n < cube->cells[0] * cube->cells[1]; n++)
+            sigma = fmax(sigma, cube->conductivity[n * cube->cells[2] + k]);
+    return sigma > 0 ? fmin(depth, giem_skin_depth(sigma, period)) : depth;
+}
+
+static double side_for_bodies(const struct giem_earth *earth, const struct giem_box *bounds, double period)
+{
+    const double extent[2] = {bounds->high[0] - bounds->low[0], bounds->high[1] - bounds->low[1]};
+    const double least = fmax(sqrt(extent[0] * extent[1] / MOST_COLUMNS), fmax(extent[0], extent[1]) / 256);
+    double side = fmax(extent[0], extent[1]) / CELLS_ACROSS_ALL;
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+        for (size_t axis = 0; axis < 2; axis++)
+            side = fmin(side, (body->bounds.high[axis] - body->bounds.low[axis]) /
+                                  (body->shape == GIEM_BOX ? CELLS_ACROSS_BODY : CELLS_ACROSS_OBLIQUE_BODY));
+    const double skin_depth = skin_depth_between(earth, 0, HUGE_VAL, period);
+    while (side > skin_depth && side / 2 >= least) side /= 2;
+    return fmax(side, least);
+}
+
+/* The file's own cells where they are even, else its narrowest as far as can be afforded. */
+static double side_for_cube(const struct faces *faces)
+{
+    const double extent = faces->at[faces->count - 1] - faces->at[0];
+    double narrowest = extent, widest = 0;
+    for (size_t i = 1; i < faces->count; i++) {
+        narrowest = fmin(narrowest, faces->at[i] - faces->at[i - 1]);
+        widest = fmax(widest, faces->at[i] - faces->at[i - 1]);
+    }
+    if (widest < 1.0001 * narrowest) return extent / (double)(faces->count - 1);
+    return fmax(narrowest, extent / sqrt(MOST_IMPORTED_COLUMNS));
+}
+
+/* The count near the wanted one that puts edges nearest to the faces. */
+static size_t fitting_count(const struct faces *faces, double wanted)
+{
+    const double extent = faces->at[faces->count - 1] - faces->at[0];
+    size_t best = 1;
+    double least = HUGE_VAL;
+    for (size_t count = giem_max(1, (size_t)(0.85 * wanted)); count <= (size_t)(1.4 * wanted) + 1; count++) {
+        double misfit = 0;
+        for (size_t i = 0; i < faces->count; i++)
+            misfit += fabs(remainder((faces->at[i] - faces->at[0]) / extent * (double)count, 1));
+        const double cost =
+            misfit / (double)faces->count + (misfit > 1e-3 ? 0.1 : 0) + 0.25 * fabs(log((double)count / wanted));
+        if (cost >= least) continue;
+        least = cost;
+        best = count;
+    }
+    return best;
+}
+
+static void design_across(struct giem_grid *grid, const struct giem_earth *earth, const struct giem_grid_wish *wish,
+                          size_t axis, double period)
+{
+    const struct giem_box bounds = giem_earth_bounds(earth);
+    const double extent = bounds.high[axis] - bounds.low[axis];
+    grid->corner[axis] = bounds.low[axis];
+    if (wish->cell[axis] > 0) {
+        grid->cells[axis] =
+            giem_max(1, giem_clamp_index(ceil(extent / wish->cell[axis] - 1e-6), GIEM_MOST_CELLS_ACROSS + 1));
+        grid->width[axis] = wish->cell[axis];
+        return;
+    }
+    const struct faces faces = faces_along(earth, &bounds, axis);
+    const double side = earth->bodies ? side_for_bodies(earth, &bounds, period) : side_for_cube(&faces);
+    grid->cells[axis] = fitting_count(&faces, extent / side);
+    grid->width[axis] = extent / (double)grid->cells[axis];
+    free(faces.at);
+}
+
+/* Layers that grow from both ends of an interval towards its middle. Returns their count; z may be NULL. */
+static size_t grade(double top, double bottom, double first, double thickest, double *z)
+{
+    size_t count = 0;
+    double sum = 0;
+    while (sum < 0.85 * (bottom - top) && count <= GIEM_MOST_CELLS_DOWN)
+        sum += fmin(first * pow(GROWTH, floor((double)count++ / 2)), thickest);
+    for (size_t k = 0; z && k < count; k++)
+        z[k + 1] =
+            z[k] + fmin(first * pow(GROWTH, (double)giem_min(k, count - 1 - k)), thickest) * (bottom - top) / sum;
+    if (z) z[count] = bottom;
+    return count;
+}
+
+struct interval {
+    double first, thickest;
+};
+
+static struct interval interval_needs(const struct giem_earth *earth, const struct giem_grid *grid, double top,
+                                      double bottom, double period)
+{
+    const double rounding = 1e-6 * (bottom - top), side = fmin(grid->width[0], grid->width[1]);
+    const double skin_depth = skin_depth_between(earth, top + rounding, bottom - rounding, period);
+    struct interval needs = {HUGE_VAL, bottom - top};
+    if (!isfinite(skin_depth)) return needs;
+    needs.first = fmin(side, bottom - top) / 2;
+    while (needs.first > skin_depth / 3 && needs.first > side / 24) needs.first /= 2;
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+        if (giem_body_is_oblique(body, 2) && body->bounds.low[2] < bottom - rounding &&
+            body->bounds.high[2] > top + rounding)
+            needs.thickest = fmin(needs.thickest, fmin(side, (body->bounds.high[2] - body->bounds.low[2]) / 8));
+    return needs;
+}
+
+/* Of too many faces, those that lie further apart. */
+static void thin_out(struct faces *faces)
+{
+    const double bottom = faces->at[faces->count - 1];
+    for (double gap = (bottom - faces->at[0]) / 4096; faces->count > MOST_LAYERS + 1; gap *= 1.2)
+        faces->count = giem_sort_unique(faces->at, faces->count, gap);
+    faces->at[faces->count - 1] = bottom;
+}
+
+static void design_down(struct giem_grid *grid, const struct giem_earth *earth, const struct giem_grid_wish *wish,
+                        double period)
+{
+    const struct giem_box bounds = giem_earth_bounds(earth);
+    struct faces faces = faces_along(earth, &bounds, 2);
+    if (keeps_cube_layers(earth, wish)) {
+        grid->z = faces.at;
+        grid->cells[2] = faces.count - 1;
+        return;
+    }
+    if (!has_cube(earth)) thin_out(&faces);
+    const size_t intervals = faces.count - 1;
+    struct interval *needs = GIEM_NEW(struct interval, intervals);
+    for (size_t i = 0; i < intervals; i++) needs[i] = interval_needs(earth, grid, faces.at[i], faces.at[i + 1], period);
+    for (size_t count = SIZE_MAX; count > giem_max(MOST_LAYERS, intervals);) {
+        const double coarser = count == SIZE_MAX ? 1 : 1.25;
+        count = 0;
+        for (size_t i = 0; i < intervals; i++)
+            count += grade(faces.at[i], faces.at[i + 1], needs[i].first *= coarser, needs[i].thickest *= coarser, NULL);
+    }
+    grid->z = GIEM_NEW(double, MOST_LAYERS + faces.count);
+    grid->z[0] = faces.at[0];
+    for (size_t i = 0; i < intervals; i++)
+        grid->cells[2] +=
+            grade(faces.at[i], faces.at[i + 1], needs[i].first, needs[i].thickest, grid->z + grid->cells[2]);
+    free(needs);
+    free(faces.at);
+}
+
+struct giem_grid giem_design_grid(const struct giem_earth *earth, const struct giem_grid_wish *wish, double period)
+{
+    struct giem_grid grid = wish->given.cells[2] ? giem_grid_copy(&wish->given) : wish->given;
+    const bool empty = !isfinite(giem_earth_bounds(earth).low[0]);
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (grid.cells[axis]) continue;
+        if (empty) { /* one cell of background keeps every stage as it is */
+            grid.cells[axis] = 1;
+            if (axis < 2) grid.width[axis] = 100;
+            else
+                grid.z = giem_duplicate((const double[2]){0, earth->layers.count > 1 ? earth->layers.top[1] : 100}, 2,
+                                        sizeof(double));
+        } else if (axis < 2) {
+            design_across(&grid, earth, wish, axis, period);
+        } else {
+            design_down(&grid, earth, wish, period);
+        }
+    }
+    giem_split_at_interfaces(&grid, &earth->layers);
+    return grid;
+}
+
+struct giem_coarseness giem_coarseness_of(const struct giem_earth *earth, const struct giem_grid *grid, double period)
+{
+    struct giem_coarseness worst = {0};
+    for (size_t b = 0; b < earth->bodies + has_cube(earth); b++) {
+        const struct giem_body *body = b < earth->bodies ? &earth->body[b] : NULL;
+        const struct giem_box *bounds = body ? &body->bounds : &earth->cube.anomaly;
+        const double skin_depth = body ? giem_material_skin_depth(&body->material, period)
+                                       : skin_depth_between(earth, bounds->low[2], bounds->high[2], period);
+        const size_t top = giem_cell_at(grid, 2, bounds->low[2] + 1e-6 * (bounds->high[2] - bounds->low[2]));
+        const double ratio = fmax(fmax(grid->width[0], grid->width[1]), giem_thickness(grid, top)) / skin_depth;
+        if (ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, body};
+    }
+    return worst;
+}
+
+struct giem_grid giem_refined(const struct giem_grid *grid, size_t across, size_t down)
+{
+    struct giem_grid fine = *grid;
+    for (size_t axis = 0; axis < 2; axis++) {
+        fine.cells[axis] *= across;
+        fine.width[axis] /= (double)across;
+    }
+    fine.cells[2] *= down;
+    fine.z = GIEM_NEW(double, fine.cells[2] + 1);
+    for (size_t k = 0; k <= fine.cells[2]; k++)
+        fine.z[k] =
+            grid->z[k / down] + (k % down ? giem_thickness(grid, k / down) * (double)(k % down) / (double)down : 0);
+    return fine;
+}

@@ -1,0 +1,33 @@
+/* The earth as the user describes it, and its average over the cells of a grid. */
+#ifndef GIEM_MODEL_EARTH_H
+#define GIEM_MODEL_EARTH_H
+
+#include "model/body.h"
+#include "model/cube.h"
+
+/* Bodies cover the cube, which covers the layers; a later body covers an earlier one. */
+struct giem_earth {
+    struct giem_layers layers;
+    struct giem_cube cube; /* no cells where there is none */
+    size_t bodies;
+    struct giem_body *body;
+};
+
+void giem_earth_free(struct giem_earth *earth);
+
+/* Around all that is not background; its low corner is infinite where there is nothing. */
+struct giem_box giem_earth_bounds(const struct giem_earth *earth);
+bool giem_earth_is_dispersive(const struct giem_earth *earth);
+
+struct giem_raster {
+    const struct giem_earth *earth;
+    const struct giem_grid *grid;
+    double period;
+    bool rough; /* cut cells take the value at their centre */
+};
+
+/* Fills sigma[x][z][axis] for one row. A cell that faces cut gets, along each axis, the series of its cross-sections
+ * in parallel, which keeps the conductance of a thin conductor and the resistance of a thin resistor. */
+void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma);
+
+#endif

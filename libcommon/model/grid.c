@@ -1,0 +1,106 @@
+#include "model/grid.h"
+
+#include "support/memory.h"
+
+size_t giem_cell_at(const struct giem_grid *grid, size_t axis, double position)
+{
+    const size_t last = grid->cells[axis] - 1;
+    if (axis == 2) return giem_count_below(grid->z + 1, last, position);
+    return giem_clamp_index((position - grid->corner[axis]) / grid->width[axis], last);
+}
+
+struct giem_box giem_cell_box(const struct giem_grid *grid, size_t i, size_t j, size_t k)
+{
+    return (struct giem_box){{giem_edge(grid, 0, i), giem_edge(grid, 1, j), grid->z[k]},
+                             {giem_edge(grid, 0, i + 1), giem_edge(grid, 1, j + 1), grid->z[k + 1]}};
+}
+
+struct giem_box giem_grid_box(const struct giem_grid *grid)
+{
+    struct giem_box box;
+    for (size_t axis = 0; axis < 3; axis++) {
+        box.low[axis] = giem_edge(grid, axis, 0);
+        box.high[axis] = giem_edge(grid, axis, grid->cells[axis]);
+    }
+    return box;
+}
+
+double giem_shortest_side(const struct giem_grid *grid)
+{
+    double side = fmin(grid->width[0], grid->width[1]);
+    for (size_t k = 0; k < grid->cells[2]; k++) side = fmin(side, giem_thickness(grid, k));
+    return side;
+}
+
+giem_complex *giem_background(const struct giem_grid *grid, const struct giem_layers *layers, double period)
+{
+    giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[2]);
+    for (size_t k = 0; k < grid->cells[2]; k++)
+        giem_conductivity(&layers->material[giem_layer_at(layers, giem_centre(grid, 2, k))], period, &sigma[3 * k]);
+    return sigma;
+}
+
+bool giem_is_anomalous(const giem_complex sigma[3], const giem_complex background[3])
+{
+    for (size_t axis = 0; axis < 3; axis++)
+        if (giem_norm2(sigma[axis] - background[axis]) > 1e-24 * giem_norm2(background[axis])) return true;
+    return false;
+}
+
+double giem_squared_contrast(const giem_complex sigma[3], const giem_complex background[3])
+{
+    double squared = 1;
+    for (size_t axis = 0; axis < 3; axis++)
+        squared = fmax(squared, giem_norm2(sigma[axis]) / giem_norm2(background[axis]));
+    return squared;
+}
+
+void giem_split_at_interfaces(struct giem_grid *grid, const struct giem_layers *layers)
+{
+    size_t count = grid->cells[2] + 1;
+    double *z = GIEM_NEW(double, count + layers->count);
+    for (size_t k = 0; k < count; k++) z[k] = grid->z[k];
+    for (size_t layer = 1; layer < layers->count; layer++) {
+        const double depth = layers->top[layer];
+        const size_t k = giem_cell_at(grid, 2, depth);
+        const double rounding = 1e-9 * giem_thickness(grid, k);
+        if (fabs(depth - grid->z[k]) <= rounding) z[k] = depth;
+        else if (fabs(depth - grid->z[k + 1]) <= rounding) z[k + 1] = depth;
+        else if (depth > grid->z[k] && depth < grid->z[k + 1]) z[count++] = depth;
+    }
+    free(grid->z);
+    grid->z = z;
+    grid->cells[2] = giem_sort_unique(z, count, 0) - 1;
+}
+
+struct giem_grid giem_grid_copy(const struct giem_grid *grid)
+{
+    struct giem_grid copy = *grid;
+    copy.z = giem_duplicate(grid->z, grid->cells[2] + 1, sizeof *grid->z);
+    return copy;
+}
+
+void giem_grid_free(struct giem_grid *grid) { free(grid->z); }
+
+struct giem_box giem_empty_box(void)
+{
+    return (struct giem_box){{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+}
+
+void giem_box_include(struct giem_box *box, const double point[3])
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        box->low[axis] = fmin(box->low[axis], point[axis]);
+        box->high[axis] = fmax(box->high[axis], point[axis]);
+    }
+}
+
+double giem_box_distance(const struct giem_box *box, const double point[3])
+{
+    double sum = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double gap = fmax(0, fmax(box->low[axis] - point[axis], point[axis] - box->high[axis]));
+        sum += gap * gap;
+    }
+    return sqrt(sum);
+}

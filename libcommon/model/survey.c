@@ -1,0 +1,141 @@
+#include "model/survey.h"
+
+#include "support/memory.h"
+
+struct giem_sources giem_plane_waves(void)
+{
+    struct giem_sources sources = {2, GIEM_NEW(struct giem_source, 2)};
+    for (size_t axis = 0; axis < 2; axis++) {
+        sources.source[axis].name = giem_format("mt-%c", "xy"[axis]);
+        sources.source[axis].strength[axis] = 1;
+    }
+    return sources;
+}
+
+void giem_sources_free(struct giem_sources *sources)
+{
+    for (size_t s = 0; s < sources->count; s++) {
+        free(sources->source[s].name);
+        free(sources->source[s].point);
+    }
+    free(sources->source);
+}
+
+void giem_sites_add(struct giem_sites *sites, char *name, const double point[3])
+{
+    sites->name = giem_grow(sites->name, sites->count, sizeof *sites->name);
+    sites->point = giem_grow(sites->point, sites->count, sizeof *sites->point);
+    sites->name[sites->count] = name;
+    for (size_t axis = 0; axis < 3; axis++) sites->point[sites->count][axis] = point[axis] + 0.0; /* turns -0 into 0 */
+    sites->count++;
+}
+
+void giem_sites_free(struct giem_sites *sites)
+{
+    for (size_t s = 0; s < sites->count; s++) free(sites->name[s]);
+    free(sites->name);
+    free(sites->point);
+}
+
+double giem_distance(const double a[3], const double b[3])
+{
+    const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2];
+    return sqrt(x * x + y * y + z * z);
+}
+
+double giem_segment_distance(const double from[3], const double to[3], const double point[3])
+{
+    double along = 0, length = 0, nearest[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        along += (point[axis] - from[axis]) * (to[axis] - from[axis]);
+        length += (to[axis] - from[axis]) * (to[axis] - from[axis]);
+    }
+    const double part = length > 0 ? fmin(1, fmax(0, along / length)) : 0;
+    for (size_t axis = 0; axis < 3; axis++) nearest[axis] = from[axis] + part * (to[axis] - from[axis]);
+    return giem_distance(nearest, point);
+}
+
+double giem_source_distance(const struct giem_source *source, const double point[3])
+{
+    double distance = HUGE_VAL;
+    for (size_t p = 0; p < source->points; p++)
+        distance = fmin(distance, giem_segment_distance(source->point[p ? p - 1 : 0], source->point[p], point));
+    return distance;
+}
+
+bool giem_segment_meets(const double from[3], const double to[3], const struct giem_box *box)
+{
+    double enter = 0, leave = 1;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double step = to[axis] - from[axis], low = box->low[axis] - from[axis],
+                     high = box->high[axis] - from[axis];
+        if (step != 0) {
+            enter = fmax(enter, fmin(low / step, high / step));
+            leave = fmin(leave, fmax(low / step, high / step));
+        } else if (low > 0 || high < 0) {
+            return false;
+        }
+    }
+    return enter <= leave;
+}
+
+bool giem_source_meets(const struct giem_source *source, const struct giem_box *box)
+{
+    for (size_t p = 0; p < source->points; p++)
+        if (giem_segment_meets(source->point[p ? p - 1 : 0], source->point[p], box)) return true;
+    return false;
+}
+
+struct giem_box giem_source_box(const struct giem_source *source)
+{
+    struct giem_box box = giem_empty_box();
+    for (size_t p = 0; p < source->points; p++) giem_box_include(&box, source->point[p]);
+    return box;
+}
+
+bool giem_slopes_in_air(const struct giem_source *source)
+{
+    for (size_t p = 1; p < source->points; p++)
+        if (source->point[p][2] != source->point[p - 1][2] && fmin(source->point[p][2], source->point[p - 1][2]) < 0)
+            return true;
+    return false;
+}
+
+/* Krueger's series to third order in the flattening: north + i east from the equator, m. */
+static giem_complex mercator(double latitude, double longitude)
+{
+    const double n = 1 / (2 * 298.257223563 - 1), eccentricity = 2 * sqrt(n) / (1 + n);
+    const double alpha[] = {n / 2 - 2 * n * n / 3 + 5 * n * n * n / 16, 13 * n * n / 48 - 3 * n * n * n / 5,
+                            61 * n * n * n / 240};
+    const double sine = sin(latitude * GIEM_DEGREE), t = sinh(atanh(sine) - eccentricity * atanh(eccentricity * sine));
+    const giem_complex sphere =
+        atan2(t, cos(longitude * GIEM_DEGREE)) + GIEM_I * atanh(sin(longitude * GIEM_DEGREE) / sqrt(1 + t * t));
+    giem_complex sum = sphere;
+    for (size_t j = 0; j < GIEM_COUNT(alpha); j++) sum += alpha[j] * csin((double)(2 * j + 2) * sphere);
+    return 6378137 / (1 + n) * (1 + n * n / 4) * sum;
+}
+
+void giem_project(const double origin[2], const double geographic[2], double position[2])
+{
+    const giem_complex offset = mercator(geographic[0], geographic[1] - origin[1]) - mercator(origin[0], 0);
+    position[0] = creal(offset);
+    position[1] = cimag(offset);
+}
+
+void giem_unproject(const double origin[2], const double position[2], double geographic[2])
+{
+    const double metres_per_degree = 111200;
+    geographic[0] = origin[0];
+    geographic[1] = origin[1];
+    for (int step = 0; step < 40; step++) {
+        double reached[2];
+        giem_project(origin, geographic, reached);
+        const double convergence = (geographic[1] - origin[1]) * GIEM_DEGREE * sin(geographic[0] * GIEM_DEGREE);
+        const giem_complex miss =
+            (position[0] - reached[0] + GIEM_I * (position[1] - reached[1])) * cexp(GIEM_I * convergence);
+        if (cabs(miss) < 1e-5) break;
+        geographic[1] += cimag(miss) / (metres_per_degree * cos(geographic[0] * GIEM_DEGREE));
+        geographic[0] = fmax(-89.999, fmin(89.999, geographic[0] + creal(miss) / metres_per_degree));
+    }
+    geographic[1] = remainder(geographic[1], 360);
+}

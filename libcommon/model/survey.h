@@ -1,0 +1,66 @@
+/* Sources and sites. Metres; x north, y east, z down. */
+#ifndef GIEM_MODEL_SURVEY_H
+#define GIEM_MODEL_SURVEY_H
+
+#include "model/grid.h"
+
+enum giem_source_type { GIEM_PLANE_WAVE, GIEM_ELECTRIC_DIPOLE, GIEM_MAGNETIC_DIPOLE, GIEM_WIRE };
+
+struct giem_source {
+    char *name;
+    enum giem_source_type type;
+    /* A plane wave's E at the surface (V/m) or a dipole's moment (A m, A m^2); a wire's current (A) is the first. */
+    double strength[3];
+    size_t points; /* none for a plane wave, one for a dipole, the vertices of a wire */
+    double (*point)[3];
+    size_t line; /* in the case, or 0 */
+};
+
+struct giem_sources {
+    size_t count;
+    struct giem_source *source;
+};
+
+/* Sites that form a regular lattice, x fastest, then y. */
+struct giem_lattice {
+    size_t first, count[3];
+};
+
+struct giem_sites {
+    size_t count;
+    char **name;
+    double (*point)[3];
+    double origin[2]; /* latitude and longitude of x = y = 0, degrees */
+    struct giem_lattice lattice;
+    size_t base; /* one more than the site whose horizontal H the tippers take; 0 for each site's own */
+};
+
+/* mt-x and mt-y */
+struct giem_sources giem_plane_waves(void);
+void giem_sources_free(struct giem_sources *sources);
+
+/* Takes over the name. */
+void giem_sites_add(struct giem_sites *sites, char *name, const double point[3]);
+void giem_sites_free(struct giem_sites *sites);
+
+double giem_distance(const double a[3], const double b[3]);
+double giem_segment_distance(const double from[3], const double to[3], const double point[3]);
+
+bool giem_segment_meets(const double from[3], const double to[3], const struct giem_box *box);
+
+/* m: nearer than this, a site is on a source. */
+#define GIEM_ON_SOURCE 1e-6
+
+/* Infinite for a plane wave. */
+double giem_source_distance(const struct giem_source *source, const double point[3]);
+bool giem_source_meets(const struct giem_source *source, const struct giem_box *box);
+struct giem_box giem_source_box(const struct giem_source *source);
+
+/* Whether a wire rises or falls through the air, where its charges' fields cancel beyond what can be computed. */
+bool giem_slopes_in_air(const struct giem_source *source);
+
+/* Transverse Mercator on WGS 84, with unit scale on the origin's meridian. Degrees; position is north, east. */
+void giem_project(const double origin[2], const double geographic[2], double position[2]);
+void giem_unproject(const double origin[2], const double position[2], double geographic[2]);
+
+#endif

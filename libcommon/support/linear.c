@@ -1,0 +1,61 @@
+#include "support/linear.h"
+
+#include <cblas.h>
+
+#include "support/memory.h"
+
+/* OpenBLAS has LAPACK but no C header for it. */
+void dgesdd_(const char *job, const int *m, const int *n, double *a, const int *lda, double *s, double *u,
+             const int *ldu, double *vt, const int *ldvt, double *work, const int *lwork, int *iwork, int *info,
+             size_t job_length);
+
+static blasint stride(size_t given, size_t packed) { return (blasint)giem_max(given ? given : packed, 1); }
+
+static enum CBLAS_TRANSPOSE transposition(bool transposed) { return transposed ? CblasTrans : CblasNoTrans; }
+
+void giem_multiply(struct giem_product shape, const double *a, const double *b, double *c)
+{
+    cblas_dgemm(CblasRowMajor, transposition(shape.a_transposed), transposition(shape.b_transposed),
+                (blasint)shape.rows, (blasint)shape.columns, (blasint)shape.inner, 1, a,
+                stride(shape.a_stride, shape.a_transposed ? shape.rows : shape.inner), b,
+                stride(shape.b_stride, shape.b_transposed ? shape.inner : shape.columns), shape.add, c,
+                stride(shape.c_stride, shape.columns));
+}
+
+void giem_multiply_complex(struct giem_product shape, const giem_complex *a, const giem_complex *b, giem_complex *c)
+{
+    const giem_complex one = 1, keep = shape.add;
+    cblas_zgemm(CblasRowMajor, transposition(shape.a_transposed), transposition(shape.b_transposed),
+                (blasint)shape.rows, (blasint)shape.columns, (blasint)shape.inner, &one, a,
+                stride(shape.a_stride, shape.a_transposed ? shape.rows : shape.inner), b,
+                stride(shape.b_stride, shape.b_transposed ? shape.inner : shape.columns), &keep, c,
+                stride(shape.c_stride, shape.columns));
+}
+
+struct giem_svd giem_svd(double *matrix, size_t rows, size_t columns, double cut)
+{
+    const size_t least = giem_min(rows, columns);
+    struct giem_svd svd = {.stride = least,
+                           .left = GIEM_NEW(double, rows *least),
+                           .values = GIEM_NEW(double, least),
+                           .right = GIEM_NEW(double, least *columns)};
+    /* LAPACK sees the transpose, so its left vectors are our right ones. */
+    const int m = (int)columns, n = (int)rows, k = (int)least, length = 4 * k * k + 80 * (m + n);
+    double *work = GIEM_NEW(double, (size_t)length);
+    int *integers = GIEM_NEW(int, 8 * least), status = 0;
+    dgesdd_("S", &m, &n, matrix, &m, svd.values, svd.right, &m, svd.left, &k, work, &length, integers, &status, 1);
+    if (status) giem_fail("LAPACK's singular value decomposition failed with status %d", status);
+    while (svd.rank < least && svd.values[svd.rank] > cut * svd.values[0]) svd.rank++;
+    free(work);
+    free(integers);
+    return svd;
+}
+
+void giem_svd_free(struct giem_svd *svd)
+{
+    free(svd->left);
+    free(svd->values);
+    free(svd->right);
+}
+
+const char *giem_blas_kernel(void) { return openblas_get_corename(); }

@@ -1,0 +1,32 @@
+/* Dense linear algebra on OpenBLAS. Matrices are row-major. */
+#ifndef GIEM_SUPPORT_LINEAR_H
+#define GIEM_SUPPORT_LINEAR_H
+
+#include "support/numbers.h"
+
+/* c (rows x columns) = a (rows x inner) * b (inner x columns), or c += that. A stride of 0 means packed rows. */
+struct giem_product {
+    size_t rows, columns, inner;
+    size_t a_stride, b_stride, c_stride;
+    bool a_transposed, b_transposed;
+    bool add;
+};
+
+void giem_multiply(struct giem_product shape, const double *a, const double *b, double *c);
+void giem_multiply_complex(struct giem_product shape, const giem_complex *a, const giem_complex *b, giem_complex *c);
+
+/* matrix = left * diag(values) * right, less the values under `cut` times the largest. */
+struct giem_svd {
+    size_t rank, stride;
+    double *left;   /* [rows][stride] */
+    double *values; /* [rank] */
+    double *right;  /* [rank][columns] */
+};
+
+/* Destroys the matrix. */
+struct giem_svd giem_svd(double *matrix, size_t rows, size_t columns, double cut);
+void giem_svd_free(struct giem_svd *svd);
+
+const char *giem_blas_kernel(void);
+
+#endif

@@ -1,0 +1,80 @@
+#include "support/numbers.h"
+
+#include <stdlib.h>
+
+void giem_clear(giem_complex *values, size_t count)
+{
+#pragma omp parallel for
+    for (size_t i = 0; i < count; i++) values[i] = 0;
+}
+
+static int ascending(const void *left, const void *right)
+{
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+size_t giem_sort_unique(double *values, size_t count, double tolerance)
+{
+    size_t kept = 0;
+    qsort(values, count, sizeof *values, ascending);
+    for (size_t i = 0; i < count; i++)
+        if (kept == 0 || values[i] - values[kept - 1] > tolerance) values[kept++] = values[i];
+    return kept;
+}
+
+size_t giem_count_below(const double *values, size_t count, double position)
+{
+    size_t low = 0, high = count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (values[middle] <= position) low = middle + 1;
+        else high = middle;
+    }
+    return low;
+}
+
+void giem_gauss_legendre(size_t count, double *nodes, double *weights)
+{
+    const double n = (double)count;
+    for (size_t i = 0; i < count; i++) {
+        double x = cos(GIEM_PI * ((double)i + 0.75) / (n + 0.5)), slope = 1;
+        for (int newton = 0; newton < 6; newton++) {
+            double p = 1, previous = 0;
+            for (size_t k = 0; k < count; k++) {
+                const double next = ((double)(2 * k + 1) * x * p - (double)k * previous) / (double)(k + 1);
+                previous = p;
+                p = next;
+            }
+            slope = n * (x * p - previous) / (x * x - 1);
+            x -= p / slope;
+        }
+        nodes[i] = (1 - x) / 2;
+        weights[i] = 1 / ((1 - x * x) * slope * slope);
+    }
+}
+
+void giem_lagrange(size_t count, double position, double *weights)
+{
+    /* The products over the nodes on the left, then over those on the right. */
+    double product = 1;
+    for (size_t i = 0; i < count; i++) {
+        weights[i] = product;
+        product *= (position - (double)i) / (double)(i + 1);
+    }
+    product = 1;
+    for (size_t i = count; i-- > 0;) {
+        weights[i] *= product;
+        product *= ((double)i - position) / (double)(count - i);
+    }
+}
+
+__attribute__((no_sanitize("undefined"))) double giem_random(uint64_t *state)
+{
+    /* SplitMix64 */
+    *state += UINT64_C(0x9e3779b97f4a7c15);
+    uint64_t z = *state;
+    z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return ((double)((z ^ (z >> 31)) >> 12) + 0.5) * 0x1p-52;
+}

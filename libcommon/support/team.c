@@ -1,0 +1,124 @@
+#include "support/team.h"
+
+#include <limits.h>
+#include <mpi.h>
+#include <omp.h>
+
+#include "support/memory.h"
+
+enum { LARGEST_REDUCTION = 1 << 26 };
+
+static bool started;
+static int own_rank, rank_count = 1, node_ranks = 1;
+static MPI_Request *requests;
+static struct giem_traffic traffic;
+
+static void abort_team(int status) { MPI_Abort(MPI_COMM_WORLD, status); }
+
+void giem_team_start(void)
+{
+    /* MPI_Init costs a third of a second, which a lone process need not pay. */
+    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMI_RANK") && !getenv("PMIX_RANK")) return;
+    int provided = 0;
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_size(node, &node_ranks);
+    MPI_Comm_free(&node);
+    if (!getenv("OMP_NUM_THREADS") && node_ranks > 1)
+        omp_set_num_threads((int)giem_max(1, (size_t)(omp_get_num_procs() / node_ranks)));
+    requests = GIEM_NEW(MPI_Request, 2 * giem_ranks());
+    started = true;
+    giem_report_in_team(giem_rank(), abort_team);
+}
+
+void giem_team_stop(void)
+{
+    if (!started) return;
+    free(requests);
+    MPI_Finalize();
+    started = false;
+    giem_report_in_team(giem_rank(), NULL);
+}
+
+size_t giem_rank(void) { return (size_t)own_rank; }
+
+size_t giem_ranks(void) { return (size_t)rank_count; }
+
+size_t giem_ranks_on_node(void) { return (size_t)node_ranks; }
+
+size_t giem_threads(void) { return (size_t)omp_get_max_threads(); }
+
+size_t giem_thread(void) { return (size_t)omp_get_thread_num(); }
+
+double giem_clock(void) { return omp_get_wtime(); }
+
+struct giem_range giem_share(size_t total, size_t part, size_t parts)
+{
+    const size_t first = total * part / parts;
+    return (struct giem_range){first, total * (part + 1) / parts - first};
+}
+
+struct giem_range giem_own_share(size_t total) { return giem_share(total, giem_rank(), giem_ranks()); }
+
+void giem_team_wait(void)
+{
+    if (rank_count > 1) MPI_Barrier(MPI_COMM_WORLD);
+}
+
+static void reduce(void *values, size_t count, MPI_Datatype type, MPI_Op operation)
+{
+    for (size_t done = 0; rank_count > 1 && done < count; done += LARGEST_REDUCTION) {
+        MPI_Allreduce(MPI_IN_PLACE, (uint64_t *)values + done, (int)giem_min(count - done, LARGEST_REDUCTION), type,
+                      operation, MPI_COMM_WORLD);
+        traffic.reductions++;
+    }
+}
+
+void giem_team_sum(double *values, size_t count) { reduce(values, count, MPI_DOUBLE, MPI_SUM); }
+
+void giem_team_sum_integers(uint64_t *values, size_t count) { reduce(values, count, MPI_UINT64_T, MPI_SUM); }
+
+double giem_team_max(double value)
+{
+    reduce(&value, 1, MPI_DOUBLE, MPI_MAX);
+    return value;
+}
+
+static int mpi_count(size_t count)
+{
+    if (count > INT_MAX) giem_fail("a message of %zu items is too long for MPI; use more ranks", count);
+    return (int)count;
+}
+
+/* Counts are in items and offsets in size_t, so no figure in bytes has to fit an int. */
+void giem_team_exchange(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
+                        size_t item_bytes)
+{
+    MPI_Datatype item = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous(mpi_count(item_bytes), MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    int pending = 0;
+    char *into = receive;
+    const char *from = send;
+    for (int rank = 0; rank < rank_count; rank++) {
+        if (receive_counts[rank])
+            MPI_Irecv(into, mpi_count(receive_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
+        into += receive_counts[rank] * item_bytes;
+    }
+    for (int rank = 0; rank < rank_count; rank++) {
+        if (send_counts[rank])
+            MPI_Isend(from, mpi_count(send_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
+        if (send_counts[rank] && rank != own_rank) {
+            traffic.bytes += (double)(send_counts[rank] * item_bytes);
+            traffic.messages++;
+        }
+        from += send_counts[rank] * item_bytes;
+    }
+    MPI_Waitall(pending, requests, MPI_STATUSES_IGNORE);
+    MPI_Type_free(&item);
+}
+
+struct giem_traffic giem_team_traffic(void) { return traffic; }

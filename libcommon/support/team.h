@@ -1,0 +1,41 @@
+/* The MPI ranks of a run. A process that no launcher started is a team of one and never starts MPI.
+ * Every function that communicates is collective, and for the main thread alone. */
+#ifndef GIEM_SUPPORT_TEAM_H
+#define GIEM_SUPPORT_TEAM_H
+
+#include "support/numbers.h"
+
+struct giem_range {
+    size_t first, count;
+};
+
+struct giem_traffic {
+    double bytes, messages; /* sent by this rank in exchanges */
+    double reductions;
+};
+
+void giem_team_start(void);
+void giem_team_stop(void);
+size_t giem_rank(void);
+size_t giem_ranks(void);
+size_t giem_ranks_on_node(void);
+size_t giem_threads(void);
+size_t giem_thread(void);
+double giem_clock(void);
+
+/* Part `part` of `total` items dealt evenly into `parts`. */
+struct giem_range giem_share(size_t total, size_t part, size_t parts);
+struct giem_range giem_own_share(size_t total);
+
+void giem_team_wait(void);
+void giem_team_sum(double *values, size_t count);
+void giem_team_sum_integers(uint64_t *values, size_t count);
+double giem_team_max(double value);
+
+/* Sends send_counts[r] consecutive items of item_bytes each to every rank r, and receives likewise. */
+void giem_team_exchange(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
+                        size_t item_bytes);
+
+struct giem_traffic giem_team_traffic(void);
+
+#endif
