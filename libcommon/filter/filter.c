@@ -1,0 +1,82 @@
+#include "filter/filter.h"
+
+#include "support/linear.h"
+#include "support/memory.h"
+
+#define GAUSSIANS_PER_SAMPLE 1.5
+#define SINGULAR_CUT 1e-10
+
+struct giem_sampling giem_sampling_for(const struct giem_grid *grid, const struct giem_box *reach, double step)
+{
+    const struct giem_box box = giem_grid_box(grid);
+    double longest = 0;
+    for (size_t axis = 0; axis < 3; axis++)
+        longest = fmax(longest, fmax(box.high[axis], reach->high[axis]) - fmin(box.low[axis], reach->low[axis]));
+    /* On multiples of the step, so that filters of different reach agree where they overlap. */
+    const double first = floor((-log(longest) - 12) / step), last = ceil((14 - log(giem_shortest_side(grid))) / step);
+    return (struct giem_sampling){step, first, (size_t)(last - first)};
+}
+
+struct giem_sampling giem_tensor_sampling(const struct giem_grid *grid)
+{
+    const struct giem_box none = giem_empty_box();
+    return giem_sampling_for(grid, &none, GIEM_FILTER_STEP);
+}
+
+/* The Gaussians' widths reach one e-fold past the samples at both ends. */
+size_t giem_gaussian_count(const struct giem_sampling *sampling)
+{
+    return (size_t)ceil(GAUSSIANS_PER_SAMPLE * ((double)sampling->count + 2 / sampling->step));
+}
+
+/* fit = diag(t^(s/2)) pinv[(lambda sqrt t)^s exp(-lambda^2 t)] diag(lambda^s) */
+static void invert(const struct giem_filter *filter, double s, double *fit)
+{
+    const size_t samples = filter->sampling.count, gaussians = filter->gaussians;
+    double *matrix = GIEM_NEW(double, samples *gaussians), *lambda = GIEM_NEW(double, samples);
+    for (size_t m = 0; m < samples; m++) {
+        lambda[m] = giem_lambda(&filter->sampling, m);
+        for (size_t q = 0; q < gaussians; q++) {
+            const double x2 = lambda[m] * lambda[m] * filter->t[q];
+            matrix[m * gaussians + q] = x2 > 100 ? 0 : pow(x2, s / 2) * exp(-x2);
+        }
+    }
+    struct giem_svd svd = giem_svd(matrix, samples, gaussians, SINGULAR_CUT);
+    for (size_t m = 0; m < samples; m++) {
+        const double weight = pow(lambda[m], s);
+        for (size_t r = 0; r < svd.rank; r++) svd.left[m * svd.stride + r] *= weight / svd.values[r];
+    }
+    giem_multiply((struct giem_product){.rows = gaussians,
+                                        .columns = samples,
+                                        .inner = svd.rank,
+                                        .a_transposed = true,
+                                        .b_transposed = true,
+                                        .b_stride = svd.stride},
+                  svd.right, svd.left, fit);
+    for (size_t q = 0; q < gaussians; q++) {
+        const double weight = pow(filter->t[q], s / 2);
+        for (size_t m = 0; m < samples; m++) fit[q * samples + m] *= weight;
+    }
+    giem_svd_free(&svd);
+    free(matrix);
+    free(lambda);
+}
+
+struct giem_filter giem_filter_design(struct giem_sampling sampling)
+{
+    struct giem_filter filter = {.sampling = sampling, .gaussians = giem_gaussian_count(&sampling)};
+    const size_t size = filter.gaussians * sampling.count;
+    filter.t = GIEM_NEW(double, filter.gaussians);
+    filter.fit = GIEM_NEW(double, 2 * size);
+    for (size_t q = 0; q < filter.gaussians; q++)
+        filter.t[q] = exp(2 - 2 * sampling.step * (sampling.first + (double)q / GAUSSIANS_PER_SAMPLE));
+#pragma omp parallel for
+    for (size_t kind = 0; kind < 2; kind++) invert(&filter, (double)kind + 1, filter.fit + kind * size);
+    return filter;
+}
+
+void giem_filter_free(struct giem_filter *filter)
+{
+    free(filter->t);
+    free(filter->fit);
+}

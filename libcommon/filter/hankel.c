@@ -1,0 +1,85 @@
+#include "filter/hankel.h"
+
+#include "support/memory.h"
+
+/* A layered earth's kernels are analytic within pi/4 of the real axis, so their spectra in ln lambda fall as
+ * exp(-pi omega / 4). The step and the window's edge pass all of that above 1e-11. */
+#define STEP 0.06
+#define WINDOW_EDGE 3.0
+#define FREQUENCY_STEP 0.125
+/* Of ln(lambda r): below LOW the low-pass changes nothing, and above HIGH it leaves nothing. */
+#define LOW (-2.0)
+#define HIGH 7.2
+
+enum { SUBSTEPS = 12, STENCIL = 10, TABLE = 2000, FREQUENCIES = 640 };
+
+/* The imaginary part of ln Gamma(z), by Stirling's series at z + 16. */
+static double gamma_phase(giem_complex z)
+{
+    double phase = 0;
+    for (int shift = 0; shift < 16; shift++) phase -= carg(z + shift);
+    z += 16;
+    const giem_complex u = 1 / (z * z);
+    return phase + cimag((z - 0.5) * clog(z) - z +
+                         (1.0 / 12 - u * (1.0 / 360 - u * (1.0 / 1260 - u * (1.0 / 1680 - u / 1188)))) / z);
+}
+
+static double table_position(size_t index) { return LOW + ((double)index - STENCIL) * STEP / SUBSTEPS; }
+
+/* The spectrum of e^x J(e^x) is 2^(-i omega) Gamma((order + 1 - i omega) / 2) / Gamma((order + 1 + i omega) / 2). */
+static void tabulate(size_t order, double *table)
+{
+    for (size_t f = 0; f < FREQUENCIES; f++) {
+        const double omega = ((double)f + 0.5) * FREQUENCY_STEP;
+        const double window = erfc((omega - GIEM_PI / STEP) / (sqrt(2) * WINDOW_EDGE)) / 2;
+        const double phase = -omega * log(2) - 2 * gamma_phase(((double)order + 1 + GIEM_I * omega) / 2);
+        const giem_complex turn = cexp(GIEM_I * omega * STEP / SUBSTEPS);
+        giem_complex wave = 0;
+        for (size_t i = 0; i < TABLE; i++) {
+            wave = i % 16 ? wave * turn : cexp(GIEM_I * (phase + omega * table_position(i)));
+            table[i] += window * FREQUENCY_STEP / GIEM_PI * creal(wave);
+        }
+    }
+}
+
+struct giem_hankel giem_hankel_design(double shortest, double longest)
+{
+    const double first = floor((-log(longest) - 14) / STEP), last = ceil((HIGH + 3 - log(shortest)) / STEP);
+    struct giem_hankel hankel = {.sampling = {STEP, first, (size_t)(last - first)},
+                                 .table = GIEM_NEW(double, (size_t)GIEM_BESSEL_ORDERS *TABLE)};
+    hankel.lambda = GIEM_NEW(double, hankel.sampling.count);
+    for (size_t m = 0; m < hankel.sampling.count; m++) hankel.lambda[m] = giem_lambda(&hankel.sampling, m);
+#pragma omp parallel for
+    for (size_t order = 0; order < GIEM_BESSEL_ORDERS; order++) tabulate(order, hankel.table + order * TABLE);
+    return hankel;
+}
+
+void giem_hankel_free(struct giem_hankel *hankel)
+{
+    free(hankel->lambda);
+    free(hankel->table);
+}
+
+size_t giem_hankel_weights(const struct giem_hankel *hankel, double r, double *weights)
+{
+    const size_t count = hankel->sampling.count;
+    size_t m = 0;
+    for (; m < count && hankel->lambda[m] * r < exp(LOW); m++) {
+        const double x = hankel->lambda[m] * r / 2, u = x * x, scale = STEP * hankel->lambda[m];
+        weights[m] = scale * (1 - u * (1 - u / 4 * (1 - u / 9 * (1 - u / 16 * (1 - u / 25)))));
+        weights[count + m] = scale * x * (1 - u / 2 * (1 - u / 6 * (1 - u / 12 * (1 - u / 20))));
+        weights[2 * count + m] = scale * u / 2 * (1 - u / 3 * (1 - u / 8 * (1 - u / 15 * (1 - u / 24))));
+    }
+    if (m == count) return m;
+    const double position = (log(hankel->lambda[m] * r) - table_position(0)) * SUBSTEPS / STEP;
+    size_t first = (size_t)position + 1 - STENCIL / 2;
+    double stencil[STENCIL];
+    giem_lagrange(STENCIL, position - (double)first, stencil);
+    for (; m < count && table_position(first) < HIGH; m++, first += SUBSTEPS)
+        for (size_t order = 0; order < GIEM_BESSEL_ORDERS; order++) {
+            double sum = 0;
+            for (size_t i = 0; i < STENCIL; i++) sum += stencil[i] * hankel->table[order * TABLE + first + i];
+            weights[order * count + m] = sum * STEP / r;
+        }
+    return m;
+}

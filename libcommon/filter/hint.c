@@ -1,0 +1,64 @@
+#include "filter/hint.h"
+
+#include "support/linear.h"
+#include "support/memory.h"
+
+/* The cosine and the sine transform of a sequence that is even, or odd, about offset 0: [parity][wavenumber][offset].
+ */
+static double *transforms(size_t cells, size_t wavenumbers)
+{
+    const size_t length = 2 * (wavenumbers - 1);
+    double *matrix = GIEM_NEW(double, 2 * wavenumbers * cells);
+    for (size_t k = 0; k < wavenumbers; k++)
+        for (size_t n = 0; n < cells; n++) {
+            const double angle = 2 * GIEM_PI * (double)(k * n % length) / (double)length;
+            matrix[k * cells + n] = n ? 2 * cos(angle) : 1;
+            matrix[(wavenumbers + k) * cells + n] = k + 1 < wavenumbers ? -2 * sin(angle) : 0;
+        }
+    return matrix;
+}
+
+static void tabulate(struct giem_hint *hint, const struct giem_grid *grid, size_t axis)
+{
+    const size_t cells = grid->cells[axis], gaussians = hint->filter.gaussians, wavenumbers = hint->wavenumbers[axis];
+    const size_t tables = hint->degrees * hint->degrees * GIEM_ORDERS;
+    const double h = grid->width[axis];
+    double *transform = transforms(cells, wavenumbers);
+    hint->table[axis] = GIEM_NEW(double, tables *wavenumbers *gaussians);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t table = 0; table < tables; table++) {
+        const size_t order = table % GIEM_ORDERS, b = table / GIEM_ORDERS % hint->degrees,
+                     a = table / GIEM_ORDERS / hint->degrees;
+        const double scale = pow(h, -(double)order);
+        double *integral = GIEM_NEW(double, cells *gaussians);
+        for (size_t n = 0; n < cells; n++)
+            for (size_t q = 0; q < gaussians; q++)
+                integral[n * gaussians + q] =
+                    scale * giem_gaussian_between_cells(a, b, order, (double)n, hint->filter.t[q] / (h * h));
+        giem_multiply((struct giem_product){.rows = wavenumbers, .columns = gaussians, .inner = cells},
+                      transform + (a + b + order) % 2 * wavenumbers * cells, integral,
+                      giem_hint_table(hint, axis, a, b, order));
+        free(integral);
+    }
+    free(transform);
+}
+
+struct giem_hint giem_hint_compute(const struct giem_grid *grid)
+{
+    struct giem_hint hint = {.filter = giem_filter_design(giem_tensor_sampling(grid))};
+    for (size_t f = 0; f < grid->basis->count; f++)
+        hint.degrees = giem_max(hint.degrees,
+                                1 + giem_max(grid->basis->function[f].degree[0], grid->basis->function[f].degree[1]));
+    for (size_t axis = 0; axis < 2; axis++) {
+        hint.wavenumbers[axis] = giem_wavenumbers(grid, axis);
+        tabulate(&hint, grid, axis);
+    }
+    return hint;
+}
+
+void giem_hint_free(struct giem_hint *hint)
+{
+    giem_filter_free(&hint->filter);
+    free(hint->table[0]);
+    free(hint->table[1]);
+}

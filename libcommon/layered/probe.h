@@ -1,0 +1,28 @@
+/* The vertical integrals between one depth and every layer of cells, expanded in Gaussians.
+ * They give the fields of the cells' currents at that depth, and by reciprocity a source's field in the cells. */
+#ifndef GIEM_LAYERED_PROBE_H
+#define GIEM_LAYERED_PROBE_H
+
+#include "filter/filter.h"
+#include "layered/coupling.h"
+
+struct giem_probe {
+    const struct giem_filter *filter;
+    size_t nz;
+    struct giem_profiles profiles;
+    bool at_surface;
+    giem_complex *kernel; /* [port][profile][lambda][z] */
+};
+
+struct giem_probe giem_probe_at(const struct giem_grid *grid, const struct giem_layers *layers, double period,
+                                const struct giem_filter *filter, double depth);
+void giem_probe_free(struct giem_probe *probe);
+
+/* No current crosses the surface, which spares MT sites four ports' worth of work. */
+bool giem_probe_vanishes(const struct giem_probe *probe, enum giem_port port);
+
+/* Writes the coefficients [gaussian][z] of the kernel that will take so many horizontal derivatives. */
+void giem_probe_fit(const struct giem_probe *probe, enum giem_port port, size_t profile, size_t derivatives,
+                    giem_complex *coefficients);
+
+#endif
