@@ -1,0 +1,130 @@
+#include "fields/contact.h"
+
+#include "support/memory.h"
+
+/* In cell widths: nearer than this above or beneath a cell, its edges show as spikes. */
+#define NEAR 0.1
+#define SIMILAR 1.3
+
+/* Candidates in order of preference: the site's layer, then the nearest active one beneath, then above. */
+enum { LEVELS = 9, CANDIDATES = 4 * LEVELS };
+
+/* A site on a face belongs to the cells on both sides. */
+static bool candidate(const struct giem_grid *grid, const double point[3], size_t number, size_t cell[3])
+{
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double nudge = (number >> axis) % 2 ? -1e-9 : 1e-9,
+                     position = (point[axis] - grid->corner[axis]) / grid->width[axis] + nudge;
+        if (position < 0 || position >= (double)grid->cells[axis]) return false;
+        cell[axis] = (size_t)position;
+    }
+    const size_t level = number / 4, own = giem_cell_at(grid, 2, point[2]);
+    if (level > LEVELS / 2 ? own < level - LEVELS / 2 : own + level >= grid->cells[2]) return false;
+    cell[2] = level > LEVELS / 2 ? own - (level - LEVELS / 2) : own + level;
+    return fmax(grid->z[cell[2]] - point[2], point[2] - grid->z[cell[2] + 1]) <
+           NEAR * fmin(grid->width[0], grid->width[1]);
+}
+
+static size_t neighbour_bit(const int step[3])
+{
+    return (size_t)(step[0] + 1) * 9 + (size_t)(step[1] + 1) * 3 + (size_t)(step[2] + 1);
+}
+
+static const struct giem_cell *neighbour(const struct giem_anomaly *anomaly, const size_t cell[3], size_t bit)
+{
+    return giem_find_cell(anomaly, cell[0] + bit / 9 - 1, cell[1] + bit / 3 % 3 - 1, cell[2] + bit % 3 - 1);
+}
+
+static void find_cells(const struct giem_anomaly *anomaly, const double *points, size_t count,
+                       struct giem_contact *contact)
+{
+    uint64_t *active = GIEM_NEW(uint64_t, count);
+    size_t cell[3];
+    for (size_t n = 0; n < count; n++)
+        for (size_t c = 0; c < CANDIDATES; c++)
+            if (candidate(&anomaly->grid, &points[3 * n], c, cell) &&
+                giem_find_cell(anomaly, cell[0], cell[1], cell[2]))
+                active[n] |= UINT64_C(1) << c;
+    giem_team_sum_integers(active, count);
+    for (size_t n = 0; n < count; n++)
+        if (active[n])
+            contact[n].touches =
+                candidate(&anomaly->grid, &points[3 * n], (size_t)__builtin_ctzll(active[n]), contact[n].cell);
+    free(active);
+}
+
+static bool is_similar(const struct giem_cell *cell, const double size[3])
+{
+    for (size_t axis = 0; cell && axis < 3; axis++)
+        if (cabs(cell->sigma[axis]) > SIMILAR * size[axis] || size[axis] > SIMILAR * cabs(cell->sigma[axis]))
+            return false;
+    return cell;
+}
+
+struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, const double *points, size_t count)
+{
+    enum { ITSELF = 13, ABOVE = 12, COVERED = 27 };
+    struct giem_contact *contact = GIEM_NEW(struct giem_contact, count);
+    double *size = GIEM_NEW(double, 3 * count);
+    uint64_t *similar = GIEM_NEW(uint64_t, count);
+    find_cells(anomaly, points, count, contact);
+    for (size_t n = 0; n < count; n++) {
+        const struct giem_cell *own = contact[n].touches ? neighbour(anomaly, contact[n].cell, ITSELF) : NULL;
+        for (size_t axis = 0; own && axis < 3; axis++) size[3 * n + axis] = cabs(own->sigma[axis]);
+    }
+    giem_team_sum(size, 3 * count);
+    for (size_t n = 0; n < count; n++) {
+        if (!contact[n].touches) continue;
+        for (size_t bit = 0; bit < COVERED; bit++)
+            similar[n] |= (uint64_t)is_similar(neighbour(anomaly, contact[n].cell, bit), &size[3 * n]) << bit;
+        similar[n] |= (uint64_t)(neighbour(anomaly, contact[n].cell, ABOVE) != NULL) << COVERED;
+    }
+    giem_team_sum_integers(similar, count);
+    for (size_t n = 0; n < count; n++) {
+        const double depth = points[3 * n + 2], *z = &anomaly->grid.z[contact[n].cell[2]];
+        contact[n].similar = similar[n];
+        contact[n].inside =
+            contact[n].touches && depth < z[1] && (depth > z[0] || (depth == z[0] && similar[n] >> COVERED));
+    }
+    free(size);
+    free(similar);
+    return contact;
+}
+
+static bool is_usable(const struct giem_contact *contact, const int step[3])
+{
+    return (contact->similar >> neighbour_bit(step)) % 2;
+}
+
+static void add_cell(struct giem_stencil *stencil, const struct giem_contact *contact, const int step[3], double weight)
+{
+    if (fabs(weight) < 1e-12) return;
+    for (size_t axis = 0; axis < 3; axis++)
+        stencil->cell[stencil->count][axis] = contact->cell[axis] + (size_t)(step[axis] + 1) - 1;
+    stencil->weight[stencil->count++] = weight;
+}
+
+struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const struct giem_contact *contact,
+                                        const double point[3], size_t along)
+{
+    int step[2][3] = {{0}}, diagonal[3] = {0};
+    double part[2] = {0, 0};
+    for (size_t i = 0; i < 2; i++) {
+        const size_t axis = (along + 1 + i) % 3, own = contact->cell[axis];
+        const double centre = giem_centre(grid, axis, own);
+        /* Towards the nearer neighbour; at a contact, away from the farther one. */
+        step[i][axis] = point[axis] < centre ? -1 : 1;
+        if (!is_usable(contact, step[i])) step[i][axis] = -step[i][axis];
+        if (is_usable(contact, step[i]))
+            part[i] =
+                (point[axis] - centre) / (giem_centre(grid, axis, step[i][axis] < 0 ? own - 1 : own + 1) - centre);
+        diagonal[axis] = step[i][axis];
+    }
+    const double both = is_usable(contact, diagonal) ? part[0] * part[1] : 0;
+    struct giem_stencil stencil = {0};
+    add_cell(&stencil, contact, (const int[3]){0, 0, 0}, 1 - part[0] - part[1] + both);
+    add_cell(&stencil, contact, step[0], part[0] - both);
+    add_cell(&stencil, contact, step[1], part[1] - both);
+    add_cell(&stencil, contact, diagonal, both);
+    return stencil;
+}

@@ -1,0 +1,28 @@
+/* Sites in or beside active cells, where the integral for E is singular at the cells' edges.
+ * There E is interpolated between the centres of cells of like conductivity. */
+#ifndef GIEM_FIELDS_CONTACT_H
+#define GIEM_FIELDS_CONTACT_H
+
+#include "model/anomaly.h"
+
+struct giem_contact {
+    bool touches;
+    bool inside;      /* in the body, and not merely on or near its face */
+    size_t cell[3];   /* the active cell that the site touches */
+    uint64_t similar; /* a bit for each of the 27 cells around it that conduct as it does */
+};
+
+/* Collective. Points are [point][axis]. */
+struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, const double *points, size_t count);
+
+struct giem_stencil {
+    size_t count;
+    size_t cell[4][3];
+    double weight[4];
+};
+
+/* Interpolates to the point across the two axes other than `along`. */
+struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const struct giem_contact *contact,
+                                        const double point[3], size_t along);
+
+#endif

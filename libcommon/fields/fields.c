@@ -1,0 +1,148 @@
+#include "fields/fields.h"
+
+#include "fields/contact.h"
+#include "fields/scattered.h"
+#include "filter/filter.h"
+#include "layered/normal.h"
+#include "support/memory.h"
+
+struct job {
+    struct giem_scattering scattering;
+    const struct giem_sites *sites;
+    const struct giem_contact *contact;
+};
+
+/* In a good conductor the integral is a small difference of large fields, and the linear basis itself is better.
+ * The constant basis keeps to the integral, as the paper does. */
+static bool takes_coefficients(const struct job *job, size_t site)
+{
+    return job->contact[site].inside && job->scattering.anomaly->grid.basis != &giem_constant_basis;
+}
+
+static bool takes_centres(const struct job *job, size_t site)
+{
+    return job->contact[site].touches && !takes_coefficients(job, site);
+}
+
+static giem_complex *at(const struct job *job, giem_complex *fields, size_t source, size_t site)
+{
+    return &fields[(source * job->sites->count + site) * GIEM_FIELDS];
+}
+
+/* The sites, then the cell centres that some of them interpolate between. */
+static double *list_points(const struct job *job, size_t *count)
+{
+    const struct giem_grid *grid = &job->scattering.anomaly->grid;
+    size_t room = job->sites->count;
+    for (size_t n = 0; n < job->sites->count; n++) room += takes_centres(job, n) ? 4 : 0;
+    double(*points)[3] = giem_allocate(room, sizeof *points);
+    *count = job->sites->count;
+    for (size_t n = 0; n < job->sites->count; n++) {
+        for (size_t axis = 0; axis < 3; axis++) points[n][axis] = job->sites->point[n][axis];
+        if (!takes_centres(job, n)) continue;
+        const struct giem_stencil stencil = giem_stencil_across(grid, &job->contact[n], points[n], 2);
+        for (size_t c = 0; c < stencil.count; c++, ++*count)
+            for (size_t axis = 0; axis < 3; axis++)
+                points[*count][axis] = axis < 2 ? giem_centre(grid, axis, stencil.cell[c][axis]) : points[n][2];
+    }
+    return (double *)points;
+}
+
+static void add_scattered(const struct job *job, giem_complex *total)
+{
+    const size_t sources = job->scattering.sources;
+    size_t count = 0, centre = job->sites->count;
+    double *points = list_points(job, &count);
+    giem_complex(*scattered)[GIEM_FIELDS] = giem_allocate(count * sources, sizeof *scattered);
+    giem_scattered_fields(&job->scattering, points, count, scattered[0]);
+    for (size_t n = 0; n < job->sites->count; n++) {
+        struct giem_stencil stencil = {0};
+        if (takes_centres(job, n))
+            stencil = giem_stencil_across(&job->scattering.anomaly->grid, &job->contact[n], job->sites->point[n], 2);
+        for (size_t s = 0; s < sources; s++) {
+            giem_complex *field = at(job, total, s, n);
+            for (size_t f = job->contact[n].touches ? GIEM_HX : GIEM_EX; f < GIEM_FIELDS; f++)
+                field[f] += scattered[n * sources + s][f];
+            for (size_t c = 0; c < stencil.count; c++)
+                for (size_t f = GIEM_EX; f <= GIEM_EZ; f++)
+                    field[f] += stencil.weight[c] * scattered[(centre + c) * sources + s][f];
+        }
+        centre += stencil.count;
+    }
+    free(scattered);
+    free(points);
+}
+
+/* Each component follows its own polynomials along itself, and is interpolated across. */
+static void take_coefficients(const struct job *job, size_t site, giem_complex *total)
+{
+    const struct giem_anomaly *anomaly = job->scattering.anomaly;
+    const struct giem_grid *grid = &anomaly->grid;
+    const double *point = job->sites->point[site];
+    for (size_t s = 0; s < job->scattering.sources; s++)
+        for (size_t axis = 0; axis < 3; axis++) at(job, total, s, site)[axis] = 0;
+    for (size_t f = 0; f < grid->basis->count; f++) {
+        const size_t axis = grid->basis->function[f].component, own = job->contact[site].cell[axis];
+        const double low = giem_edge(grid, axis, own),
+                     shape = giem_legendre(grid->basis->function[f].degree[axis],
+                                           (point[axis] - low) / (giem_edge(grid, axis, own + 1) - low));
+        const struct giem_stencil stencil = giem_stencil_across(grid, &job->contact[site], point, axis);
+        for (size_t c = 0; c < stencil.count; c++) {
+            const struct giem_cell *cell =
+                giem_find_cell(anomaly, stencil.cell[c][0], stencil.cell[c][1], stencil.cell[c][2]);
+            for (size_t s = 0; cell && s < job->scattering.sources; s++)
+                at(job, total, s, site)[axis] +=
+                    shape * stencil.weight[c] *
+                    job->scattering
+                        .field[(s * anomaly->count + (size_t)(cell - anomaly->cell)) * grid->basis->count + f];
+        }
+    }
+}
+
+static void warn_of_weak_spots(const struct job *job)
+{
+    const struct giem_anomaly *anomaly = job->scattering.anomaly;
+    size_t n = 0;
+    while (n < job->sites->count && !(job->contact[n].inside && takes_centres(job, n))) n++;
+    if (n < job->sites->count && giem_contrast(anomaly) > 100)
+        giem_warn(
+            GIEM_NOWHERE,
+            "site %s lies inside a body, where the constant basis gives a poor E at this contrast; use the linear one",
+            job->sites->name[n]);
+}
+
+struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const struct giem_source *sources,
+                                       size_t count, const giem_complex *field, const struct giem_sites *sites)
+{
+    const size_t values = count * sites->count * GIEM_FIELDS;
+    const double *points = sites->point[0];
+    struct giem_contact *contact = giem_find_contacts(anomaly, points, sites->count);
+    const struct job job = {
+        {anomaly, field, count, sources[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP},
+        sites,
+        contact};
+    const struct giem_range own = giem_own_share(sites->count);
+    struct giem_site_fields fields = {.normal = GIEM_NEW(giem_complex, values)};
+    warn_of_weak_spots(&job);
+    for (size_t s = 0; s < count; s++)
+        giem_normal_fields(&anomaly->layers, anomaly->period, &sources[s], points + 3 * own.first, own.count,
+                           at(&job, fields.normal, s, own.first));
+    fields.total = giem_duplicate(fields.normal, values, sizeof *fields.total);
+    add_scattered(&job, fields.total);
+    for (size_t n = 0; n < sites->count; n++)
+        if (takes_coefficients(&job, n)) take_coefficients(&job, n, fields.total);
+    giem_team_sum((double *)fields.normal, 2 * values);
+    giem_team_sum((double *)fields.total, 2 * values);
+    for (size_t s = 0; s < count; s++)
+        for (size_t n = 0; n < (giem_slopes_in_air(&sources[s]) ? sites->count : 0); n++)
+            for (size_t f = GIEM_EX; f <= GIEM_EZ && sites->point[n][2] < 0; f++)
+                at(&job, fields.normal, s, n)[f] = at(&job, fields.total, s, n)[f] = NAN * (1 + GIEM_I);
+    free(contact);
+    return fields;
+}
+
+void giem_site_fields_free(struct giem_site_fields *fields)
+{
+    free(fields->normal);
+    free(fields->total);
+}

@@ -1,0 +1,193 @@
+#include "fields/scattered.h"
+
+#include "fields/spread.h"
+#include "layered/probe.h"
+#include "support/linear.h"
+#include "support/memory.h"
+
+enum {
+    BATCH = 8,
+    MOST_POINTS = 1 << 16,
+    MOST_PLANES = GIEM_MOST_FUNCTIONS * GIEM_PORTS,
+    MOST_TERMS = GIEM_MOST_FUNCTIONS * GIEM_MODES * GIEM_FIELDS
+};
+
+/* A plane is one function's currents summed over depth against the kernel of one port. */
+struct level {
+    size_t planes, terms;
+    size_t first_plane[GIEM_MOST_FUNCTIONS + 1];
+    giem_complex *coefficients[MOST_PLANES]; /* [gaussian][z] */
+    struct giem_spread_term term[MOST_TERMS];
+};
+
+struct currents {
+    const struct giem_anomaly *anomaly;
+    const struct giem_filter *filter;
+    size_t sources, layer_size;
+    double *value; /* [function][z][re, im][row][source][x] */
+};
+
+static struct currents lay_out_currents(const struct giem_scattering *scattering, const struct giem_filter *filter)
+{
+    const struct giem_anomaly *anomaly = scattering->anomaly;
+    const struct giem_basis *basis = anomaly->grid.basis;
+    const size_t nx = anomaly->grid.cells[0], nz = anomaly->grid.cells[2],
+                 size = anomaly->rows.count * scattering->sources * nx;
+    const struct currents currents = {anomaly, filter, scattering->sources, size,
+                                      GIEM_NEW(double, basis->count *nz * 2 * size)};
+#pragma omp parallel for
+    for (size_t n = 0; n < anomaly->count; n++) {
+        const struct giem_cell *cell = &anomaly->cell[n];
+        for (size_t s = 0; s < scattering->sources; s++)
+            for (size_t f = 0; f < basis->count; f++) {
+                const size_t axis = basis->function[f].component, k = cell->index[2];
+                const giem_complex current = (cell->sigma[axis] - anomaly->background[3 * k + axis]) *
+                                             scattering->field[(s * anomaly->count + n) * basis->count + f];
+                double *value = currents.value + (f * nz + k) * 2 * size +
+                                ((cell->index[1] - anomaly->rows.first) * scattering->sources + s) * nx +
+                                cell->index[0];
+                value[0] = creal(current);
+                value[size] = cimag(current);
+            }
+    }
+    return currents;
+}
+
+static void add_port(struct level *level, const struct giem_probe *probe, const struct giem_basis *basis, size_t f,
+                     enum giem_port port)
+{
+    const struct giem_function *function = &basis->function[f];
+    const enum giem_mode_name mode = giem_port_mode(port);
+    giem_complex **coefficients = &level->coefficients[level->planes];
+    for (size_t field = 0; field < GIEM_FIELDS; field++) {
+        const struct giem_coupling pair = giem_couple(mode, field, function->component);
+        if (pair.sign == 0 || pair.port != port || giem_probe_vanishes(probe, port)) continue;
+        level->term[level->terms++] = (struct giem_spread_term){
+            level->planes,
+            field,
+            {function->degree[0] * GIEM_ORDERS + pair.order[0], function->degree[1] * GIEM_ORDERS + pair.order[1]},
+            pair.sign};
+        if (*coefficients) continue;
+        *coefficients = GIEM_NEW(giem_complex, probe->filter->gaussians * probe->nz);
+        giem_probe_fit(probe, port, probe->profiles.of[f][mode], pair.order[0] + pair.order[1], *coefficients);
+    }
+    if (*coefficients) level->planes++;
+}
+
+static struct level level_at(const struct currents *currents, double depth)
+{
+    const struct giem_anomaly *anomaly = currents->anomaly;
+    struct giem_probe probe = giem_probe_at(&anomaly->grid, &anomaly->layers, anomaly->period, currents->filter, depth);
+    struct level level = {0};
+    for (size_t f = 0; f < anomaly->grid.basis->count; f++) {
+        for (enum giem_port port = GIEM_TE_ELECTRIC; port < GIEM_PORTS; port++)
+            add_port(&level, &probe, anomaly->grid.basis, f, port);
+        level.first_plane[f + 1] = level.planes;
+    }
+    giem_probe_free(&probe);
+    return level;
+}
+
+/* A complex product written as a real one, so that the planes come out with their parts apart. */
+static void sum_over_depth(const struct currents *currents, const struct level *level, size_t first,
+                           const struct giem_planes *planes, double *value)
+{
+    const struct giem_anomaly *anomaly = currents->anomaly;
+    const size_t nz = anomaly->grid.cells[2], row = currents->sources * anomaly->grid.cells[0],
+                 size = planes->rows.count * row;
+    double *matrix = GIEM_NEW(double, nz *GIEM_PORTS *BATCH * 4);
+    for (size_t f = 0; f < anomaly->grid.basis->count; f++) {
+        const size_t count = (level->first_plane[f + 1] - level->first_plane[f]) * planes->gaussians;
+        for (size_t i = 0; i < count; i++)
+            for (size_t k = 0; k < nz; k++) {
+                const giem_complex c = level->coefficients[level->first_plane[f] + i / planes->gaussians]
+                                                          [(first + i % planes->gaussians) * nz + k];
+                double *entry = &matrix[4 * i * nz + 2 * k];
+                entry[0] = entry[2 * nz + 1] = creal(c);
+                entry[1] = -cimag(c);
+                entry[2 * nz] = cimag(c);
+            }
+        giem_multiply(
+            (struct giem_product){
+                .rows = 2 * count, .columns = size, .inner = 2 * nz, .b_stride = currents->layer_size},
+            matrix,
+            currents->value + f * nz * 2 * currents->layer_size + (planes->rows.first - anomaly->rows.first) * row,
+            value + level->first_plane[f] * planes->gaussians * 2 * size);
+    }
+    free(matrix);
+}
+
+struct placed {
+    double point[3];
+    size_t index;
+};
+
+static void add_level(const struct currents *currents, const struct placed *placed, size_t count, giem_complex *fields)
+{
+    const struct giem_anomaly *anomaly = currents->anomaly;
+    const struct giem_filter *filter = currents->filter;
+    const struct level level = level_at(currents, placed[0].point[2]);
+    const size_t values = currents->sources * GIEM_FIELDS;
+    double *position = GIEM_NEW(double, 2 * count);
+    for (size_t n = 0; n < 2 * count; n++) position[n] = placed[n % count].point[n / count];
+    struct giem_targets targets = {.grid = &anomaly->grid,
+                                   .cells = {{0, anomaly->grid.cells[0]}, anomaly->rows},
+                                   .sources = currents->sources,
+                                   .count = count,
+                                   .terms = level.terms,
+                                   .term = level.term,
+                                   .position = {position, position + count}};
+    giem_targets_index(&targets);
+#pragma omp parallel
+    {
+        double *value = giem_allocate_aligned(level.planes * BATCH * 2 * currents->layer_size, sizeof *value);
+        giem_complex *own = GIEM_NEW(giem_complex, count * values);
+#pragma omp for schedule(dynamic) nowait
+        for (size_t first = 0; first < filter->gaussians; first += BATCH) {
+            const struct giem_planes planes = {filter->t + first, giem_min(BATCH, filter->gaussians - first),
+                                               giem_targets_rows(&targets, filter->t[first]), value};
+            if (planes.rows.count == 0) continue;
+            sum_over_depth(currents, &level, first, &planes, value);
+            giem_spread(&targets, &planes, own);
+        }
+#pragma omp critical
+        for (size_t i = 0; i < count * values; i++) fields[placed[i / values].index * values + i % values] += own[i];
+        free(value);
+        free(own);
+    }
+    for (size_t p = 0; p < level.planes; p++) free(level.coefficients[p]);
+    giem_targets_free(&targets);
+    free(position);
+}
+
+/* By depth; then by y and x, which keeps neighbours' cells in the cache. */
+static int by_place(const void *left, const void *right)
+{
+    const double *a = ((const struct placed *)left)->point, *b = ((const struct placed *)right)->point;
+    for (size_t axis = 3; axis-- > 0;)
+        if (a[axis] != b[axis]) return a[axis] < b[axis] ? -1 : 1;
+    return 0;
+}
+
+void giem_scattered_fields(const struct giem_scattering *scattering, const double *points, size_t count,
+                           giem_complex *fields)
+{
+    if (scattering->anomaly->count == 0 || count == 0) return;
+    struct placed *placed = GIEM_NEW(struct placed, count);
+    struct giem_box reach = giem_empty_box();
+    for (size_t n = 0; n < count; n++) {
+        placed[n] = (struct placed){{points[3 * n], points[3 * n + 1], points[3 * n + 2]}, n};
+        giem_box_include(&reach, &points[3 * n]);
+    }
+    qsort(placed, count, sizeof *placed, by_place);
+    struct giem_filter filter =
+        giem_filter_design(giem_sampling_for(&scattering->anomaly->grid, &reach, scattering->filter_step));
+    const struct currents currents = lay_out_currents(scattering, &filter);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && end - first < MOST_POINTS && placed[end].point[2] == placed[first].point[2]) end++;
+        add_level(&currents, placed + first, end - first, fields);
+    }
+    free(currents.value);
+    giem_filter_free(&filter);
+    free(placed);
+}

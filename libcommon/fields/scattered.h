@@ -1,0 +1,19 @@
+/* The anomalous field: the integral of the Green's tensor over the excess currents in this rank's cells. */
+#ifndef GIEM_FIELDS_SCATTERED_H
+#define GIEM_FIELDS_SCATTERED_H
+
+#include "layered/coupling.h"
+#include "model/anomaly.h"
+
+struct giem_scattering {
+    const struct giem_anomaly *anomaly;
+    const giem_complex *field; /* the coefficients of E, as [source][cell][function] */
+    size_t sources;
+    double filter_step;
+};
+
+/* Adds to fields[point][source][GIEM_FIELDS]; points are [point][axis]. */
+void giem_scattered_fields(const struct giem_scattering *scattering, const double *points, size_t count,
+                           giem_complex *fields);
+
+#endif

@@ -1,0 +1,31 @@
+/* Flexible GMRES for a block of right-hand sides that share one search space.
+ *
+ * It is kept in the "simpler" form A Z = C R, with C orthonormal, in which the residual is a vector that can be
+ * replaced without losing the space. So the search may use a cheap, rounded operator: whenever the residual nears
+ * that operator's rounding, the true one takes its place. Only a true residual ends the iteration. */
+#ifndef GIEM_KRYLOV_GMRES_H
+#define GIEM_KRYLOV_GMRES_H
+
+#include "krylov/vectors.h"
+
+typedef void giem_operator(void *context, const giem_complex *x, giem_complex *y, size_t count);
+
+enum giem_gmres_status { GIEM_CONVERGED, GIEM_OUT_OF_ITERATIONS, GIEM_STALLED, GIEM_INTERRUPTED };
+enum giem_gmres_request { GIEM_GO_ON, GIEM_SAVE, GIEM_SAVE_AND_STOP };
+
+struct giem_gmres {
+    void *context;
+    giem_operator *exact, *search, *precondition; /* the last may be NULL */
+    double rounding;                              /* of `search`, relative to its argument */
+    double tolerance;
+    size_t most_products, most_steps; /* in all, and between restarts */
+    /* Called after each product with the relative residual of every right-hand side. All ranks must answer alike. */
+    enum giem_gmres_request (*report)(void *context, const double *residual, bool exact);
+    void (*save)(void *context); /* x is up to date */
+};
+
+/* Collective. Improves x; `guessed` says that it is not zero. */
+enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_vectors b, struct giem_vectors x,
+                                  bool guessed);
+
+#endif

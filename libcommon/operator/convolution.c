@@ -1,0 +1,255 @@
+#include "operator/convolution.h"
+
+#include <string.h>
+
+#include "operator/kernel.h"
+#include "support/memory.h"
+#include "support/transform.h"
+
+struct workspace {
+    char *line[2]; /* a row, or a column and its mirror: [position][site] */
+    void *dense;
+    giem_complex *built;
+
+    double dense_seconds;
+};
+
+/* A site is all that belongs to one lateral position: [pair][function][z][source of the pair], padded. */
+struct giem_convolution {
+    const struct giem_anomaly *anomaly;
+    const struct giem_tensor *tensor;
+    char *resident; /* [column][ky][entry][re, im] */
+    size_t resident_columns;
+    void (*product)(const struct giem_dense *dense);
+    bool single;
+    size_t number_bytes, pair_size, site_bytes;
+    size_t nkx, nky;
+    struct giem_range columns;
+    struct giem_transform along[2];
+    char *by_row;    /* [rank that owns kx][own row][kx][sign][site] */
+    char *by_column; /* [row][own kx][sign][site]; the same array on one rank */
+    size_t *row_counts, *column_counts;
+    size_t threads;
+    struct workspace *work;
+    struct giem_convolution_time time;
+};
+
+struct giem_convolution *giem_convolution_plan(const struct giem_anomaly *anomaly, const struct giem_tensor *tensor,
+                                               struct giem_convolution_setup setup)
+{
+    const bool single = setup.single;
+    const struct giem_grid *grid = &anomaly->grid;
+    struct giem_convolution *c = GIEM_NEW(struct giem_convolution, 1);
+    *c = (struct giem_convolution){.anomaly = anomaly,
+                                   .tensor = tensor,
+                                   .resident_columns = giem_min(setup.resident_columns, tensor->kx.count),
+                                   .columns = tensor->kx,
+                                   .product = giem_choose_kernel()->product[single],
+                                   .single = single,
+                                   .number_bytes = single ? sizeof(float complex) : sizeof(giem_complex),
+                                   .pair_size = GIEM_PAIR * grid->basis->count * grid->cells[2],
+                                   .nkx = tensor->wavenumbers[0],
+                                   .nky = tensor->wavenumbers[1],
+                                   .threads = giem_threads()};
+    const size_t width = giem_transform_width((setup.sources + 1) / GIEM_PAIR * c->pair_size);
+    c->site_bytes = width * c->number_bytes;
+    c->resident = giem_allocate_aligned(c->resident_columns * c->nky * tensor->blocks.entries, c->number_bytes);
+    giem_tensor_expand_columns(tensor, c->resident_columns, single, c->resident);
+    for (size_t axis = 0; axis < 2; axis++)
+        c->along[axis] = giem_transform_plan(giem_circulant_length(grid->cells[axis]), width, single);
+    c->by_row = giem_allocate_aligned(anomaly->rows.count * c->nkx * 2, c->site_bytes);
+    c->by_column =
+        giem_ranks() > 1 ? giem_allocate_aligned(grid->cells[1] * c->columns.count * 2, c->site_bytes) : c->by_row;
+    c->row_counts = GIEM_NEW(size_t, giem_ranks());
+    c->column_counts = GIEM_NEW(size_t, giem_ranks());
+    for (size_t rank = 0; rank < giem_ranks(); rank++) {
+        c->row_counts[rank] = anomaly->rows.count * giem_share(c->nkx, rank, giem_ranks()).count * 2;
+        c->column_counts[rank] = giem_share(grid->cells[1], rank, giem_ranks()).count * c->columns.count * 2;
+    }
+    c->work = GIEM_NEW(struct workspace, c->threads);
+    for (struct workspace *work = c->work; work < c->work + c->threads; work++) {
+        for (size_t sign = 0; sign < 2; sign++)
+            work->line[sign] = giem_allocate_aligned(giem_max(c->along[0].length, c->along[1].length), c->site_bytes);
+        work->dense = giem_dense_scratch(&tensor->blocks);
+        if (c->resident_columns < c->columns.count)
+            work->built =
+                giem_allocate_aligned(giem_tensor_batch(c->nky) * tensor->blocks.entries, sizeof(giem_complex));
+    }
+    return c;
+}
+
+void giem_convolution_free(struct giem_convolution *c)
+{
+    if (!c) return;
+    for (struct workspace *work = c->work; work < c->work + c->threads; work++) {
+        free(work->line[0]);
+        free(work->line[1]);
+        free(work->dense);
+        free(work->built);
+    }
+    giem_transform_free(&c->along[0]);
+    giem_transform_free(&c->along[1]);
+    if (c->by_column != c->by_row) free(c->by_column);
+    free(c->by_row);
+    free(c->resident);
+    free(c->row_counts);
+    free(c->column_counts);
+    free(c->work);
+    free(c);
+}
+
+/* Where wavenumber k, or -k, lies in a transformed line. */
+static char *wavenumber_site(const struct giem_convolution *c, size_t axis, char *line, size_t k, size_t sign)
+{
+    return line + c->along[axis].row_of_wavenumber[sign && k ? c->along[axis].length - k : k] * c->site_bytes;
+}
+
+static void move_site(const struct giem_convolution *c, char *in_line, char *in_store, bool store)
+{
+    memcpy(store ? in_store : in_line, store ? in_line : in_store, c->site_bytes);
+}
+
+static void move_row(const struct giem_convolution *c, size_t row, char *line, bool store)
+{
+    for (size_t rank = 0; rank < giem_ranks(); rank++) {
+        const struct giem_range kx = giem_share(c->nkx, rank, giem_ranks());
+        char *sites = c->by_row + (kx.first * c->anomaly->rows.count + row * kx.count) * 2 * c->site_bytes;
+        for (size_t i = 0; i < 2 * kx.count; i++)
+            move_site(c, wavenumber_site(c, 0, line, kx.first + i / 2, i % 2), sites + i * c->site_bytes, store);
+    }
+}
+
+static void move_column(const struct giem_convolution *c, size_t column, size_t sign, char *line, bool store)
+{
+    const size_t ny = c->anomaly->grid.cells[1];
+    for (size_t row = 0; row < (store ? ny : c->along[1].length); row++) {
+        char *site = line + c->along[1].row_of_position[row] * c->site_bytes;
+        if (row < ny)
+            move_site(c, site, c->by_column + ((row * c->columns.count + column) * 2 + sign) * c->site_bytes, store);
+        else memset(site, 0, c->site_bytes);
+    }
+}
+
+struct vectors {
+    const giem_complex *weight, *x;
+    giem_complex *y;
+    size_t sources;
+};
+
+/* Where a cell's first function of one source lies in a row. */
+static size_t slot(const struct giem_convolution *c, const struct giem_cell *cell, size_t source)
+{
+    return c->along[0].row_of_position[cell->index[0]] * c->along[0].width + source / GIEM_PAIR * c->pair_size +
+           (size_t)cell->index[2] * GIEM_PAIR + source % GIEM_PAIR;
+}
+
+static void forward_row(const struct giem_convolution *c, const struct vectors *v, size_t row, char *line)
+{
+    const struct giem_anomaly *anomaly = c->anomaly;
+    const size_t functions = anomaly->grid.basis->count, stride = GIEM_PAIR * anomaly->grid.cells[2];
+    memset(line, 0, c->along[0].length * c->site_bytes);
+    for (size_t s = 0; s < v->sources; s++)
+        for (size_t n = anomaly->row_start[row]; n < anomaly->row_start[row + 1]; n++) {
+            const size_t first = slot(c, &anomaly->cell[n], s);
+            for (size_t f = 0; f < functions; f++) {
+                const giem_complex value =
+                    v->weight[n * functions + f] * v->x[(s * anomaly->count + n) * functions + f];
+                if (!c->single) ((giem_complex *)line)[first + f * stride] = value;
+                else if (giem_norm2(value) > 1e-36) ((float complex *)line)[first + f * stride] = (float complex)value;
+            }
+        }
+    if (anomaly->row_start[row] < anomaly->row_start[row + 1]) giem_transform_run(&c->along[0], line, false);
+    move_row(c, row, line, true);
+}
+
+static void backward_row(const struct giem_convolution *c, const struct vectors *v, size_t row, char *line)
+{
+    const struct giem_anomaly *anomaly = c->anomaly;
+    const size_t functions = anomaly->grid.basis->count, stride = GIEM_PAIR * anomaly->grid.cells[2];
+    const double scale = 1 / (double)(c->along[0].length * c->along[1].length);
+    if (anomaly->row_start[row] == anomaly->row_start[row + 1]) return;
+    move_row(c, row, line, false);
+    giem_transform_run(&c->along[0], line, true);
+    for (size_t s = 0; s < v->sources; s++)
+        for (size_t n = anomaly->row_start[row]; n < anomaly->row_start[row + 1]; n++) {
+            const size_t first = slot(c, &anomaly->cell[n], s);
+            for (size_t f = 0; f < functions; f++) {
+                const size_t i = (s * anomaly->count + n) * functions + f;
+                const giem_complex value = c->single ? ((float complex *)line)[first + f * stride]
+                                                     : ((giem_complex *)line)[first + f * stride];
+                v->y[i] = (1 - v->weight[n * functions + f]) * v->x[i] - scale * value;
+            }
+        }
+}
+
+static const char *spectra_of(const struct giem_convolution *c, struct workspace *work, size_t column,
+                              struct giem_range ky)
+{
+    const size_t entries = c->tensor->blocks.entries;
+    if (column < c->resident_columns) return c->resident + (column * c->nky + ky.first) * entries * c->number_bytes;
+    giem_tensor_expand(c->tensor, column, ky, work->built);
+    if (c->single) giem_round_to_single((double *)work->built, 2 * ky.count * entries, work->built);
+    return (const char *)work->built;
+}
+
+static void multiply(const struct giem_convolution *c, struct workspace *work, const char *tensor, struct giem_range ky,
+                     size_t sources)
+{
+    const double start = giem_clock();
+    struct giem_dense dense = {.blocks = &c->tensor->blocks, .scratch = work->dense};
+    for (size_t k = 0; k < ky.count; k++)
+        for (size_t pair = 0; pair * GIEM_PAIR < sources; pair++) {
+            dense.tensor = tensor + k * dense.blocks->entries * c->number_bytes;
+            for (size_t m = 0; m < GIEM_MIRRORS; m++)
+                dense.mirror[m] = wavenumber_site(c, 1, work->line[m % 2], ky.first + k, m / 2) +
+                                  pair * c->pair_size * c->number_bytes;
+            c->product(&dense);
+        }
+    work->dense_seconds += giem_clock() - start;
+}
+
+static void convolve_column(const struct giem_convolution *c, struct workspace *work, size_t column, size_t sources)
+{
+    const size_t batch = giem_tensor_batch(c->nky);
+    for (size_t sign = 0; sign < 2; sign++) {
+        move_column(c, column, sign, work->line[sign], false);
+
+        giem_transform_run(&c->along[1], work->line[sign], false);
+    }
+    for (size_t first = 0; first < c->nky; first += batch) {
+        const struct giem_range ky = {first, giem_min(batch, c->nky - first)};
+        multiply(c, work, spectra_of(c, work, column, ky), ky, sources);
+    }
+    for (size_t sign = 0; sign < 2; sign++) {
+        giem_transform_run(&c->along[1], work->line[sign], true);
+        move_column(c, column, sign, work->line[sign], true);
+    }
+}
+
+void giem_convolution_apply(struct giem_convolution *c, const giem_complex *weight, const giem_complex *x,
+                            giem_complex *y, size_t sources)
+{
+    const double start = giem_clock();
+    const struct vectors vectors = {weight, x, y, sources};
+#pragma omp parallel for schedule(dynamic)
+    for (size_t row = 0; row < c->anomaly->rows.count; row++)
+        forward_row(c, &vectors, row, c->work[giem_thread()].line[0]);
+    if (giem_ranks() > 1) giem_team_exchange(c->by_row, c->row_counts, c->by_column, c->column_counts, c->site_bytes);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t i = 0; i < c->columns.count; i++)
+        convolve_column(c, &c->work[giem_thread()], c->columns.count - 1 - i, sources);
+    if (giem_ranks() > 1) giem_team_exchange(c->by_column, c->column_counts, c->by_row, c->row_counts, c->site_bytes);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t row = 0; row < c->anomaly->rows.count; row++)
+        backward_row(c, &vectors, row, c->work[giem_thread()].line[0]);
+    c->time.products++;
+    c->time.total += giem_clock() - start;
+}
+
+struct giem_convolution_time giem_convolution_time(const struct giem_convolution *c)
+{
+    struct giem_convolution_time time = c->time;
+    for (size_t thread = 0; thread < c->threads; thread++)
+        time.dense += c->work[thread].dense_seconds / (double)c->threads;
+    return time;
+}

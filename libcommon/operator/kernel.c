@@ -1,0 +1,25 @@
+#include "operator/kernel.h"
+
+#include <string.h>
+
+#include "support/memory.h"
+
+const struct giem_kernel *const giem_kernels[] = {
+#ifdef __x86_64__
+    &giem_avx512_kernel, &giem_avx2_kernel,
+#endif
+    &giem_vector_kernel, &giem_plain_kernel, NULL};
+
+const struct giem_kernel *giem_choose_kernel(void)
+{
+    const char *wanted = getenv("GIEM_KERNEL");
+    for (const struct giem_kernel *const *kernel = giem_kernels; *kernel; kernel++)
+        if ((*kernel)->usable() && (!wanted || !*wanted || strcmp(wanted, (*kernel)->name) == 0)) return *kernel;
+    giem_refuse(GIEM_NOWHERE, "GIEM_KERNEL=%s is no kernel that this processor runs; try avx512, avx2, vector or plain",
+                wanted);
+}
+
+void *giem_dense_scratch(const struct giem_blocks *blocks)
+{
+    return giem_allocate_aligned(3 * blocks->basis->count * blocks->nz * GIEM_ROW_REALS, sizeof(double));
+}

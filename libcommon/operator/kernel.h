@@ -1,0 +1,34 @@
+/* The dense product at one wavenumber. Each packed entry is loaded once for its transpose, the four mirror
+ * wavenumbers and two sources. */
+#ifndef GIEM_OPERATOR_KERNEL_H
+#define GIEM_OPERATOR_KERNEL_H
+
+#include "operator/blocks.h"
+
+enum { GIEM_MIRRORS = 4, GIEM_PAIR = 2, GIEM_ROW_REALS = 2 * GIEM_MIRRORS * GIEM_PAIR };
+
+struct giem_dense {
+    const struct giem_blocks *blocks;
+    const void *tensor; /* [entry][re, im] */
+    /* Replaced by the product: [function][z][source of the pair][re, im]. Mirrors may coincide. */
+    void *mirror[GIEM_MIRRORS];
+    void *scratch; /* from giem_dense_scratch */
+};
+
+struct giem_kernel {
+    const char *name;
+    bool (*usable)(void);
+    void (*product[2])(const struct giem_dense *dense); /* in double and in single precision */
+};
+
+extern const struct giem_kernel giem_plain_kernel, giem_vector_kernel, giem_avx2_kernel, giem_avx512_kernel;
+
+/* Fastest first; ends with NULL. */
+extern const struct giem_kernel *const giem_kernels[];
+
+/* The one that GIEM_KERNEL names, or else the fastest that this processor runs. */
+const struct giem_kernel *giem_choose_kernel(void);
+
+void *giem_dense_scratch(const struct giem_blocks *blocks);
+
+#endif

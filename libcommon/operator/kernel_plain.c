@@ -1,0 +1,54 @@
+/* The dense product in plain C: the definition that the fast kernels are tested against. */
+#include "operator/kernel.h"
+
+enum { COLUMNS = GIEM_MIRRORS * GIEM_PAIR };
+
+static giem_complex load(const void *array, size_t index, bool single)
+{
+    return single ? ((const float complex *)array)[index] : ((const giem_complex *)array)[index];
+}
+
+static void multiply_block(const struct giem_dense *dense, const struct giem_block *block, bool single,
+                           const giem_complex *x, giem_complex *y)
+{
+    const size_t nz = dense->blocks->nz;
+    for (size_t n = 0; n < nz; n++)
+        for (size_t m = 0; m < nz; m++) {
+            const size_t entry = block->symmetric && m > n ? giem_row_offset(true, nz, m) + n
+                                                           : giem_row_offset(block->symmetric, nz, n) + m;
+            const giem_complex t = load(dense->tensor, block->offset + entry, single);
+            const size_t test = (block->test * nz + n) * COLUMNS, source = (block->source * nz + m) * COLUMNS;
+            for (size_t c = 0; c < COLUMNS; c++) {
+                y[test + c] += t * x[source + c];
+                if (block->test != block->source) y[source + c] += t * x[test + c];
+            }
+        }
+}
+
+static void product(const struct giem_dense *dense, bool single)
+{
+    const struct giem_blocks *blocks = dense->blocks;
+    const size_t size = blocks->basis->count * blocks->nz * COLUMNS;
+    giem_complex *x = dense->scratch, *y = x + size;
+    for (size_t i = 0; i < size; i++) {
+        const size_t row = i / COLUMNS, mirror = i % COLUMNS / GIEM_PAIR;
+        x[i] = giem_mirror_phase(&blocks->basis->function[row / blocks->nz], mirror) *
+               load(dense->mirror[mirror], row * GIEM_PAIR + i % GIEM_PAIR, single);
+        y[i] = 0;
+    }
+    for (size_t b = 0; b < blocks->count; b++) multiply_block(dense, &blocks->block[b], single, x, y);
+    for (size_t i = 0; i < size; i++) {
+        const size_t row = i / COLUMNS, mirror = i % COLUMNS / GIEM_PAIR, index = row * GIEM_PAIR + i % GIEM_PAIR;
+        const giem_complex value = conj(giem_mirror_phase(&blocks->basis->function[row / blocks->nz], mirror)) * y[i];
+        if (single) ((float complex *)dense->mirror[mirror])[index] = (float complex)value;
+        else ((giem_complex *)dense->mirror[mirror])[index] = value;
+    }
+}
+
+static void product_double(const struct giem_dense *dense) { product(dense, false); }
+
+static void product_single(const struct giem_dense *dense) { product(dense, true); }
+
+static bool usable(void) { return true; }
+
+const struct giem_kernel giem_plain_kernel = {"plain", usable, {product_double, product_single}};

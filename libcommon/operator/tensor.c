@@ -1,0 +1,97 @@
+#include "operator/tensor.h"
+
+#include <string.h>
+
+#include "filter/hint.h"
+#include "support/linear.h"
+#include "support/memory.h"
+
+enum { LARGEST_BATCH = 40, USUAL_DIRECTIONS = 38 };
+
+struct giem_tensor giem_tensor_allocate(const struct giem_grid *grid, const size_t *directions)
+{
+    struct giem_tensor t = {.blocks = giem_blocks_of(grid),
+                            .wavenumbers = {giem_wavenumbers(grid, 0), giem_wavenumbers(grid, 1)}};
+    for (size_t b = 0; b < t.blocks.count; b++) {
+        const size_t reals = 2 * t.blocks.block[b].entries;
+        t.directions[b] = directions[b];
+        t.first_weight[b + 1] = t.first_weight[b] + (directions[b] ? directions[b] : reals);
+        t.first_direction[b + 1] = t.first_direction[b] + directions[b] * reals;
+    }
+    t.kx = giem_own_share(t.wavenumbers[0]);
+    t.weight = GIEM_NEW(double, t.kx.count *t.wavenumbers[1] * t.first_weight[t.blocks.count]);
+    t.direction = GIEM_NEW(double, t.first_direction[t.blocks.count]);
+    return t;
+}
+
+void giem_tensor_free(struct giem_tensor *tensor)
+{
+    free(tensor->weight);
+    free(tensor->direction);
+}
+
+struct giem_tensor_size giem_tensor_size(const struct giem_grid *grid)
+{
+    const struct giem_blocks blocks = giem_blocks_of(grid);
+    const double wavenumbers = (double)giem_wavenumbers(grid, 0) * (double)giem_wavenumbers(grid, 1),
+                 expanded = 16 * wavenumbers * (double)blocks.entries;
+    const struct giem_tensor_size size = {8 * wavenumbers * USUAL_DIRECTIONS * (double)blocks.count,
+                                          16 * (double)blocks.entries * USUAL_DIRECTIONS, expanded};
+    return size.weights + size.directions < expanded ? size : (struct giem_tensor_size){expanded, 0, expanded};
+}
+
+size_t giem_tensor_batch(size_t wavenumbers)
+{
+    const size_t batches = (wavenumbers + LARGEST_BATCH - 1) / LARGEST_BATCH;
+    return (wavenumbers + batches - 1) / batches;
+}
+
+void giem_tensor_expand(const struct giem_tensor *t, size_t column, struct giem_range ky, giem_complex *spectra)
+{
+    const size_t weights = t->first_weight[t->blocks.count];
+    for (size_t b = 0; b < t->blocks.count; b++) {
+        const struct giem_block *block = &t->blocks.block[b];
+        const double *weight = t->weight + (column * t->wavenumbers[1] + ky.first) * weights + t->first_weight[b];
+        if (t->directions[b])
+            giem_multiply((struct giem_product){.rows = ky.count,
+                                                .columns = 2 * block->entries,
+                                                .inner = t->directions[b],
+                                                .a_stride = weights,
+                                                .c_stride = 2 * t->blocks.entries},
+                          weight, t->direction + t->first_direction[b], (double *)(spectra + block->offset));
+        else
+            for (size_t k = 0; k < ky.count; k++)
+                memcpy(spectra + k * t->blocks.entries + block->offset, weight + k * weights,
+                       block->entries * sizeof *spectra);
+    }
+}
+
+GIEM_VECTORISED void giem_round_to_single(const double *values, size_t count, void *rounded)
+{
+    enum { PIECE = 256 };
+    float piece[PIECE];
+    for (size_t done = 0; done < count; done += PIECE) {
+        const size_t n = giem_min(PIECE, count - done);
+        for (size_t i = 0; i < n; i++) piece[i] = (float)(fabs(values[done + i]) < 1e-20 ? 0 : values[done + i]);
+        memcpy((char *)rounded + done * sizeof(float), piece, n * sizeof(float));
+    }
+}
+
+void giem_tensor_expand_columns(const struct giem_tensor *t, size_t columns, bool single, void *spectra)
+{
+    const size_t nky = t->wavenumbers[1], entries = t->blocks.entries, batch = giem_tensor_batch(nky);
+#pragma omp parallel
+    {
+        giem_complex *exact = giem_allocate_aligned(single ? batch * entries : 0, sizeof *exact);
+#pragma omp for schedule(dynamic)
+        for (size_t column = 0; column < columns; column++)
+            for (size_t first = 0; first < nky; first += batch) {
+                const struct giem_range ky = {first, giem_min(batch, nky - first)};
+                const size_t offset = (column * nky + first) * entries;
+                giem_tensor_expand(t, column, ky, single ? exact : (giem_complex *)spectra + offset);
+                if (single)
+                    giem_round_to_single((double *)exact, 2 * ky.count * entries, (float *)spectra + 2 * offset);
+            }
+        free(exact);
+    }
+}

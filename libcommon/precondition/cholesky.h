@@ -1,0 +1,26 @@
+/* A sparse symmetric positive definite system: CHOLMOD factors it, and a sweep of ours solves for two complex
+ * right-hand sides at a time. */
+#ifndef GIEM_PRECONDITION_CHOLESKY_H
+#define GIEM_PRECONDITION_CHOLESKY_H
+
+#include "support/numbers.h"
+
+enum { GIEM_SWEEP_REALS = 4 };
+
+struct giem_entry {
+    uint32_t row, column;
+    double value;
+};
+
+struct giem_cholesky;
+
+/* Entries are of one triangle, and repeated ones add up. The unknowns are eliminated in their own order.
+ * NULL where rounding leaves the matrix indefinite. */
+struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count);
+void giem_cholesky_free(struct giem_cholesky *cholesky);
+size_t giem_cholesky_entries(const struct giem_cholesky *cholesky);
+
+/* In place, on values[unknown][GIEM_SWEEP_REALS]. */
+void giem_cholesky_solve(const struct giem_cholesky *cholesky, double *values);
+
+#endif

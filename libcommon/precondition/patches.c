@@ -1,0 +1,87 @@
+#include "precondition/patches.h"
+
+#include "support/memory.h"
+
+/* A patch's factor takes up to about 5 kB for each cell. */
+enum { MOST_CELLS = 80000, FEWEST_CELLS = 2000, LEAST_OVERLAP = 8 };
+
+/* In columns, on each side. Wider ones save iterations, until the patches double in size. */
+static size_t overlap_of(struct giem_range span) { return giem_max(LEAST_OVERLAP, span.count / 5); }
+
+size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y)
+{
+    size_t cells = 0;
+    for (size_t j = y.first; j < y.first + y.count; j++)
+        for (size_t i = x.first; i < x.first + x.count; i++) cells += census->count[j * census->columns[0] + i];
+    return cells;
+}
+
+static size_t cells_in(const struct giem_census *census, struct giem_patch patch, size_t axis, struct giem_range span)
+{
+    patch.span[axis] = span;
+    return giem_census_within(census, patch.span[0], patch.span[1]);
+}
+
+struct cut {
+    size_t axis, at;
+    double cost;
+};
+
+/* The best cut leaves halves of like size and passes through few cells. */
+static void consider_axis(const struct giem_census *census, struct giem_patch core, size_t axis, struct cut *best)
+{
+    const struct giem_range span = core.span[axis];
+    size_t below = 0, previous = 0;
+    for (size_t at = span.first; at < span.first + span.count; at++) {
+        const size_t slice = cells_in(census, core, axis, (struct giem_range){at, 1});
+        const double balance = (double)below * (double)(core.cells - below);
+        const double cost = ((double)giem_min(previous, slice) + 0.01 * (double)core.cells) / balance / sqrt(balance);
+        if (balance > 0 && cost < best->cost) *best = (struct cut){axis, at, cost};
+        below += slice;
+        previous = slice;
+    }
+}
+
+static void split(const struct giem_census *census, struct giem_patch core, size_t parts, struct giem_patches *patches)
+{
+    struct cut cut = {.cost = HUGE_VAL};
+    core.cells = giem_census_within(census, core.span[0], core.span[1]);
+    for (size_t axis = 0; axis < 2 && (parts > 1 || core.cells > MOST_CELLS); axis++)
+        consider_axis(census, core, axis, &cut);
+    if (isfinite(cut.cost)) {
+        struct giem_patch high = core;
+        core.span[cut.axis].count = cut.at - core.span[cut.axis].first;
+        high.span[cut.axis] = (struct giem_range){cut.at, high.span[cut.axis].count - core.span[cut.axis].count};
+        split(census, core, (parts + 1) / 2, patches);
+        split(census, high, (parts + 1) / 2, patches);
+    } else if (core.cells > 0) {
+        for (size_t axis = 0; axis < 2; axis++) {
+            struct giem_range *span = &core.span[axis];
+            const size_t overlap = overlap_of(*span), first = span->first - giem_min(span->first, overlap);
+            *span = (struct giem_range){first,
+                                        giem_min(span->first + span->count + overlap, census->columns[axis]) - first};
+        }
+        core.cells = giem_census_within(census, core.span[0], core.span[1]);
+        patches->patch = giem_grow(patches->patch, patches->count, sizeof core);
+        patches->patch[patches->count++] = core;
+    }
+}
+
+static int largest_first(const void *left, const void *right)
+{
+    const struct giem_patch *a = left, *b = right;
+    return (a->cells < b->cells) - (a->cells > b->cells);
+}
+
+struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers)
+{
+    struct giem_patches patches = {0};
+    const struct giem_patch all = {.span = {{0, census->columns[0]}, {0, census->columns[1]}}};
+    size_t parts = 1;
+    const size_t cells = giem_census_within(census, all.span[0], all.span[1]);
+    /* One worker cuts as two do, so that a laptop takes the same iterations however it is run. */
+    while (parts < giem_max(workers, 2) && cells >= 2 * parts * FEWEST_CELLS * (parts > 1 ? 4 : 1)) parts *= 2;
+    split(census, all, parts, &patches);
+    if (patches.count) qsort(patches.patch, patches.count, sizeof *patches.patch, largest_first);
+    return patches;
+}

@@ -1,0 +1,26 @@
+/* Cuts the columns of active cells into overlapping rectangles, small enough that each factors in bounded memory. */
+#ifndef GIEM_PRECONDITION_PATCHES_H
+#define GIEM_PRECONDITION_PATCHES_H
+
+#include "support/team.h"
+
+/* The number of active cells in each column, as [y][x]. */
+struct giem_census {
+    size_t columns[2];
+    uint64_t *count;
+};
+
+struct giem_patch {
+    struct giem_range span[2];
+    size_t cells;
+};
+
+struct giem_patches {
+    size_t count;
+    struct giem_patch *patch; /* largest first */
+};
+
+size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y);
+struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers);
+
+#endif

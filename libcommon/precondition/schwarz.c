@@ -1,0 +1,186 @@
+#include "precondition/schwarz.h"
+
+#include <omp.h>
+
+#include "precondition/patches.h"
+#include "precondition/potential.h"
+#include "support/memory.h"
+
+enum { PAIR = 2 };
+
+struct own_patch {
+    size_t count;
+    size_t *offset; /* of each cell among those received */
+    struct giem_potential *potential;
+};
+
+/* Cells travel ordered by the rank that owns the patch, then by patch; each carries [pair][function][source]. */
+struct giem_schwarz {
+    const struct giem_anomaly *anomaly;
+    const struct giem_equation *equation;
+    size_t patches, owned, stride;
+    struct own_patch *own;
+    size_t *send_counts, *receive_counts;
+    size_t sent_count, received_count;
+    size_t *sent_cell;
+    uint8_t *copies;         /* for each cell, the patches that hold it */
+    size_t *run_start, runs; /* where the cells of each patch start among those sent */
+    giem_complex *sent, *received;
+};
+
+static struct giem_census take_census(const struct giem_anomaly *anomaly)
+{
+    const size_t nx = anomaly->grid.cells[0], ny = anomaly->grid.cells[1];
+    const struct giem_census census = {{nx, ny}, GIEM_NEW(uint64_t, nx * ny)};
+    for (size_t n = 0; n < anomaly->count; n++)
+        census.count[anomaly->cell[n].index[1] * nx + anomaly->cell[n].index[0]]++;
+    giem_team_sum_integers(census.count, nx * ny);
+    return census;
+}
+
+static struct giem_range rows_on(const struct giem_patch *patch, struct giem_range rows)
+{
+    const size_t first = giem_max(patch->span[1].first, rows.first),
+                 end = giem_min(patch->span[1].first + patch->span[1].count, rows.first + rows.count);
+    return end > first ? (struct giem_range){first, end - first} : (struct giem_range){rows.first, 0};
+}
+
+static void list_sent(struct giem_schwarz *s, const struct giem_patches *patches)
+{
+    const struct giem_anomaly *anomaly = s->anomaly;
+    s->copies = GIEM_NEW(uint8_t, anomaly->count);
+    s->run_start = GIEM_NEW(size_t, patches->count + 1);
+    for (size_t rank = 0; rank < giem_ranks(); rank++)
+        for (size_t p = rank; p < patches->count; p += giem_ranks()) {
+            const struct giem_range x = patches->patch[p].span[0], y = rows_on(&patches->patch[p], anomaly->rows);
+            const size_t *row_start = anomaly->row_start + (y.first - anomaly->rows.first);
+            for (size_t n = row_start[0]; n < row_start[y.count]; n++) {
+                if (anomaly->cell[n].index[0] < x.first || anomaly->cell[n].index[0] >= x.first + x.count) continue;
+                s->sent_cell = giem_grow(s->sent_cell, s->sent_count, sizeof *s->sent_cell);
+                s->sent_cell[s->sent_count++] = n;
+                s->send_counts[rank]++;
+                if (s->copies[n] < UINT8_MAX) s->copies[n]++;
+            }
+            if (s->sent_count > s->run_start[s->runs]) s->run_start[++s->runs] = s->sent_count;
+        }
+}
+
+static void list_received(struct giem_schwarz *s, const struct giem_patches *patches, const struct giem_census *census)
+{
+    s->owned = (patches->count + giem_ranks() - 1 - giem_rank()) / giem_ranks();
+    s->own = GIEM_NEW(struct own_patch, s->owned);
+    for (size_t rank = 0; rank < giem_ranks(); rank++)
+        for (size_t o = 0; o < s->owned; o++) {
+            const struct giem_patch *patch = &patches->patch[giem_rank() + o * giem_ranks()];
+            const size_t count = giem_census_within(census, patch->span[0],
+                                                    rows_on(patch, giem_share(census->columns[1], rank, giem_ranks())));
+            if (rank == 0) s->own[o].offset = GIEM_NEW(size_t, patch->cells);
+            for (size_t n = 0; n < count; n++) s->own[o].offset[s->own[o].count++] = s->received_count++;
+            s->receive_counts[rank] += count;
+        }
+}
+
+static void factor_patches(struct giem_schwarz *s)
+{
+    struct giem_cell *sent = GIEM_NEW(struct giem_cell, s->sent_count), *received = sent;
+    for (size_t i = 0; i < s->sent_count; i++) sent[i] = s->anomaly->cell[s->sent_cell[i]];
+    if (giem_ranks() > 1) {
+        received = GIEM_NEW(struct giem_cell, s->received_count);
+        giem_team_exchange(sent, s->send_counts, received, s->receive_counts, sizeof *sent);
+        free(sent);
+    }
+    /* CHOLMOD starts four threads of its own unless it is nested, and on one core they take ten times as long. */
+    omp_set_max_active_levels(giem_threads() > 1);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t o = 0; o < s->owned; o++) {
+        struct own_patch *own = &s->own[o];
+        struct giem_cell *cells = GIEM_NEW(struct giem_cell, own->count);
+        for (size_t n = 0; n < own->count; n++) cells[n] = received[own->offset[n]];
+        own->potential = giem_potential_factor(s->anomaly, cells, own->count);
+        free(cells);
+    }
+    free(received);
+}
+
+struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const struct giem_equation *equation,
+                                       size_t sources)
+{
+    const struct giem_census census = take_census(anomaly);
+    const struct giem_patches patches =
+        giem_patches_cut(&census, giem_ranks() * (size_t)giem_team_max((double)giem_threads()));
+    struct giem_schwarz *s = GIEM_NEW(struct giem_schwarz, 1);
+    *s = (struct giem_schwarz){.anomaly = anomaly,
+                               .equation = equation,
+                               .patches = patches.count,
+                               .stride = (sources + 1) / PAIR * PAIR * anomaly->grid.basis->count,
+                               .send_counts = GIEM_NEW(size_t, giem_ranks()),
+                               .receive_counts = GIEM_NEW(size_t, giem_ranks())};
+    list_sent(s, &patches);
+    list_received(s, &patches, &census);
+    free(patches.patch);
+    free(census.count);
+    factor_patches(s);
+    s->sent = GIEM_NEW(giem_complex, s->sent_count * s->stride);
+    s->received = giem_ranks() > 1 ? GIEM_NEW(giem_complex, s->received_count * s->stride) : s->sent;
+    return s;
+}
+
+void giem_schwarz_free(struct giem_schwarz *s)
+{
+    if (!s) return;
+    for (size_t o = 0; o < s->owned; o++) {
+        giem_potential_free(s->own[o].potential);
+        free(s->own[o].offset);
+    }
+    if (s->received != s->sent) free(s->received);
+    void *const arrays[] = {s->sent,      s->own,    s->send_counts, s->receive_counts,
+                            s->sent_cell, s->copies, s->run_start,   s};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+static size_t slot(size_t functions, size_t source, size_t function)
+{
+    return (source / PAIR * functions + function) * PAIR + source % PAIR;
+}
+
+void giem_schwarz_apply(struct giem_schwarz *s, const giem_complex *residual, giem_complex *x, size_t sources)
+{
+    const size_t functions = s->anomaly->grid.basis->count, unknowns = giem_unknowns(s->anomaly),
+                 bytes = s->stride * sizeof *x;
+#pragma omp parallel for
+    for (size_t i = 0; i < s->sent_count; i++) {
+        const size_t first = s->sent_cell[i] * functions;
+        for (size_t f = 0; f < functions; f++) {
+            const double scale = 1 / (s->equation->source_scale[first + f] * s->copies[s->sent_cell[i]]);
+            for (size_t j = 0; j < sources + sources % PAIR; j++)
+                s->sent[i * s->stride + slot(functions, j, f)] =
+                    j < sources ? scale * residual[j * unknowns + first + f] : 0;
+        }
+    }
+    if (giem_ranks() > 1) giem_team_exchange(s->sent, s->send_counts, s->received, s->receive_counts, bytes);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t o = 0; o < s->owned; o++)
+        for (size_t j = 0; j < sources; j += PAIR)
+            giem_potential_apply(s->own[o].potential, s->received + slot(functions, j, 0), s->own[o].offset, s->stride);
+    if (giem_ranks() > 1) giem_team_exchange(s->received, s->receive_counts, s->sent, s->send_counts, bytes);
+    giem_clear(x, sources * unknowns);
+    /* Within one patch no cell comes twice. */
+    for (size_t run = 0; run < s->runs; run++) {
+#pragma omp parallel for
+        for (size_t i = s->run_start[run]; i < s->run_start[run + 1]; i++) {
+            const size_t first = s->sent_cell[i] * functions;
+            for (size_t j = 0; j < sources; j++)
+                for (size_t f = 0; f < functions; f++)
+                    x[j * unknowns + first + f] +=
+                        s->equation->unknown_scale[first + f] * s->sent[i * s->stride + slot(functions, j, f)];
+        }
+    }
+}
+
+struct giem_schwarz_size giem_schwarz_size(const struct giem_schwarz *s)
+{
+    struct giem_schwarz_size size = {.patches = s->patches};
+    for (size_t o = 0; o < s->owned; o++)
+        size.bytes += (double)(giem_potential_entries(s->own[o].potential) * sizeof(double));
+    return size;
+}

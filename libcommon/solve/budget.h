@@ -1,0 +1,28 @@
+/* What a solve takes, and how it fits itself to the memory that it has. Bytes are for one rank. */
+#ifndef GIEM_SOLVE_BUDGET_H
+#define GIEM_SOLVE_BUDGET_H
+
+#include "model/grid.h"
+#include "solve/settings.h"
+
+struct giem_workload {
+    const struct giem_grid *grid;
+    struct giem_settings settings;
+    double active, contrast; /* the active cells of all ranks */
+    size_t sources, ranks, threads;
+    double factor_bytes; /* of the preconditioner where known, else 0 */
+};
+
+struct giem_budget {
+    bool single, precondition, fits;
+    size_t resident_columns, steps;
+    size_t iterations;                  /* expected */
+    double bytes, most_bytes;           /* at the expected count of iterations, and at any */
+    double tensor_bytes, product_flops; /* of all ranks */
+};
+
+bool giem_preconditioner_pays(const struct giem_workload *work);
+
+struct giem_budget giem_budget_for(const struct giem_workload *work, double memory);
+
+#endif

@@ -1,0 +1,50 @@
+/* Solves one period's equation for blocks of sources: chooses the precision and the preconditioner, and ties them to
+ * GMRES. */
+#ifndef GIEM_SOLVE_SOLVER_H
+#define GIEM_SOLVE_SOLVER_H
+
+#include "krylov/gmres.h"
+#include "model/anomaly.h"
+#include "model/survey.h"
+#include "operator/tensor.h"
+#include "solve/settings.h"
+
+struct giem_problem {
+    const struct giem_anomaly *anomaly;
+    const struct giem_tensor *tensor;
+    struct giem_settings settings;
+    size_t sources;
+    double memory; /* bytes for this rank */
+};
+
+/* The relative residual after each product. */
+struct giem_history {
+    size_t iterations;
+    double *residual; /* [iteration][GIEM_SOURCE_BLOCK] */
+};
+
+void giem_history_add(struct giem_history *history, const double *residual, size_t sources);
+
+struct giem_block_solution {
+    const struct giem_source *sources;
+    size_t count;
+    giem_complex *field; /* the coefficients of E, as [source][cell][function] */
+    bool guessed;        /* the field holds a first guess */
+    struct giem_history history;
+    /* Asked after each product; a save then finds the field up to date. */
+    enum giem_gmres_request (*poll)(void *context);
+    void (*save)(void *context, const struct giem_block_solution *block);
+    void *context;
+};
+
+struct giem_solver;
+
+/* All three are collective. */
+struct giem_solver *giem_solver_start(const struct giem_problem *problem);
+enum giem_gmres_status giem_solver_solve(struct giem_solver *solver, struct giem_block_solution *block);
+void giem_solver_finish(struct giem_solver *solver);
+
+/* The largest of the block's last residuals. */
+double giem_last_residual(const struct giem_block_solution *block);
+
+#endif
