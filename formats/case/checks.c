@@ -1,0 +1,166 @@
+/* What can only be judged of a case as a whole. */
+#include "formats/case/case.h"
+#include "support/memory.h"
+
+#define SPEED_OF_LIGHT 299792458.0
+
+static struct giem_place line_of(const struct giem_case *job, size_t line)
+{
+    return (struct giem_place){job->path, line};
+}
+
+static void require_cover(const struct giem_case *job, const struct giem_grid *grid, const struct giem_box *bounds,
+                          size_t line)
+{
+    const struct giem_box box = giem_grid_box(grid);
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double rounding = 1e-6 * (box.high[axis] - box.low[axis]);
+        if (bounds->low[axis] < box.low[axis] - rounding || bounds->high[axis] > box.high[axis] + rounding)
+            giem_refuse(line_of(job, line ? line : job->grid_line),
+                        "%s spans %c from %g to %g, outside the grid's %g to %g; widen the grid, or leave it out",
+                        line ? "this body" : "the model's anomaly", "xyz"[axis], bounds -> low[axis],
+                        bounds -> high[axis], box.low[axis], box.high[axis]);
+    }
+}
+
+struct giem_grid giem_case_grid(const struct giem_case *job, double period)
+{
+    const struct giem_grid grid = giem_design_grid(&job->earth, &job->wish, period);
+    const size_t *cells = grid.cells;
+    if (giem_max(cells[0], cells[1]) > GIEM_MOST_CELLS_ACROSS || cells[2] > GIEM_MOST_CELLS_DOWN ||
+        (double)cells[0] * (double)cells[1] * (double)cells[2] > GIEM_MOST_CELLS)
+        giem_refuse(line_of(job, job->grid_line),
+                    "a grid of %zu x %zu x %zu cells is past the limits of %d across, %d down and %g in all", cells[0],
+                    cells[1], cells[2], GIEM_MOST_CELLS_ACROSS, GIEM_MOST_CELLS_DOWN, GIEM_MOST_CELLS);
+    for (size_t b = 0; b < job->earth.bodies; b++)
+        require_cover(job, &grid, &job->earth.body[b].bounds, job->earth.body[b].line);
+    if (job->earth.cube.conductivity) require_cover(job, &grid, &job->earth.cube.anomaly, 0);
+    return grid;
+}
+
+static struct giem_box widened(struct giem_box box, double margin)
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        box.low[axis] -= margin;
+        box.high[axis] += margin;
+    }
+    return box;
+}
+
+/* Each row is averaged at most once, and only where a source comes near it. */
+static const struct giem_source *check_sources_in_row(const struct giem_case *job, const struct giem_raster *raster,
+                                                      size_t row, const giem_complex *background, giem_complex *sigma)
+{
+    const struct giem_grid *grid = raster->grid;
+    const double near = fmin(grid->width[0], grid->width[1]) / 4;
+    const struct giem_source *too_near = NULL;
+    struct giem_box slab = giem_grid_box(grid);
+    slab.low[1] = giem_edge(grid, 1, row);
+    slab.high[1] = giem_edge(grid, 1, row + 1);
+    slab = widened(slab, near);
+    bool averaged = false;
+    for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
+         source++) {
+        if (!giem_source_meets(source, &slab)) continue;
+        if (!averaged) giem_raster_row(raster, row, sigma);
+        averaged = true;
+        for (size_t n = 0; n < grid->cells[0] * grid->cells[2]; n++) {
+            if (!giem_is_anomalous(&sigma[3 * n], &background[3 * (n % grid->cells[2])])) continue;
+            const struct giem_box cell = giem_cell_box(grid, n / grid->cells[2], row, n % grid->cells[2]),
+                                  touching = widened(cell, 1e-6 * near), around = widened(cell, near);
+            if (giem_source_meets(source, &touching))
+                giem_refuse(line_of(job, source->line),
+                            "source %s lies inside or touches a cell of a body, near (%g, %g, %g), where its field is "
+                            "too singular for the basis; move it off the body, or make that rock a layer",
+                            source->name, cell.low[0], cell.low[1], cell.low[2]);
+            if (giem_source_meets(source, &around)) too_near = source;
+        }
+    }
+    return too_near;
+}
+
+void giem_case_check_sources(const struct giem_case *job, const struct giem_grid *grid, double period)
+{
+    if (giem_case_is_mt(job)) return;
+    giem_complex *background = giem_background(grid, &job->earth.layers, period),
+                 *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
+    const struct giem_source *too_near = NULL;
+    for (size_t row = 0; row < grid->cells[1]; row++) {
+        const struct giem_source *found =
+            check_sources_in_row(job, &(struct giem_raster){&job->earth, grid, period, false}, row, background, sigma);
+        if (found) too_near = found;
+    }
+    if (too_near)
+        giem_warn(line_of(job, too_near->line),
+                  "source %s is within a quarter of a cell of a body, so fields near it are coarse; use smaller cells",
+                  too_near->name);
+    free(background);
+    free(sigma);
+}
+
+/* How far a field travels through the air: a plane wave to the highest site, a source's to the farthest. */
+static double air_path(const struct giem_case *job)
+{
+    struct giem_box box = giem_empty_box();
+    for (size_t n = 0; n < job->sites.count; n++) giem_box_include(&box, job->sites.point[n]);
+    if (giem_case_is_mt(job)) return fmax(0, -box.low[2]);
+    for (size_t s = 0; s < job->sources.count; s++)
+        for (size_t p = 0; p < job->sources.source[s].points; p++)
+            giem_box_include(&box, job->sources.source[s].point[p]);
+    return giem_distance(box.low, box.high);
+}
+
+static void check_physics(const struct giem_case *job, double period)
+{
+    const struct giem_layers *layers = &job->earth.layers;
+    const double by_rock = 0.01 * layers->material[0].conductivity[0] / (2 * GIEM_PI * GIEM_EPSILON0),
+                 by_path = 0.1 * SPEED_OF_LIGHT / (2 * GIEM_PI * air_path(job));
+    if (1 / period > fmin(by_rock, by_path))
+        giem_warn(GIEM_IN(job->path),
+                  "%g Hz is above %.3g Hz, where displacement currents in the air start to matter for this %s; giem "
+                  "takes the air for an insulator",
+                  1 / period, fmin(by_rock, by_path), by_rock < by_path ? "top layer" : "survey's size");
+    for (size_t l = 0; l < layers->count; l++) {
+        giem_complex sigma[3];
+        giem_conductivity(&layers->material[l], period, sigma);
+        if (fmax(carg(sigma[0]), carg(sigma[2])) < 35 * GIEM_DEGREE) continue;
+        giem_warn(GIEM_IN(job->path),
+                  "at %g Hz the conductivity of layer %zu has a phase over 35 degrees: it carries waves, which the "
+                  "filters do not resolve",
+                  1 / period, l + 1);
+        break;
+    }
+}
+
+void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *grid, double period)
+{
+    const struct giem_coarseness coarse = giem_coarseness_of(&job->earth, grid, period);
+
+    if (coarse.ratio > GIEM_TOO_COARSE)
+        giem_warn(line_of(job, coarse.body ? coarse.body->line : job->grid_line),
+                  "the grid is too coarse for the period %g s: cells are %.1f times the skin depth of %.3g m in %s; "
+                  "see --check-convergence",
+                  period, coarse.ratio, coarse.skin_depth, coarse.body ? "this body" : "the model's best conductor");
+}
+
+void giem_case_check_survey(const struct giem_case *job)
+{
+    double shortest = HUGE_VAL;
+    for (size_t p = 0; p < job->periods; p++) shortest = fmin(shortest, job->period[p]);
+    check_physics(job, shortest);
+    bool told = false;
+    for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
+         source++)
+        for (size_t n = 0; source->points && n < job->sites.count; n++) {
+            if (giem_source_distance(source, job->sites.point[n]) < GIEM_ON_SOURCE)
+                giem_refuse(line_of(job, source->line),
+                            "site %s lies on source %s, where the field is infinite; move one of them",
+                            job->sites.name[n], source->name);
+            if (told || job->sites.point[n][2] >= 0 || !giem_slopes_in_air(source)) continue;
+            giem_warn(line_of(job, source->line),
+                      "source %s rises through the air, so its E at sites in the air cannot be computed and is given "
+                      "as nan; H is right",
+                      source->name);
+            told = true;
+        }
+}

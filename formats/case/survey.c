@@ -1,0 +1,177 @@
+/* The case's sites and periods. */
+#include <glob.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "formats/case/sections.h"
+#include "formats/foreign/listing.h"
+#include "support/memory.h"
+
+/* One value, a list of them, or {from, to, count}. */
+static double *read_positions(const struct giem_node *node, size_t *count)
+{
+    const bool even = node && node->type == GIEM_MAP;
+    if (even) giem_node_keys(node, "from|to|count");
+    *count = even ? giem_node_whole(giem_node_need(node, "count"), GIEM_MOST_SITES) : 1;
+    if (node && !even) *count = giem_node_length(node, GIEM_MOST_SITES);
+    double *values = GIEM_NEW(double, *count);
+    const double from = even ? giem_node_position(giem_node_need(node, "from")) : 0,
+                 to = even ? giem_node_position(giem_node_need(node, "to")) : 0;
+    for (size_t i = 0; node && i < *count; i++)
+        values[i] = even ? from + (to - from) * (double)i / (double)giem_max(*count - 1, 1)
+                         : giem_node_position(giem_node_item(node, i));
+    return values;
+}
+
+static void add_numbered(struct giem_listing *listing, const struct giem_node *map, const char *prefix, size_t number,
+                         size_t count, const double point[3])
+{
+    const struct giem_node *name = giem_node_find(map, "name");
+    char *text =
+        giem_format("%s%0*zu", name ? giem_node_text(name) : prefix, (int)log10((double)count) + 1, number + 1);
+    giem_list_site(listing, text, point, map->place, false);
+    free(text);
+}
+
+static void read_lattice(struct giem_listing *listing, const struct giem_node *map, bool volume)
+{
+    giem_node_keys(map, "name|x|y|z");
+    struct giem_lattice lattice = {.first = listing->sites.count};
+    double *const position[3] = {read_positions(giem_node_need(map, "x"), &lattice.count[0]),
+                                 read_positions(giem_node_need(map, "y"), &lattice.count[1]),
+                                 read_positions(giem_node_find(map, "z"), &lattice.count[2])};
+    const size_t nx = lattice.count[0], ny = lattice.count[1];
+    const size_t count = giem_whole_number((double)nx * (double)ny * (double)lattice.count[2], GIEM_MOST_SITES,
+                                           "the number of sites", map->place);
+    for (size_t n = 0; n < count; n++)
+        add_numbered(listing, map, volume ? "V" : "M", n, count,
+                     (const double[3]){position[0][n % nx], position[1][n / nx % ny], position[2][n / nx / ny]});
+    if (volume || listing->sites.lattice.count[0] == 0) listing->sites.lattice = lattice;
+    for (size_t axis = 0; axis < 3; axis++) free(position[axis]);
+}
+
+static void read_profile(struct giem_listing *listing, const struct giem_node *map)
+{
+    giem_node_keys(map, "name|from|to|count|z");
+    const struct giem_node *z = giem_node_find(map, "z");
+    double end[2][3];
+    for (size_t e = 0; e < 2; e++) {
+        const struct giem_node *list = giem_node_need(map, e ? "to" : "from");
+        end[e][2] = z ? giem_node_position(z) : 0;
+        giem_node_positions(list, list->count == 3 && !z ? 3 : 2, end[e]);
+    }
+    const size_t count = giem_node_whole(giem_node_need(map, "count"), GIEM_MOST_SITES);
+    for (size_t n = 0; n < count; n++) {
+        double point[3];
+        for (size_t axis = 0; axis < 3; axis++)
+            point[axis] = end[0][axis] + (end[1][axis] - end[0][axis]) * (double)n / (double)giem_max(count - 1, 1);
+        add_numbered(listing, map, "P", n, count, point);
+    }
+}
+
+static void read_one_site(struct giem_listing *listing, const struct giem_node *map)
+{
+    giem_node_keys(map, "name|x|y|z|latitude|longitude");
+    const struct giem_node *name = giem_node_find(map, "name"), *z = giem_node_find(map, "z");
+    double point[3] = {0, 0, z ? giem_node_position(z) : 0};
+    if (giem_node_find(map, "latitude") || giem_node_find(map, "longitude")) {
+        giem_node_need(map, "x|latitude");
+        giem_node_need(map, "y|longitude");
+        giem_list_project(listing, giem_node_number(giem_node_need(map, "latitude")),
+                          giem_node_number(giem_node_need(map, "longitude")), map->place, point);
+    } else {
+        point[0] = giem_node_position(giem_node_need(map, "x"));
+        point[1] = giem_node_position(giem_node_need(map, "y"));
+    }
+    giem_list_site(listing, name ? giem_node_text(name) : NULL, point, map->place, false);
+}
+
+/* A name that is no file's may be a pattern for several. */
+static void read_files(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
+{
+    const char *path = giem_tree_path(&reading->tree, node);
+    char *pattern = giem_allocate(2 * strlen(path) + 1, 1), *to = pattern;
+    for (size_t i = 0; path[i]; i++) {
+        if (i + strlen(node->text) < strlen(path) && strchr("*?[\\", path[i])) *to++ = '\\';
+        *to++ = path[i];
+    }
+    glob_t found = {0};
+    if (access(path, F_OK) == 0 || glob(pattern, 0, NULL, &found)) giem_list_file(listing, path, node->place);
+    for (size_t i = 0; i < found.gl_pathc; i++) giem_list_file(listing, found.gl_pathv[i], node->place);
+    globfree(&found);
+    free(pattern);
+}
+
+static void read_sites(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
+{
+    const struct giem_node *inner = giem_node_find(node, "profile|map|volume|csv|modem|edi");
+    if (inner) giem_node_keys(node, "profile|map|volume|csv|modem|edi");
+    for (size_t i = 0; node->type == GIEM_LIST && i < node->count; i++) read_sites(reading, listing, node->child[i]);
+    if (node->type == GIEM_LIST) return;
+    if (node->type == GIEM_SCALAR) read_files(reading, listing, node);
+    else if (!inner) read_one_site(listing, node);
+    else if (giem_node_find(node, "profile")) read_profile(listing, inner);
+    else if (giem_node_find(node, "map|volume")) read_lattice(listing, inner, giem_node_find(node, "volume"));
+    else
+        for (size_t i = 0; i < giem_node_length(inner, GIEM_MOST_SITES); i++)
+            read_files(reading, listing, giem_node_item(inner, i));
+}
+
+static void read_range(struct giem_listing *listing, const struct giem_node *node, bool frequencies)
+{
+    giem_node_keys(node, "from|to|count|per_decade");
+    const double from = giem_node_positive(giem_node_need(node, "from"), 1e-30, 1e30),
+                 to = giem_node_positive(giem_node_need(node, "to"), 1e-30, 1e30);
+    size_t count = giem_node_whole(giem_node_need(node, "count|per_decade"), GIEM_MOST_PERIODS);
+    if (giem_node_find(node, "per_decade")) count = 1 + (size_t)ceil((double)count * fabs(log10(to / from)) - 1e-6);
+    for (size_t i = 0; i < count; i++)
+        giem_list_period(listing, from * pow(to / from, (double)i / (double)giem_max(count - 1, 1)), frequencies,
+                         node->place);
+}
+
+static void read_periods(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node,
+                         bool frequencies)
+{
+    for (size_t i = 0; i < giem_node_length(node, GIEM_MOST_PERIODS); i++) {
+        const struct giem_node *item = giem_node_item(node, i);
+        double value = 0;
+        if (item->type == GIEM_MAP) read_range(listing, item, frequencies);
+        else if (giem_parse_number(giem_node_text(item), &value) ||
+                 (item != node && !strpbrk(item->text, "*/") && access(giem_tree_path(&reading->tree, item), F_OK)))
+            giem_list_period(listing, giem_node_number(item), frequencies, item->place);
+        else read_files(reading, listing, item);
+    }
+}
+
+static size_t base_site(const struct giem_sites *sites, const struct giem_node *node)
+{
+    char *name = giem_clean_name(giem_node_text(node), node->place);
+    size_t n = 0;
+    while (n < sites->count && strcmp(sites->name[n], name) != 0) n++;
+    if (n == sites->count) giem_refuse(node->place, "tipper_base names '%s', which is no site", name);
+    free(name);
+    return n + 1;
+}
+
+void giem_read_survey(struct giem_reading *reading, const struct giem_node *root)
+{
+    const struct giem_node *periods = giem_node_find(root, "periods|frequencies"),
+                           *origin = giem_node_find(root, "origin"), *base = giem_node_find(root, "tipper_base");
+    struct giem_listing listing = {.surface = reading->surface, .has_origin = origin, .wants_periods = true};
+    if (origin) giem_node_positions(origin, 2, listing.sites.origin);
+    if (origin && (fabs(listing.sites.origin[0]) > 89 || fabs(listing.sites.origin[1]) > 360))
+        giem_refuse(origin->place, "origin is [latitude, longitude] in degrees, and not at a pole");
+    if (periods) read_periods(reading, &listing, periods, giem_node_find(root, "frequencies"));
+    listing.wants_periods = !periods;
+    listing.wants_sites = true;
+    const struct giem_node *sites = giem_node_need(root, "sites");
+    read_sites(reading, &listing, sites);
+    if (listing.sites.count == 0) giem_refuse(sites->place, "there are no sites");
+    if (listing.periods == 0)
+        giem_refuse(periods ? periods->place : root->place, "the case needs periods or frequencies");
+    if (base) listing.sites.base = base_site(&listing.sites, base);
+    giem_names_free(&listing.names);
+    reading->job->sites = listing.sites;
+    reading->job->periods = listing.periods;
+    reading->job->period = listing.period;
+}

@@ -1,0 +1,203 @@
+#include "formats/folder/plan.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/survey_files.h"
+#include "formats/plot/layout.h"
+#include "formats/text/output.h"
+#include "support/memory.h"
+
+static void tell_grid(const struct giem_plan *plan, size_t p)
+{
+    const struct giem_grid *grid = &plan->grid[p];
+    const size_t *given = plan->job->wish.given.cells, nz = grid->cells[2];
+    double thinnest = HUGE_VAL, thickest = 0;
+    for (size_t k = 0; k < nz; k++) {
+        thinnest = fmin(thinnest, giem_thickness(grid, k));
+        thickest = fmax(thickest, giem_thickness(grid, k));
+    }
+    char when[48] = "";
+    if (plan->own_grid) snprintf(when, sizeof when, " from %g s", plan->job->period[p]);
+    if (!isfinite(giem_earth_bounds(&plan->job->earth).low[0])) return;
+    if (given[0] && given[1] && given[2] == nz) return;
+    giem_note("%s%s: %zu x %zu x %zu cells of %.4g x %.4g m, %.4g to %.4g m thick, from (%g, %g, %g), %s basis",
+              given[0] && given[1] && given[2] ? "grid split at the interfaces" : "grid chosen", when, grid->cells[0],
+              grid->cells[1], nz, grid->width[0], grid->width[1], thinnest, thickest, grid->corner[0], grid->corner[1],
+              grid->z[0], grid->basis->name);
+}
+
+struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder)
+{
+    struct giem_plan plan = {
+        .job = job,
+        .folder = folder,
+        .grid = GIEM_NEW(struct giem_grid, job->periods),
+        .own_grid = giem_grid_follows_period(&job->earth, &job->wish),
+        .common.hash = {[GIEM_OF_LAYERS] = giem_hash_layers(&job->earth.layers),
+                        [GIEM_OF_EARTH] = giem_hash_earth(&job->earth),
+                        [GIEM_OF_SOURCES] = giem_hash_sources(&job->sources, &job->settings),
+                        [GIEM_OF_SITES] = giem_hash_sites(&job->sites)},
+    };
+    plan.own_model = plan.own_grid || giem_earth_is_dispersive(&job->earth);
+    giem_case_check_survey(job);
+    for (size_t p = 0; p < job->periods; p++) {
+        plan.grid[p] = p == 0 || plan.own_grid ? giem_case_grid(job, job->period[p]) : giem_grid_copy(&plan.grid[0]);
+        if (p == 0 || giem_hash_grid(&plan.grid[p]) != giem_hash_grid(&plan.grid[p - 1])) {
+            tell_grid(&plan, p);
+            giem_case_check_sources(job, &plan.grid[p], job->period[p]);
+        }
+        giem_case_check_grid(job, &plan.grid[p], job->period[p]);
+    }
+    return plan;
+}
+
+void giem_plan_free(struct giem_plan *plan)
+{
+    for (size_t p = 0; p < plan->job->periods; p++) giem_grid_free(&plan->grid[p]);
+    free(plan->grid);
+}
+
+struct giem_lineage giem_plan_lineage(const struct giem_plan *plan, size_t period)
+{
+    struct giem_lineage lineage = plan->common;
+    lineage.hash[GIEM_OF_GRID] = giem_hash_grid(&plan->grid[period]);
+    lineage.period = plan->job->period[period];
+    return lineage;
+}
+
+char *giem_plan_path(const struct giem_plan *plan, size_t period, const char *kind)
+{
+    const char *shared = plan->own_grid ? "layers sources survey mt" : "layers sources survey mt grid hint";
+    if (strstr(shared, kind) || (!plan->own_model && strcmp(kind, "model") == 0))
+        return giem_format("%s/%s.nc", plan->folder, kind);
+    return giem_format("%s/period-%.12g/%s.nc", plan->folder, plan->job->period[period], kind);
+}
+
+void giem_lock_folder(const char *folder)
+{
+    giem_make_folder(folder);
+    char *path = giem_format("%s/.lock", folder);
+    const int descriptor = open(path, O_RDWR | O_CREAT, 0666);
+    if (descriptor < 0 || access(folder, W_OK)) giem_fail("cannot write in the folder %s: %s", folder, strerror(errno));
+    free(path);
+    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) return;
+    if (errno == EWOULDBLOCK) giem_note("waiting for another run in %s to end", folder);
+    if (flock(descriptor, LOCK_EX))
+        giem_warn(GIEM_IN(folder), "cannot be locked (%s); start no second run in it", strerror(errno));
+}
+
+bool giem_keep_if_current(const char *path, const char *kind, const struct giem_lineage *wanted)
+{
+    giem_protect_inputs(path);
+    const enum giem_state state = giem_file_state(path, kind, wanted);
+    if (state == GIEM_DAMAGED)
+        giem_warn(GIEM_IN(path), "is damaged (truncated, or its checksum is wrong), and is made again");
+    if ((state == GIEM_DAMAGED || state == GIEM_STALE) && giem_rank() == 0 && unlink(path))
+        giem_fail("cannot remove %s: %s", path, strerror(errno));
+    return state == GIEM_CURRENT;
+}
+
+enum first_file { LAYERS, SOURCES, SURVEY, GRID, MODEL, FIRST_FILES };
+
+static const char *const first_kinds[FIRST_FILES] = {"layers", "sources", "survey", "grid", "model"};
+
+static struct giem_lineage lineage_of(const struct giem_plan *plan, size_t p, enum first_file file)
+{
+    static const enum giem_origin origins[] = {
+        [LAYERS] = GIEM_OF_LAYERS, [SOURCES] = GIEM_OF_SOURCES, [SURVEY] = GIEM_OF_SITES, [GRID] = GIEM_OF_GRID};
+    const struct giem_lineage all = giem_plan_lineage(plan, p);
+    struct giem_lineage lineage = {.period =
+                                       file == MODEL && giem_earth_is_dispersive(&plan->job->earth) ? all.period : 0};
+    for (size_t o = 0; o < GIEM_ORIGINS; o++)
+        if (file == MODEL ? o <= GIEM_OF_EARTH : o == origins[file]) lineage.hash[o] = all.hash[o];
+    return lineage;
+}
+
+static bool write_first_file(const struct giem_plan *plan, size_t p, enum first_file file)
+{
+    const struct giem_case *job = plan->job;
+    const struct giem_lineage lineage = lineage_of(plan, p, file);
+    char *path = giem_plan_path(plan, p, first_kinds[file]);
+    const bool needed = !giem_keep_if_current(path, first_kinds[file], &lineage);
+    if (needed && file == LAYERS) giem_write_layers(path, &lineage, &job->earth.layers);
+    if (needed && file == SOURCES) giem_write_sources(path, &lineage, &job->sources, &job->settings);
+    if (needed && file == SURVEY) giem_write_survey(path, &lineage, &job->sites);
+    if (needed && file == GRID) giem_write_grid(path, &lineage, &plan->grid[p]);
+    if (needed && file == MODEL) giem_write_model(path, &lineage, &job->earth, &plan->grid[p]);
+    free(path);
+    return needed;
+}
+
+/* Where periods have their own, the folder's grid.nc and model.nc are links to the first period's. */
+static void link_first(const struct giem_plan *plan, const char *kind, bool own)
+{
+    char *path = giem_format("%s/%s.nc", plan->folder, kind),
+         *target = giem_format("period-%.12g/%s.nc", plan->job->period[0], kind), old[64] = "";
+    const bool linked = readlink(path, old, sizeof old - 1) > 0 && strncmp(old, "period-", 7) == 0;
+    giem_protect_inputs(path);
+    if (own && !linked) giem_file_state(path, kind, &plan->common); /* refuses a stranger's file */
+    if (own ? strcmp(old, target) != 0 : linked) unlink(path);
+    if (own && symlink(target, path) && errno != EEXIST) giem_detail("cannot link %s: %s", path, strerror(errno));
+    free(path);
+    free(target);
+}
+
+static char *plan_text(const struct giem_plan *plan)
+{
+    const struct giem_case *job = plan->job;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream) giem_fail("out of memory");
+    fputs("# Written by giem-model, for giem.mk.\nGIEM_PERIODS :=", stream);
+    for (size_t p = 0; p < job->periods; p++) fprintf(stream, " %.12g", job->period[p]);
+    fprintf(stream, "\nGIEM_GRID_FOLDER := %s\nGIEM_MODEL_FOLDER := %s\n", plan->own_grid ? "period-%/" : "",
+            plan->own_model ? "period-%/" : "");
+    fprintf(stream, "GIEM_TABLES := fields.csv%s%s\n", giem_case_is_mt(job) ? " mt.csv" : "",
+            job->is_deck ? " giem2g.done" : "");
+    fprintf(stream, "GIEM_PLOTS :=%s", isfinite(giem_earth_bounds(&job->earth).low[0]) ? " model residual" : "");
+    giem_list_survey_plots(stream, &job->sites, job->periods, giem_case_is_mt(job));
+    fputc('\n', stream);
+    fclose(stream);
+    return text;
+}
+
+static bool write_makefile(const struct giem_plan *plan)
+{
+    char *path = giem_format("%s/plan.mk", plan->folder), *text = plan_text(plan),
+         *old = giem_allocate(strlen(text) + 2, 1);
+    FILE *file = fopen(path, "r");
+    const bool same = file && fread(old, 1, strlen(text) + 1, file) == strlen(text) && strcmp(old, text) == 0;
+    if (file) fclose(file);
+    if (!same) {
+        struct giem_output output = giem_output_open(path);
+        fputs(text, output.stream);
+        giem_output_close(&output);
+    }
+    free(path);
+    free(text);
+    free(old);
+    return !same;
+}
+
+bool giem_plan_write(const struct giem_plan *plan)
+{
+    bool changed = false;
+    link_first(plan, "grid", plan->own_grid);
+    link_first(plan, "model", plan->own_model);
+    for (size_t p = 0; p < plan->job->periods; p++) {
+        char *folder = giem_format("%s/period-%.12g", plan->folder, plan->job->period[p]);
+        giem_make_folder(folder);
+        free(folder);
+        for (enum first_file file = LAYERS; file < FIRST_FILES; file++)
+            if (p == 0 || (file == GRID && plan->own_grid) || (file == MODEL && plan->own_model))
+                changed |= write_first_file(plan, p, file);
+    }
+    return write_makefile(plan) || changed;
+}

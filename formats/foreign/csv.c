@@ -1,0 +1,115 @@
+#include "formats/foreign/csv.h"
+
+#include "formats/netcdf/solution_file.h"
+#include "formats/netcdf/survey_files.h"
+#include "formats/text/names.h"
+#include "formats/text/table.h"
+#include "support/memory.h"
+
+void giem_write_site(FILE *stream, const struct giem_sites *sites, size_t site)
+{
+    giem_write_field(stream, sites->name[site]);
+    fprintf(stream, ",%.12g,%.12g,%.12g", sites->point[site][0], sites->point[site][1], sites->point[site][2]);
+}
+
+static void write_pair(FILE *stream, double a, double b)
+{
+    fprintf(stream, ",%.10g,%.10g", isnan(a) ? NAN : a + 0.0, isnan(b) ? NAN : b + 0.0);
+}
+
+static void write_complex(FILE *stream, giem_complex value) { write_pair(stream, creal(value), cimag(value)); }
+
+void giem_write_mt_csv(FILE *stream, const struct giem_mt *mt, const struct giem_convention *convention)
+{
+    fputs("site,x,y,z,period,zxx_re,zxx_im,zxy_re,zxy_im,zyx_re,zyx_im,zyy_re,zyy_im,tx_re,tx_im,ty_re,ty_im,"
+          "rho_xy,phase_xy,rho_yx,phase_yx,pt_xx,pt_xy,pt_yx,pt_yy\n",
+          stream);
+    for (size_t n = 0; n < mt->periods * mt->sites.count; n++) {
+        const struct giem_transfer transfer = giem_express(&mt->transfer[n], convention, n).transfer;
+        const double period = mt->period[n / mt->sites.count];
+        double tensor[2][2];
+        giem_phase_tensor(&transfer, tensor);
+        giem_write_site(stream, &mt->sites, n % mt->sites.count);
+        fprintf(stream, ",%.12g", period);
+        for (size_t i = 0; i < 4; i++)
+            write_complex(stream, giem_per_ohm(convention->units) * transfer.impedance[i / 2][i % 2]);
+        for (size_t i = 0; i < 2; i++) write_complex(stream, transfer.tipper[i]);
+        for (size_t i = 0; i < 2; i++)
+            write_pair(stream, giem_apparent_resistivity(transfer.impedance[i][1 - i], period),
+                       giem_phase(transfer.impedance[i][1 - i]));
+        for (size_t i = 0; i < 2; i++) write_pair(stream, tensor[i][0], tensor[i][1]);
+        fputc('\n', stream);
+    }
+}
+
+static void write_vector(FILE *stream, const giem_complex vector[3], const struct giem_convention *convention)
+{
+    const double c = cos(convention->rotation * GIEM_DEGREE), s = sin(convention->rotation * GIEM_DEGREE);
+    const giem_complex rotated[3] = {c * vector[0] + s * vector[1], c * vector[1] - s * vector[0], vector[2]};
+    for (size_t axis = 0; axis < 3; axis++)
+        write_complex(stream, convention->minus ? conj(rotated[axis]) : rotated[axis]);
+}
+
+void giem_write_fields_csv(FILE *stream, const struct giem_file *file, enum giem_field_part part,
+                           const struct giem_convention *convention, bool header)
+{
+    struct giem_sites sites = giem_read_sites(file);
+    const size_t sources = giem_dimension(file, "source");
+    char **names = giem_get_strings(file, "source");
+    if (header)
+        fputs("source,site,x,y,z,period,ex_re,ex_im,ey_re,ey_im,ez_re,ez_im,hx_re,hx_im,hy_re,hy_im,hz_re,hz_im\n",
+              stream);
+    for (size_t s = 0; s < sources; s++) {
+        giem_complex *fields = giem_read_fields(file, s, part);
+        for (size_t n = 0; n < sites.count; n++) {
+            giem_write_field(stream, names[s]);
+            fputc(',', stream);
+            giem_write_site(stream, &sites, n);
+            fprintf(stream, ",%.12g", file->lineage.period);
+            write_vector(stream, &fields[n * GIEM_FIELDS + GIEM_EX], convention);
+            write_vector(stream, &fields[n * GIEM_FIELDS + GIEM_HX], convention);
+            fputc('\n', stream);
+        }
+        free(fields);
+    }
+    giem_free_strings(names, sources);
+    giem_sites_free(&sites);
+}
+
+void giem_write_cells_csv(FILE *stream, const struct giem_anomaly *anomaly)
+{
+    const struct giem_grid *grid = &anomaly->grid;
+    fputs("x,y,z,dx,dy,dz,sigma_x_re,sigma_x_im,sigma_y_re,sigma_y_im,sigma_z_re,sigma_z_im\n", stream);
+    for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++) {
+        for (size_t axis = 0; axis < 3; axis++) fprintf(stream, "%.12g,", giem_centre(grid, axis, cell->index[axis]));
+        fprintf(stream, "%.12g,%.12g,%.12g", grid->width[0], grid->width[1], giem_thickness(grid, cell->index[2]));
+        for (size_t axis = 0; axis < 3; axis++) write_complex(stream, cell->sigma[axis]);
+        fputc('\n', stream);
+    }
+}
+
+void giem_write_history_csv(FILE *stream, const struct giem_file *solution)
+{
+    const size_t sources = giem_dimension(solution, "source");
+    char **names = giem_get_strings(solution, "source");
+    fputs("source,period,iteration,residual\n", stream);
+    for (size_t s = 0; s < sources; s++) {
+        const struct giem_history history = giem_read_history(solution, s / GIEM_SOURCE_BLOCK);
+        for (size_t i = 0; i < history.iterations; i++) {
+            giem_write_field(stream, names[s]);
+            fprintf(stream, ",%.12g,%zu,%.6e\n", solution->lineage.period, i + 1,
+                    history.residual[i * GIEM_SOURCE_BLOCK + s % GIEM_SOURCE_BLOCK]);
+        }
+        free(history.residual);
+    }
+    giem_free_strings(names, sources);
+}
+
+void giem_write_sites_csv(FILE *stream, const struct giem_sites *sites)
+{
+    fputs("name,x,y,z\n", stream);
+    for (size_t n = 0; n < sites->count; n++) {
+        giem_write_site(stream, sites, n);
+        fputc('\n', stream);
+    }
+}

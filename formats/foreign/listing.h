@@ -1,0 +1,37 @@
+/* Gathers sites and periods from the case and from the files that list them. */
+#ifndef GIEM_FORMATS_FOREIGN_LISTING_H
+#define GIEM_FORMATS_FOREIGN_LISTING_H
+
+#include "formats/text/names.h"
+#include "formats/text/text.h"
+#include "model/survey.h"
+
+enum { GIEM_MOST_SITES = 1000000, GIEM_MOST_PERIODS = 2000 };
+
+struct giem_listing {
+    bool wants_sites, wants_periods;
+    bool has_origin; /* in sites.origin */
+    double surface;  /* its z in a ModEM data file's coordinates */
+    struct giem_sites sites;
+    struct giem_names names;
+    size_t periods;
+    double *period;
+};
+
+/* A name of NULL gives a number. A file with a row for each period may repeat a site, in the same place. */
+void giem_list_site(struct giem_listing *listing, const char *name, const double point[3], struct giem_place place,
+                    bool may_repeat);
+
+/* Periods that agree to six digits are one. */
+void giem_list_period(struct giem_listing *listing, double value, bool is_frequency, struct giem_place place);
+
+void giem_list_project(const struct giem_listing *listing, double latitude, double longitude, struct giem_place place,
+                       double point[2]);
+
+/* Tells a ModEM data file, an EDI file and a table apart by their content. */
+void giem_list_file(struct giem_listing *listing, const char *path, struct giem_place from);
+
+void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text);
+void giem_list_edi(struct giem_listing *listing, struct giem_text *text);
+
+#endif

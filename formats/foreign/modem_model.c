@@ -1,0 +1,158 @@
+#include "formats/foreign/modem_model.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "formats/foreign/models.h"
+#include "support/memory.h"
+
+#define PADDING_GROWTH 1.4
+
+enum scale { LINEAR, LOGE, LOG10 };
+
+/* Whether the line is "Nx Ny Nz [0] [scale]". */
+static bool read_counts(char *line, struct giem_place place, double counts[3], enum scale *scale)
+{
+    char *word[5];
+    const size_t words = giem_split(line, word, 5);
+    double value = 0;
+    for (size_t i = 0; i < 3; i++)
+        if (words < 3 || !giem_parse_number(word[i], &counts[i])) return false;
+    const size_t next = words > 3 && giem_parse_number(word[3], &value) ? 4 : 3;
+    if (next == 4 && value != 0)
+        giem_refuse(place, "the fourth number must be 0: models of resistivity indices are not read");
+    if (words == next || strcasecmp(word[next], "LINEAR") == 0) *scale = LINEAR;
+    else if (strcasecmp(word[next], "LOGE") == 0) *scale = LOGE;
+    else if (strcasecmp(word[next], "LOG10") == 0) *scale = LOG10;
+    else giem_refuse(place, "the scale '%.20s' is unknown or ambiguous; write LOGE, LOG10 or LINEAR", word[next]);
+    return true;
+}
+
+static void read_corner(struct giem_cube *cube, struct giem_numbers *numbers)
+{
+    double corner[3] = {-cube->edge[0][cube->cells[0]] / 2, -cube->edge[1][cube->cells[1]] / 2, 0}, rotation = 0;
+    if (giem_next_number(numbers, "the model's corner", &corner[0])) {
+        corner[1] = giem_need_number(numbers, "the corner's y");
+        corner[2] = giem_need_number(numbers, "the corner's z");
+        giem_next_number(numbers, "the rotation", &rotation);
+        giem_need_end(numbers, "the counts, a corner and a rotation call for");
+    }
+    if (rotation != 0)
+        giem_warn(numbers->text->place,
+                  "the rotation of %g degrees is not applied, as in ModEM: x and y are the model's own axes, for sites "
+                  "and responses alike",
+                  rotation);
+    giem_place_cube(cube, corner, GIEM_IN(numbers->text->place.file));
+}
+
+struct giem_cube giem_read_modem_model(const char *path, struct giem_place from)
+{
+    struct giem_text text = giem_text_read(path, GIEM_LARGEST_MODEL, from);
+    struct giem_numbers numbers = {.text = &text};
+    double counts[3];
+    enum scale scale = LINEAR;
+    giem_next_line(&text);
+    for (bool found = false; !found;) {
+        char *line = giem_next_line(&text);
+        if (!line || text.place.line > 20)
+            giem_refuse((struct giem_place){path, 2},
+                        "expected 'Nx Ny Nz 0 LOGE' after a comment line; is this a 3-D ModEM model?");
+        found = read_counts(line, text.place, counts, &scale);
+    }
+    struct giem_cube cube = giem_cube_of_size(counts, text.place);
+    for (size_t axis = 0; axis < 3; axis++) giem_read_widths(&cube, axis, &numbers);
+    for (size_t k = 0; k < cube.cells[2]; k++)
+        for (size_t j = 0; j < cube.cells[1]; j++)
+            for (size_t i = cube.cells[0]; i-- > 0;) {
+                const double value = giem_need_number(&numbers, "a resistivity");
+                *giem_cube_at(&cube, i, j, k) = giem_checked_conductivity(
+                    scale == LINEAR ? value : exp(scale == LOG10 ? value * log(10) : value), true, text.place);
+            }
+    read_corner(&cube, &numbers);
+    giem_text_free(&text);
+    return cube;
+}
+
+struct axis {
+    size_t count;
+    double *edge;
+};
+
+static void add_edge(struct axis *axis, double edge)
+{
+    axis->edge = giem_grow(axis->edge, axis->count, sizeof edge);
+    axis->edge[axis->count++] = edge;
+}
+
+/* Two cells as wide as the first, then ever wider ones, until `end` is passed. */
+static void pad(struct axis *axis, double start, double width, double end)
+{
+    for (size_t n = 0; n < 3 || (end - start) * width > 0; n++) {
+        start += width * (n < 2 ? 1 : pow(PADDING_GROWTH, (double)n - 1));
+        add_edge(axis, start);
+    }
+}
+
+static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index, double reach)
+{
+    const struct giem_grid *grid = &anomaly->grid;
+    const struct giem_layers *layers = &anomaly->layers;
+    const size_t cells = grid->cells[index];
+    const double low = giem_edge(grid, index, 0), high = giem_edge(grid, index, cells),
+                 first = giem_edge(grid, index, 1) - low, last = high - giem_edge(grid, index, cells - 1);
+    struct axis axis = {0};
+    for (size_t i = 0; i <= cells; i++) add_edge(&axis, giem_edge(grid, index, i));
+    pad(&axis, high, last, index < 2 ? high + reach : fmax(high + reach, 1.01 * layers->top[layers->count - 1]));
+    if (index < 2) pad(&axis, low, -first, low - reach);
+    /* ModEM takes its responses in the top cell, so that one is thin. */
+    for (double depth = fmin(first, grid->width[0] / 4) / 2, step = depth; index == 2 && depth + step / 2 < low;
+         depth += step *= PADDING_GROWTH)
+        add_edge(&axis, depth);
+    for (size_t l = 0; index == 2 && l < layers->count; l++) add_edge(&axis, layers->top[l]);
+    axis.count = giem_sort_unique(axis.edge, axis.count, 1e-3) - 1;
+    return axis;
+}
+
+static double resistivity_at(const struct giem_anomaly *anomaly, const double point[3], bool *simplified)
+{
+    const struct giem_grid *grid = &anomaly->grid;
+    const struct giem_box box = giem_grid_box(grid);
+    const struct giem_cell *cell =
+        giem_box_distance(&box, point) > 0
+            ? NULL
+            : giem_find_cell(anomaly, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
+                             giem_cell_at(grid, 2, point[2]));
+    giem_complex background[3];
+    giem_conductivity(&anomaly->layers.material[giem_layer_at(&anomaly->layers, point[2])], anomaly->period,
+                      background);
+    const giem_complex *sigma = cell ? cell->sigma : background;
+    *simplified = *simplified ||
+                  giem_is_anomalous(sigma, (const giem_complex[3]){creal(sigma[0]), creal(sigma[0]), creal(sigma[0])});
+    return 1 / cbrt(cabs(sigma[0] * sigma[1] * sigma[2]));
+}
+
+void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, double reach)
+{
+    const struct axis axis[3] = {padded_axis(anomaly, 0, reach), padded_axis(anomaly, 1, reach),
+                                 padded_axis(anomaly, 2, reach)};
+    bool simplified = false;
+    fprintf(stream, "# Written by giem\n%zu %zu %zu 0 LOGE\n", axis[0].count, axis[1].count, axis[2].count);
+    for (size_t a = 0; a < 3; a++)
+        for (size_t i = 0; i < axis[a].count; i++)
+            fprintf(stream, "%.12g%c", axis[a].edge[i + 1] - axis[a].edge[i], i + 1 < axis[a].count ? ' ' : '\n');
+    for (size_t k = 0; k < axis[2].count; k++) {
+        fputc('\n', stream);
+        for (size_t j = 0; j < axis[1].count; j++)
+            for (size_t i = axis[0].count; i-- > 0;) {
+                const double point[3] = {(axis[0].edge[i] + axis[0].edge[i + 1]) / 2,
+                                         (axis[1].edge[j] + axis[1].edge[j + 1]) / 2,
+                                         (axis[2].edge[k] + axis[2].edge[k + 1]) / 2};
+                fprintf(stream, "%.9E%c", log(resistivity_at(anomaly, point, &simplified)), i ? ' ' : '\n');
+            }
+    }
+    fprintf(stream, "\n%.12g %.12g 0\n0\n", axis[0].edge[0], axis[1].edge[0]);
+    if (simplified)
+        giem_warn(GIEM_NOWHERE, "anisotropic, complex or partly filled cells are written as the geometric mean of "
+                                "their conductivities' sizes");
+    for (size_t a = 0; a < 3; a++) free(axis[a].edge);
+}

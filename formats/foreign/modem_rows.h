@@ -1,0 +1,44 @@
+/* The blocks and rows of a ModEM data file, read one line at a time. */
+#ifndef GIEM_FORMATS_FOREIGN_MODEM_ROWS_H
+#define GIEM_FORMATS_FOREIGN_MODEM_ROWS_H
+
+#include "formats/foreign/convention.h"
+#include "formats/text/text.h"
+
+enum giem_modem_type {
+    GIEM_FULL_IMPEDANCE,
+    GIEM_OFF_DIAGONAL,
+    GIEM_VERTICAL,
+    GIEM_RHO_PHASE,
+    GIEM_PHASE_TENSOR,
+    GIEM_MODEM_TYPES
+};
+
+struct giem_modem_kind {
+    const char *name, *option;
+    bool is_complex;
+    const char *component[4];
+};
+
+extern const struct giem_modem_kind giem_modem_kinds[GIEM_MODEM_TYPES];
+
+enum { GIEM_MODEM_WORDS = 15, GIEM_MODEM_VALUE = 8 };
+
+struct giem_modem_reader {
+    struct giem_text *text;
+    size_t header_lines; /* of the block, so far */
+    enum giem_modem_type type;
+    enum giem_units units;
+    bool minus;
+    double orientation, origin[2];
+    /* The line last read; a row's are cut into words. */
+    char *line;
+    size_t words;
+    char *word[GIEM_MODEM_WORDS];
+    double period, point[3];
+};
+
+/* False at the end. `words` is 0 for a line that is no row. */
+bool giem_modem_next(struct giem_modem_reader *reader);
+
+#endif

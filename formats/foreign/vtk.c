@@ -1,0 +1,157 @@
+#include "formats/foreign/vtk.h"
+
+#include <ctype.h>
+
+#include "formats/netcdf/solution_file.h"
+#include "formats/netcdf/survey_files.h"
+#include "formats/text/names.h"
+#include "support/memory.h"
+
+/* Positions along our x, y and z, each ascending or descending. */
+struct lattice {
+    size_t count[3];
+    double *position[3];
+};
+
+/* VTK's axes are our y, x and -z, and ascend. */
+static size_t index_along(const struct lattice *lattice, size_t axis, size_t i, size_t count)
+{
+    const bool ascending = lattice->position[axis][0] <= lattice->position[axis][lattice->count[axis] - 1];
+    return ascending == (axis < 2) ? i : count - 1 - i;
+}
+
+/* Our indices of VTK's item n, among points or among the cells between them. */
+static void indices_of(const struct lattice *lattice, bool cells, size_t n, size_t index[3])
+{
+    static const size_t axes[3] = {1, 0, 2};
+    for (size_t a = 0; a < 3; a++) {
+        const size_t count = lattice->count[axes[a]] - cells;
+        index[axes[a]] = index_along(lattice, axes[a], n % count, count);
+        n /= count;
+    }
+}
+
+/* Returns the number of items. Arrays are written as fields, of which VTK's reader takes all by default. */
+static size_t write_head(FILE *stream, const struct lattice *lattice, bool cells, size_t arrays)
+{
+    const size_t *count = lattice->count, items = (count[0] - cells) * (count[1] - cells) * (count[2] - cells);
+    fprintf(stream,
+            "# vtk DataFile Version 3.0\ngiem: east, north, up in metres\nASCII\nDATASET RECTILINEAR_GRID\nDIMENSIONS "
+            "%zu %zu %zu\n",
+            count[1], count[0], count[2]);
+    for (size_t a = 0; a < 3; a++) {
+        const size_t axis = a < 2 ? 1 - a : 2;
+        fprintf(stream, "%c_COORDINATES %zu double\n", "XYZ"[a], count[axis]);
+        for (size_t i = 0; i < count[axis]; i++)
+            fprintf(stream, "%.12g\n",
+                    0 + (axis < 2 ? 1 : -1) * lattice->position[axis][index_along(lattice, axis, i, count[axis])]);
+    }
+    fprintf(stream, "%s_DATA %zu\nFIELD giem %zu\n", cells ? "CELL" : "POINT", items, arrays);
+    return items;
+}
+
+static void write_array_name(FILE *stream, const char *quantity, const char *source, bool imaginary, size_t items)
+{
+    fprintf(stream, "%s_%s_", quantity, imaginary ? "im" : "re");
+    for (const unsigned char *c = (const unsigned char *)source; *c; c++)
+        fprintf(stream, isalnum(*c) || *c == '-' || *c == '_' ? "%c" : "%%%02X", *c);
+    fprintf(stream, " 3 %zu double\n", items);
+}
+
+/* `part` is 1 for the real part, and -i or i for the imaginary. */
+static void write_vector(FILE *stream, const giem_complex vector[3], giem_complex part)
+{
+    fprintf(stream, "%.9g %.9g %.9g\n", creal(part * vector[1]), creal(part * vector[0]), 0 - creal(part * vector[2]));
+}
+
+static const struct giem_cell *cell_of(const struct giem_anomaly *anomaly, const struct lattice *lattice, size_t n,
+                                       size_t *layer)
+{
+    size_t index[3];
+    indices_of(lattice, true, n, index);
+    *layer = index[2];
+    return giem_find_cell(anomaly, index[0], index[1], index[2]);
+}
+
+static void write_currents(FILE *stream, const struct giem_anomaly *anomaly, const struct lattice *lattice,
+                           size_t items, const giem_complex *field, const char *name)
+{
+    for (size_t imaginary = 0; imaginary < 2; imaginary++) {
+        write_array_name(stream, "current_density", name, imaginary, items);
+        for (size_t n = 0, layer = 0; n < items; n++) {
+            const struct giem_cell *cell = cell_of(anomaly, lattice, n, &layer);
+            giem_complex current[3] = {0};
+            for (size_t axis = 0; cell && axis < 3; axis++)
+                current[axis] =
+                    cell->sigma[axis] * field[(size_t)(cell - anomaly->cell) * anomaly->grid.basis->count + axis];
+            write_vector(stream, current, imaginary ? -GIEM_I : 1);
+        }
+    }
+}
+
+void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *solution)
+{
+    static const char *const scalars[] = {"conductivity", "conductivity_east", "conductivity_up", "resistivity",
+                                          "anomalous"};
+    struct lattice lattice;
+    for (size_t axis = 0; axis < 3; axis++) {
+        lattice.count[axis] = anomaly->grid.cells[axis] + 1;
+        lattice.position[axis] = GIEM_NEW(double, lattice.count[axis]);
+        for (size_t i = 0; i < lattice.count[axis]; i++) lattice.position[axis][i] = giem_edge(&anomaly->grid, axis, i);
+    }
+    const size_t sources = solution ? giem_dimension(solution, "source") : 0,
+                 items = write_head(stream, &lattice, true, GIEM_COUNT(scalars) + 2 * sources);
+    for (size_t s = 0; s < GIEM_COUNT(scalars); s++) {
+        fprintf(stream, "%s 1 %zu double\n", scalars[s], items);
+        for (size_t n = 0, layer = 0; n < items; n++) {
+            const struct giem_cell *cell = cell_of(anomaly, &lattice, n, &layer);
+            const giem_complex *sigma = cell ? cell->sigma : &anomaly->background[3 * layer];
+            fprintf(stream, "%.9g\n",
+                    (const double[]){creal(sigma[0]), creal(sigma[1]), creal(sigma[2]), 1 / creal(sigma[0]),
+                                     cell != NULL}[s]);
+        }
+    }
+    char **names = solution ? giem_get_strings(solution, "source") : NULL;
+    giem_complex *field = GIEM_NEW(giem_complex, giem_unknowns(anomaly));
+    for (size_t s = 0; s < sources; s++) {
+        giem_solution_get(solution, anomaly, (struct giem_range){s, 1}, field);
+        write_currents(stream, anomaly, &lattice, items, field, names[s]);
+    }
+    giem_free_strings(names, sources);
+    free(field);
+    for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
+}
+
+void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum giem_field_part part, bool conjugate)
+{
+    struct giem_sites sites = giem_read_sites(fields);
+    const size_t *count = sites.lattice.count, stride[3] = {1, count[0], count[0] * count[1]},
+                 sources = giem_dimension(fields, "source");
+    if (count[0] == 0)
+        giem_refuse(GIEM_IN(fields->path), "has no grid of sites; add a volume or a map to the case's sites");
+    struct lattice lattice;
+    for (size_t axis = 0; axis < 3; axis++) {
+        lattice.count[axis] = count[axis];
+        lattice.position[axis] = GIEM_NEW(double, count[axis]);
+        for (size_t i = 0; i < count[axis]; i++)
+            lattice.position[axis][i] = sites.point[sites.lattice.first + i * stride[axis]][axis];
+    }
+    char **names = giem_get_strings(fields, "source");
+    const size_t items = write_head(stream, &lattice, false, 4 * sources);
+    for (size_t s = 0; s < sources; s++) {
+        giem_complex *values = giem_read_fields(fields, s, part);
+        for (size_t array = 0; array < 4; array++) {
+            write_array_name(stream, array < 2 ? "E" : "H", names[s], array % 2, items);
+            for (size_t n = 0, index[3]; n < items; n++) {
+                indices_of(&lattice, false, n, index);
+                const size_t site = sites.lattice.first + index[0] + index[1] * stride[1] + index[2] * stride[2];
+                write_vector(stream, &values[site * GIEM_FIELDS + array / 2 * 3],
+                             array % 2 ? (conjugate ? 1 : -1) * GIEM_I : 1);
+            }
+        }
+        free(values);
+    }
+    giem_free_strings(names, sources);
+    for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
+    giem_sites_free(&sites);
+}

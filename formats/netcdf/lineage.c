@@ -1,0 +1,63 @@
+#include "formats/netcdf/lineage.h"
+
+#include "support/hash.h"
+
+const char *const giem_origin_names[GIEM_ORIGINS] = {"layers", "grid", "bodies", "sources", "sites"};
+
+const char *giem_lineage_conflict(const struct giem_lineage *a, const struct giem_lineage *b)
+{
+    for (size_t i = 0; i < GIEM_ORIGINS; i++)
+        if (a->hash[i] && b->hash[i] && a->hash[i] != b->hash[i]) return giem_origin_names[i];
+    return a->period > 0 && b->period > 0 && a->period != b->period ? "period" : NULL;
+}
+
+void giem_lineage_merge(struct giem_lineage *into, const struct giem_lineage *from)
+{
+    for (size_t i = 0; i < GIEM_ORIGINS; i++)
+        if (from->hash[i]) into->hash[i] = from->hash[i];
+    if (from->period > 0) into->period = from->period;
+}
+
+uint64_t giem_hash_layers(const struct giem_layers *layers)
+{
+    return giem_hash(giem_hash(0, layers->top, layers->count * sizeof(double)), layers->material,
+                     layers->count * sizeof *layers->material);
+}
+
+uint64_t giem_hash_grid(const struct giem_grid *grid)
+{
+    const uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, grid->cells), grid->corner), grid->width);
+    return giem_hash_text(giem_hash(hash, grid->z, (grid->cells[2] + 1) * sizeof(double)), grid->basis->name);
+}
+
+uint64_t giem_hash_earth(const struct giem_earth *earth)
+{
+    const struct giem_cube *cube = &earth->cube;
+    uint64_t hash = giem_hash(0, cube->conductivity, cube->cells[0] * cube->cells[1] * cube->cells[2] * sizeof(double));
+    for (size_t axis = 0; cube->conductivity && axis < 3; axis++)
+        hash = giem_hash(hash, cube->edge[axis], (cube->cells[axis] + 1) * sizeof(double));
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+        hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->shape), body->material), body->bounds);
+        hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->centre), body->half), body->axes);
+        hash = giem_hash(hash, body->vertex, body->vertices * sizeof *body->vertex);
+    }
+    return hash;
+}
+
+uint64_t giem_hash_sources(const struct giem_sources *sources, const struct giem_settings *settings)
+{
+    uint64_t hash = GIEM_HASH(
+        GIEM_HASH(GIEM_HASH(GIEM_HASH(0, settings->tolerance), settings->most_iterations), settings->precondition),
+        settings->single);
+    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
+        hash = giem_hash(GIEM_HASH(GIEM_HASH(giem_hash_text(hash, source->name), source->type), source->strength),
+                         source->point, source->points * sizeof *source->point);
+    return hash;
+}
+
+uint64_t giem_hash_sites(const struct giem_sites *sites)
+{
+    uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, sites->origin), sites->lattice), sites->base);
+    for (size_t n = 0; n < sites->count; n++) hash = giem_hash_text(hash, sites->name[n]);
+    return giem_hash(hash, sites->point, sites->count * sizeof *sites->point);
+}

@@ -1,0 +1,161 @@
+#include "formats/netcdf/survey_files.h"
+
+#include <string.h>
+
+#include "support/memory.h"
+
+void giem_put_sources(const struct giem_file *file, const struct giem_sources *sources)
+{
+    const size_t count = sources->count;
+    const char **names = GIEM_NEW(const char *, count);
+    uint64_t *type = GIEM_NEW(uint64_t, count), *points = GIEM_NEW(uint64_t, count);
+    size_t total = 0;
+    for (size_t s = 0; s < count; s++) total += sources->source[s].points;
+    double *strength = GIEM_NEW(double, 3 * count), *vertex = GIEM_NEW(double, 3 * total), *next = vertex;
+    for (size_t s = 0; s < count; s++) {
+        const struct giem_source *source = &sources->source[s];
+        names[s] = source->name;
+        type[s] = source->type;
+        points[s] = source->points;
+        memcpy(strength + 3 * s, source->strength, sizeof source->strength);
+        if (source->points) next = mempcpy(next, source->point, source->points * sizeof *source->point);
+    }
+    giem_put_strings(file, "source", "name of the source", names, count);
+    giem_add_dimension(file, "vertex", total);
+    giem_put(file,
+             (struct giem_variable){"source_type", "source", NULL,
+                                    "0 plane wave, 1 electric dipole, 2 magnetic dipole, 3 wire", GIEM_UINT64},
+             type);
+    giem_put(file,
+             (struct giem_variable){
+                 "source_strength", "source axis", NULL,
+                 "by type: E at the surface (V/m), moment (A m), moment (A m2), or current (A) first", GIEM_DOUBLE},
+             strength);
+    giem_put(file,
+             (struct giem_variable){"source_vertices", "source", NULL,
+                                    "how many of the vertices, in turn, are this source's", GIEM_UINT64},
+             points);
+    giem_put(file,
+             (struct giem_variable){"vertex_position", "vertex axis", "m", "a dipole's position, or a corner of a wire",
+                                    GIEM_DOUBLE},
+             vertex);
+    free(names);
+    free(type);
+    free(points);
+    free(strength);
+    free(vertex);
+}
+
+static const char *const choices[2][3] = {{"auto", "on", "off"}, {"auto", "single", "double"}};
+
+void giem_write_sources(const char *path, const struct giem_lineage *lineage, const struct giem_sources *sources,
+                        const struct giem_settings *settings)
+{
+    struct giem_file file = giem_file_create(path, "sources", "The sources, and how to solve for them", lineage);
+    giem_put_numbers(&file, "tolerance", &settings->tolerance, 1);
+    giem_put_numbers(&file, "max_iterations", &(double){(double)settings->most_iterations}, 1);
+    giem_put_text(&file, NULL, "preconditioner", choices[0][settings->precondition]);
+    giem_put_text(&file, NULL, "precision", choices[1][settings->single]);
+    giem_put_sources(&file, sources);
+    giem_file_commit(&file);
+}
+
+struct giem_sources giem_read_sources(const struct giem_file *file)
+{
+    const size_t count = giem_dimension(file, "source"), total = giem_dimension(file, "vertex");
+    const struct giem_sources sources = {count, GIEM_NEW(struct giem_source, count)};
+    char **names = giem_get_strings(file, "source");
+    uint64_t *type = giem_get(file, "source_type", GIEM_UINT64, count),
+             *points = giem_get(file, "source_vertices", GIEM_UINT64, count);
+    double *strength = giem_get(file, "source_strength", GIEM_DOUBLE, 3 * count),
+           *vertex = giem_get(file, "vertex_position", GIEM_DOUBLE, 3 * total);
+    for (size_t s = 0, first = 0; s < count; first += points[s++]) {
+        sources.source[s] =
+            (struct giem_source){.name = names[s],
+                                 .type = (enum giem_source_type)type[s],
+                                 .points = points[s],
+                                 .point = giem_duplicate(vertex + 3 * first, points[s], 3 * sizeof *vertex)};
+        memcpy(sources.source[s].strength, strength + 3 * s, 3 * sizeof *strength);
+    }
+    free(names);
+    free(type);
+    free(points);
+    free(strength);
+    free(vertex);
+    return sources;
+}
+
+static enum giem_choice read_choice(const struct giem_file *file, const char *name, const char *const words[3])
+{
+    char word[16];
+    giem_get_text(file, name, word, sizeof word);
+    if (strcmp(word, words[GIEM_YES]) == 0) return GIEM_YES;
+    return strcmp(word, words[GIEM_NO]) == 0 ? GIEM_NO : GIEM_AUTOMATIC;
+}
+
+struct giem_settings giem_read_settings(const struct giem_file *file)
+{
+    double tolerance = 0, iterations = 0;
+    giem_get_numbers(file, "tolerance", &tolerance, 1);
+    giem_get_numbers(file, "max_iterations", &iterations, 1);
+    return (struct giem_settings){tolerance, (size_t)iterations, read_choice(file, "preconditioner", choices[0]),
+                                  read_choice(file, "precision", choices[1])};
+}
+
+void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites)
+{
+    const struct giem_lattice *lattice = &sites->lattice;
+    giem_put_numbers(file, "origin_latitude_longitude", sites->origin, 2);
+    giem_put_numbers(file, "volume_first_site_nx_ny_nz",
+                     (const double[4]){(double)lattice->first, (double)lattice->count[0], (double)lattice->count[1],
+                                       (double)lattice->count[2]},
+                     4);
+    giem_put_numbers(file, "tipper_base_site", &(double){(double)sites->base - 1}, 1);
+    giem_put_strings(file, "site", "name of the site", (const char *const *)sites->name, sites->count);
+    giem_put(file, (struct giem_variable){"site_position", "site axis", "m", "x, y and z of the site", GIEM_DOUBLE},
+             sites->point);
+}
+
+void giem_write_survey(const char *path, const struct giem_lineage *lineage, const struct giem_sites *sites)
+{
+    struct giem_file file = giem_file_create(path, "survey", "The sites", lineage);
+    giem_put_sites(&file, sites);
+    giem_file_commit(&file);
+}
+
+struct giem_sites giem_read_sites(const struct giem_file *file)
+{
+    const size_t count = giem_dimension(file, "site");
+    struct giem_sites sites = {.count = count,
+                               .name = giem_get_strings(file, "site"),
+                               .point = giem_get(file, "site_position", GIEM_DOUBLE, 3 * count)};
+    double lattice[4], base = 0;
+    giem_get_numbers(file, "origin_latitude_longitude", sites.origin, 2);
+    giem_get_numbers(file, "volume_first_site_nx_ny_nz", lattice, 4);
+    giem_get_numbers(file, "tipper_base_site", &base, 1);
+    sites.lattice =
+        (struct giem_lattice){(size_t)lattice[0], {(size_t)lattice[1], (size_t)lattice[2], (size_t)lattice[3]}};
+    sites.base = (size_t)(base + 1);
+    return sites;
+}
+
+void giem_require_clear_sources(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
+                                const char *path)
+{
+    const struct giem_box all = giem_grid_box(&anomaly->grid);
+    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
+        for (size_t n = 0, count = giem_source_meets(source, &all) ? anomaly->count : 0; n < count; n++) {
+            const uint32_t *index = anomaly->cell[n].index;
+            const struct giem_box box = giem_cell_box(&anomaly->grid, index[0], index[1], index[2]);
+            if (giem_source_meets(source, &box))
+                giem_refuse(GIEM_IN(path), "source %s lies inside or touches a body of this model", source->name);
+        }
+}
+
+void giem_require_clear_sites(const struct giem_sources *sources, const struct giem_sites *sites, const char *path)
+{
+    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
+        for (size_t n = 0; source->points && n < sites->count; n++)
+            if (giem_source_distance(source, sites->point[n]) < GIEM_ON_SOURCE)
+                giem_refuse(GIEM_IN(path), "site %s lies on source %s", sites->name[n], source->name);
+}

@@ -1,0 +1,23 @@
+/* The sources file, which also says how well to solve, and the survey file of the sites. */
+#ifndef GIEM_FORMATS_NETCDF_SURVEY_FILES_H
+#define GIEM_FORMATS_NETCDF_SURVEY_FILES_H
+
+#include "formats/netcdf/file.h"
+#include "model/anomaly.h"
+
+void giem_put_sources(const struct giem_file *file, const struct giem_sources *sources);
+void giem_write_sources(const char *path, const struct giem_lineage *lineage, const struct giem_sources *sources,
+                        const struct giem_settings *settings);
+struct giem_sources giem_read_sources(const struct giem_file *file);
+struct giem_settings giem_read_settings(const struct giem_file *file);
+
+void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites);
+void giem_write_survey(const char *path, const struct giem_lineage *lineage, const struct giem_sites *sites);
+struct giem_sites giem_read_sites(const struct giem_file *file);
+
+/* Files of different cases may meet in a tool, so these refuse there what giem-model refuses in one case. */
+void giem_require_clear_sources(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
+                                const char *path);
+void giem_require_clear_sites(const struct giem_sources *sources, const struct giem_sites *sites, const char *path);
+
+#endif

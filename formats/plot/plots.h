@@ -1,0 +1,51 @@
+/* The pictures that giem-plot draws. */
+#ifndef GIEM_FORMATS_PLOT_PLOTS_H
+#define GIEM_FORMATS_PLOT_PLOTS_H
+
+#include "formats/netcdf/result_files.h"
+#include "formats/plot/gnuplot.h"
+#include "formats/text/names.h"
+
+struct giem_plot_request {
+    struct giem_figure figure;
+    char *const *path;
+    size_t paths;
+    const char *sites, *source; /* patterns, or NULL */
+    const char *reference;      /* a table, or NULL */
+    double period;              /* 0 for the middle one */
+    double at[3];               /* where to cut a model; NaN to choose */
+    size_t field;               /* one more than the component; 0 to choose */
+};
+
+/* Of an mt file. */
+void giem_plot_sounding(struct giem_plot_request *request);
+void giem_plot_profile(struct giem_plot_request *request);
+void giem_plot_map(struct giem_plot_request *request);
+void giem_plot_arrows(struct giem_plot_request *request);
+
+/* Of a model file and perhaps a survey; of solution files; of fields files. */
+void giem_plot_model(struct giem_plot_request *request);
+void giem_plot_residual(struct giem_plot_request *request);
+void giem_plot_offset(struct giem_plot_request *request);
+
+/* What the kinds share. */
+struct giem_selection {
+    size_t count, *site;
+    struct giem_names names; /* to the place in the selection */
+};
+
+struct giem_selection giem_select_sites(const struct giem_plot_request *request, const struct giem_sites *sites);
+void giem_selection_index(struct giem_selection *selection, const struct giem_sites *sites);
+void giem_selection_free(struct giem_selection *selection);
+
+bool giem_matches(const char *pattern, const char *name);
+struct giem_mt giem_plot_read_mt(const struct giem_plot_request *request);
+size_t giem_plot_period(const struct giem_plot_request *request, const struct giem_mt *mt);
+
+/* Of xy (0) or yx (1); the second is turned by 180 degrees into the quadrant of the first. */
+static inline double giem_folded_phase(const struct giem_transfer *transfer, size_t mode)
+{
+    return giem_phase(mode ? -transfer->impedance[1][0] : transfer->impedance[0][1]);
+}
+
+#endif
