@@ -1,0 +1,87 @@
+# The stages of giem as rules for GNU Make. giem-run uses this file, and so can your own Makefile:
+#
+#     GIEM_CASE = case.yaml
+#     GIEM_OUT = out
+#     include $(shell giem-run --makefile)
+#
+# giem.mk(5) lists the variables and the targets.
+
+GIEM_OUT ?= .
+GIEM_PICTURE ?= png
+export GIEM_BIN GIEM_CASE GIEM_LAUNCH
+
+# The shell takes these from its environment, so that nothing in them is parsed again.
+giem = exec "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
+giem_parallel = exec $$GIEM_LAUNCH "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
+
+.PHONY: giem-results giem-plots giem-period giem-force
+.DELETE_ON_ERROR:
+giem-results:
+
+# Only giem-model knows which files a case names. It always runs, and rewrites only what has changed.
+ifdef GIEM_CASE
+ifndef MAKE_RESTARTS
+$(GIEM_OUT)/plan.mk: giem-force
+	@"$$GIEM_BIN"giem-model $(GIEM_FLAGS) -o $(GIEM_OUT) -- "$$GIEM_CASE"
+	@touch $(GIEM_OUT)/.planned
+$(GIEM_OUT)/.planned: $(GIEM_OUT)/plan.mk ;
+endif
+-include $(GIEM_OUT)/.planned
+endif
+include $(GIEM_OUT)/plan.mk
+
+giem_period := $(GIEM_OUT)/period-%
+giem_each = $(patsubst %,$(giem_period)/$1.nc,$(GIEM_PERIODS))
+giem_grid := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)grid.nc
+giem_hint := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)hint.nc
+giem_model := $(GIEM_OUT)/$(GIEM_MODEL_FOLDER)model.nc $(GIEM_OUT)/sources.nc
+
+giem-results: $(addprefix $(GIEM_OUT)/,$(GIEM_TABLES))
+giem-period: $(word $(or $(GIEM_INDEX),1),$(call giem_each,fields))
+
+$(sort $(patsubst %,$(giem_hint),$(GIEM_PERIODS))): %hint.nc: %grid.nc
+	$(call giem,hint) $<
+
+$(call giem_each,vint): $(giem_period)/vint.nc: $(giem_grid) $(GIEM_OUT)/layers.nc
+	$(call giem,vint) --period=$* $^
+
+$(call giem_each,tensor): $(giem_period)/tensor.nc: $(giem_hint) $(giem_period)/vint.nc
+	$(call giem_parallel,tensor) $^
+
+$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model)
+	$(call giem_parallel,solve) $(GIEM_SOLVE_FLAGS) $^
+
+$(call giem_each,fields): $(giem_period)/fields.nc: $(giem_period)/solution.nc $(giem_model) $(GIEM_OUT)/survey.nc
+	$(call giem_parallel,fields) $^
+	$(if $(giem_passing),rm -f $(patsubst %,$(@D)/%.nc,$(giem_passing)))
+
+# What is not kept goes as soon as its period is done, and is not missed.
+giem_passing := $(if $(filter solutions results,$(GIEM_KEEP)),vint tensor) $(if $(filter results,$(GIEM_KEEP)),solution)
+giem_passing := $(strip $(giem_passing))
+ifneq ($(giem_passing),)
+.SECONDARY: $(foreach kind,$(giem_passing),$(call giem_each,$(kind)))
+endif
+
+$(GIEM_OUT)/mt.nc: $(call giem_each,fields) $(GIEM_OUT)/plan.mk
+	$(call giem,mt) $(filter %.nc,$^)
+
+$(GIEM_OUT)/mt.csv: $(GIEM_OUT)/mt.nc
+	$(call giem,export) $<
+
+$(GIEM_OUT)/fields.csv: $(call giem_each,fields) $(GIEM_OUT)/plan.mk
+	$(call giem,export) $(filter %.nc,$^)
+
+$(GIEM_OUT)/giem2g.done: $(call giem_each,fields)
+	"$$GIEM_BIN"giem-export $(GIEM_FLAGS) --format=giem2g -o $(GIEM_OUT) $^
+	touch $@
+
+giem_pictures = $(patsubst %,$(GIEM_OUT)/plots/%.$(GIEM_PICTURE),$1)
+
+giem-plots: $(call giem_pictures,$(filter-out $(if $(filter solution,$(giem_passing)),residual),$(GIEM_PLOTS)))
+$(call giem_pictures,sounding profile map arrows): $(GIEM_OUT)/mt.nc
+$(call giem_pictures,model): $(GIEM_OUT)/model.nc $(GIEM_OUT)/survey.nc
+$(call giem_pictures,residual): $(call giem_each,solution)
+$(call giem_pictures,offset): $(call giem_each,fields)
+$(call giem_pictures,sounding profile map arrows model residual offset):
+	mkdir -p $(@D)
+	$(call giem,plot) --kind=$(basename $(@F)) $^

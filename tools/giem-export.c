@@ -1,0 +1,46 @@
+#include "formats/foreign/export.h"
+#include "formats/foreign/modem_data.h"
+#include "support/options.h"
+
+int main(int argc, char **argv)
+{
+    struct giem_export request = {.convention.units = GIEM_OHM};
+    size_t format = GIEM_BY_ENDING, units = SIZE_MAX, sign = 0, part = GIEM_TOTAL, seed = 1;
+    const struct giem_option options[] = {
+        {"format", 'f', GIEM_EXPORT_FORMATS, "auto goes by the output's ending, else csv", .count = &format},
+        {"units", 0, "ohm|mV/km/nT|V/m/T", "of the impedance (default: ohm in csv, else mV/km/nT)", .count = &units},
+        {"time-sign", 0, "plus|minus", "of the time factor exp(i omega t) (default: plus)", .count = &sign},
+        {"rotate", 0, "DEGREES", "turn the x axis of responses and fields east of north",
+         .number = &request.convention.rotation},
+        {"part", 0, "total|normal|anomalous", "of the fields (default: total)", .count = &part},
+        {"blocks", 0, "LIST", "ModEM's, of " GIEM_MODEM_BLOCKS, .text = &request.blocks},
+        {"template", 0, "FILE", "fill the rows of this ModEM data file", .text = &request.template},
+        {"error-floor", 0, "FRACTION", "the impedance's error, of sqrt|Zxy Zyx|",
+         .number = &request.convention.error_floor},
+        {"tipper-floor", 0, "NUMBER", "the tipper's error", .number = &request.convention.tipper_floor},
+        {"noise", 0, "FRACTION", "add Gaussian noise of this size", .number = &request.convention.noise},
+        {"seed", 0, "N", "of the noise (default: 1)", .count = &seed},
+        {"padding", 0, "METRES", "around a ModEM model (default: ten times the grid)", .number = &request.padding},
+        {0},
+    };
+    const struct giem_usage usage = {
+        .name = "giem-export",
+        .operands = "FILE...",
+        .summary = "Write results and models as CSV, EDI, ModEM, VTK or GIEM2G files.",
+        .output = "the file (default: standard output), or folder for edi and giem2g",
+        .options = options,
+        .fewest = 1,
+    };
+    const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    request.format = (enum giem_export_format)format;
+    request.path = command.operand;
+    request.paths = command.operands;
+    request.output = command.output;
+    request.part = (enum giem_field_part)part;
+    request.units_given = units != SIZE_MAX;
+    if (request.units_given) request.convention.units = (enum giem_units)units;
+    request.convention.minus = sign;
+    request.convention.seed = seed;
+    giem_export(request);
+    return giem_tool_finish();
+}

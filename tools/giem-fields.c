@@ -1,0 +1,44 @@
+#include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/inputs.h"
+#include "formats/netcdf/result_files.h"
+#include "formats/netcdf/solution_file.h"
+#include "formats/netcdf/survey_files.h"
+#include "support/memory.h"
+#include "support/options.h"
+
+int main(int argc, char **argv)
+{
+    const struct giem_usage usage = {
+        .name = "giem-fields",
+        .operands = "SOLUTION MODEL SOURCES SURVEY",
+        .summary = "Compute E and H, normal and total, at the survey's sites.",
+        .output = "the fields file (default: standard output)",
+        .fewest = 4,
+        .most = 4,
+        .parallel = true,
+    };
+    const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "solution model sources survey");
+    struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
+    struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
+    struct giem_sites sites = giem_read_sites(giem_input(&inputs, "survey"));
+    giem_require_clear_sites(&sources, &sites, giem_input(&inputs, "survey")->path);
+    struct giem_file file = giem_fields_create(command.output, &inputs.lineage, &sources, &sites);
+    giem_complex *solution =
+        GIEM_NEW(giem_complex, giem_min(sources.count, GIEM_SOURCE_BLOCK) * giem_unknowns(&anomaly));
+    for (size_t b = 0; b * GIEM_SOURCE_BLOCK < sources.count; b++) {
+        const struct giem_range block = giem_source_block(b, sources.count);
+        giem_solution_get(giem_input(&inputs, "solution"), &anomaly, block, solution);
+        struct giem_site_fields fields =
+            giem_fields_at(&anomaly, sources.source + block.first, block.count, solution, &sites);
+        giem_fields_put(&file, block, &fields);
+        giem_site_fields_free(&fields);
+    }
+    giem_file_commit(&file);
+    free(solution);
+    giem_sites_free(&sites);
+    giem_sources_free(&sources);
+    giem_anomaly_free(&anomaly);
+    giem_inputs_close(&inputs);
+    return giem_tool_finish();
+}

@@ -1,0 +1,24 @@
+#include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/operator_files.h"
+#include "support/options.h"
+
+int main(int argc, char **argv)
+{
+    const struct giem_usage usage = {
+        .name = "giem-hint",
+        .operands = "GRID",
+        .summary = "Compute a grid's horizontal integrals, which serve every period.",
+        .output = "the hint file (default: standard output)",
+        .fewest = 1,
+        .most = 1,
+    };
+    const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    struct giem_file file = giem_file_open(command.operand[0], "grid");
+    struct giem_grid grid = giem_read_grid(&file);
+    struct giem_hint hint = giem_hint_compute(&grid);
+    giem_write_hint(command.output, &file.lineage, &grid, &hint);
+    giem_hint_free(&hint);
+    giem_grid_free(&grid);
+    giem_file_close(&file);
+    return giem_tool_finish();
+}

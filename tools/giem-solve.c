@@ -1,0 +1,98 @@
+#include "formats/folder/checkpoint.h"
+#include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/inputs.h"
+#include "formats/netcdf/operator_files.h"
+#include "formats/netcdf/survey_files.h"
+#include "support/memory.h"
+#include "support/options.h"
+
+static void require_convergence(enum giem_gmres_status status, const struct giem_block_solution *block,
+                                const struct giem_problem *problem, const struct giem_checkpoints *checkpoints)
+{
+    if (status == GIEM_CONVERGED) return;
+    if (status == GIEM_INTERRUPTED) giem_fail("stopped by a signal; the same command resumes from the checkpoint");
+    giem_checkpoints_remove(checkpoints, checkpoints->block + 1);
+    giem_fail("no convergence at the period %g s: the residual is %.2e after %zu iterations, and the tolerance %g; %s",
+              problem->anomaly->period, giem_last_residual(block), block->history.iterations,
+              problem->settings.tolerance,
+              status == GIEM_STALLED ? "rounding allows no less, so raise solver's tolerance"
+                                     : "raise solver's max_iterations or tolerance");
+}
+
+static void solve(const struct giem_problem *problem, const struct giem_sources *sources,
+                  struct giem_checkpoints *checkpoints)
+{
+    const struct giem_anomaly *anomaly = problem->anomaly;
+    const size_t blocks = (sources->count + GIEM_SOURCE_BLOCK - 1) / GIEM_SOURCE_BLOCK;
+    struct giem_file file = giem_solution_create(checkpoints->output, "solution", checkpoints->lineage, anomaly,
+                                                 sources->source, sources->count);
+    struct giem_solver *solver = giem_solver_start(problem);
+    struct giem_history *histories = GIEM_NEW(struct giem_history, blocks);
+    giem_complex *field = GIEM_NEW(giem_complex, giem_min(sources->count, GIEM_SOURCE_BLOCK) * giem_unknowns(anomaly));
+    size_t iterations = 0;
+    double residual = 0;
+    const double start = giem_clock();
+    giem_checkpoints_watch(checkpoints);
+    for (size_t b = 0; b < blocks; b++) {
+        const struct giem_range range = giem_source_block(b, sources->count);
+        struct giem_block_solution block = {
+            .sources = sources->source + range.first, .count = range.count, .field = field};
+        giem_checkpoints_attach(checkpoints, b, &block);
+        require_convergence(giem_solver_solve(solver, &block), &block, problem, checkpoints);
+        /* A finished block must outlive a stop in a later one, unless it is made again in a moment. */
+        if (block.save && b + 1 < blocks && giem_team_max(giem_clock() - start) > fmin(checkpoints->interval, 10))
+            block.save(block.context, &block);
+        giem_solution_put(&file, anomaly, range, field);
+        histories[b] = block.history;
+        iterations = giem_max(iterations, block.history.iterations);
+        residual = fmax(residual, giem_last_residual(&block));
+    }
+    giem_solver_finish(solver);
+    giem_solution_commit(&file, histories, sources->count);
+    giem_checkpoints_remove(checkpoints, blocks);
+    if (anomaly->total) giem_note("%g s: %zu iterations, residual %.1e", anomaly->period, iterations, residual);
+    for (size_t b = 0; b < blocks; b++) free(histories[b].residual);
+    free(histories);
+    free(field);
+}
+
+int main(int argc, char **argv)
+{
+    double interval = 600, memory = 0;
+    const struct giem_option options[] = {
+        {"checkpoint", 0, "SECONDS", "time between checkpoints (default: 600)", .number = &interval},
+        {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &memory},
+        {0},
+    };
+    const struct giem_usage usage = {
+        .name = "giem-solve",
+        .operands = "TENSOR MODEL SOURCES",
+        .summary = "Solve for the electric field in the bodies, at the tensor's period.",
+        .output = "the solution file (default: standard output)",
+        .options = options,
+        .fewest = 3,
+        .most = 3,
+        .parallel = true,
+    };
+    const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    if (memory <= 0) memory = giem_memory_available() / (double)giem_ranks_on_node() / GIEM_GIB;
+    struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "tensor model sources");
+    struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
+    struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
+    struct giem_tensor tensor = giem_read_tensor(giem_input(&inputs, "tensor"));
+    const struct giem_problem problem = {.anomaly = &anomaly,
+                                         .tensor = &tensor,
+                                         .settings = giem_read_settings(giem_input(&inputs, "sources")),
+                                         .sources = sources.count,
+                                         .memory = memory * GIEM_GIB};
+
+    giem_require_clear_sources(&anomaly, &sources, giem_input(&inputs, "sources")->path);
+    solve(&problem, &sources,
+          &(struct giem_checkpoints){
+              .output = command.output, .lineage = &inputs.lineage, .anomaly = &anomaly, .interval = interval});
+    giem_tensor_free(&tensor);
+    giem_anomaly_free(&anomaly);
+    giem_sources_free(&sources);
+    giem_inputs_close(&inputs);
+    return giem_tool_finish();
+}

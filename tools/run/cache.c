@@ -1,0 +1,86 @@
+/* Decides what in the folder may stay. Make goes by times; this goes by what each file was made from. */
+#include <dirent.h>
+#include <fnmatch.h>
+#include <string.h>
+
+#include <unistd.h>
+
+#include "formats/text/output.h"
+#include "support/memory.h"
+#include "tools/run/run.h"
+
+static const char *const results[] = {"mt.csv",
+                                      "fields.csv",
+                                      "mt.nc",
+                                      "giem2g.done",
+                                      "convergence.csv",
+                                      "plots/model.png",
+                                      "plots/residual.png",
+                                      "plots/sounding.png",
+                                      "plots/profile.png",
+                                      "plots/map.png",
+                                      "plots/arrows.png",
+                                      "plots/offset.png"};
+
+static void each_result(const char *folder, bool remove)
+{
+    for (size_t i = 0; i < GIEM_COUNT(results); i++) {
+        char *path = giem_format("%s/%s", folder, results[i]);
+        giem_protect_inputs(path);
+        if (remove) unlink(path);
+        free(path);
+    }
+}
+
+static void remove_matching(const char *folder, const char *pattern)
+{
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry = NULL; listing && (entry = readdir(listing));)
+        if (fnmatch(pattern, entry->d_name, 0) == 0) unlinkat(dirfd(listing), entry->d_name, 0);
+    if (listing) closedir(listing);
+}
+
+/* Removes what killed stages left and, from every period old or new, what the user does not want kept. */
+static void sweep(const char *top, enum giem_keep keep)
+{
+    DIR *listing = opendir(top);
+    for (const struct dirent *entry = NULL; listing && (entry = readdir(listing));) {
+        const bool period = strncmp(entry->d_name, "period-", 7) == 0;
+        if (!period && strcmp(entry->d_name, "plots") != 0 && strcmp(entry->d_name, ".") != 0) continue;
+        char *folder = giem_format("%s/%s", top, entry->d_name);
+        remove_matching(folder, "*" GIEM_UNFINISHED "[0-9]*");
+        if (period && keep >= GIEM_KEEP_SOLUTIONS) remove_matching(folder, "vint.nc");
+        if (period && keep >= GIEM_KEEP_SOLUTIONS) remove_matching(folder, "tensor.nc");
+        if (period && keep >= GIEM_KEEP_RESULTS) remove_matching(folder, "solution.nc");
+        free(folder);
+    }
+    if (listing) closedir(listing);
+}
+
+static bool audit(const struct giem_plan *plan, size_t p, const char *kind)
+{
+    const struct giem_lineage lineage = giem_plan_lineage(plan, p);
+    char *path = giem_plan_path(plan, p, kind);
+    const bool current = giem_keep_if_current(path, kind, &lineage);
+    free(path);
+    return current;
+}
+
+void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep)
+{
+    const struct giem_case *job = plan->job;
+    each_result(plan->folder, false);
+    bool current = !giem_case_is_mt(job) || audit(plan, 0, "mt");
+    for (size_t p = 0; p < job->periods; p++) {
+        if (p == 0 || plan->own_grid) audit(plan, p, "hint");
+        audit(plan, p, "vint");
+        audit(plan, p, "tensor");
+        audit(plan, p, "solution");
+        current = audit(plan, p, "fields") && current;
+    }
+    /* Results of another case must not outlive a run that then fails. */
+    if (!current) each_result(plan->folder, true);
+    if (giem_plan_write(plan)) each_result(plan->folder, true);
+    if (!current && job->is_deck) remove_matching(plan->folder, "P[XY]_F[0-9]*.dat");
+    sweep(plan->folder, keep);
+}

@@ -1,0 +1,93 @@
+/* Estimates the discretisation error from a second run on a better grid. */
+#include "formats/foreign/csv.h"
+#include "formats/text/output.h"
+#include "support/memory.h"
+#include "tools/run/run.h"
+
+/* The linear basis on the same cells is so much better than the constant one that their difference is the constant
+ * one's error. For the linear basis the cells are halved, which at first order removes half of the error. */
+static bool halves_cells(const struct giem_grid *grid) { return grid->basis == &giem_linear_basis; }
+
+struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder)
+{
+    struct giem_plan second = *plan;
+    second.folder = folder;
+    second.grid = GIEM_NEW(struct giem_grid, plan->job->periods);
+    for (size_t p = 0; p < plan->job->periods; p++) {
+        const size_t parts = halves_cells(&plan->grid[p]) ? 2 : 1;
+        second.grid[p] = giem_refined(&plan->grid[p], parts, parts);
+        second.grid[p].basis = &giem_linear_basis;
+    }
+    return second;
+}
+
+static double relative(const giem_complex *value, const giem_complex *better, size_t count)
+{
+    double difference = 0, size = 0;
+    for (size_t i = 0; i < count; i++) {
+        difference += giem_norm2(value[i] - better[i]);
+        size += giem_norm2(better[i]);
+    }
+    return difference > 0 ? sqrt(difference / size) : 0;
+}
+
+/* Fills difference[site][2]: of rho_xy and rho_yx, or the largest over the sources of E and of H. */
+static void compare(const struct giem_case *job, const struct giem_file file[2], double *difference)
+{
+    const bool mt = giem_case_is_mt(job);
+    for (size_t s = 0; s < (mt ? 1 : job->sources.count); s++) {
+        giem_complex *fields[2][2] = {{NULL}};
+        for (size_t i = 0; i < 4; i++)
+            if (mt || i % 2 == 0) fields[i / 2][i % 2] = giem_read_fields(&file[i / 2], s + i % 2, GIEM_TOTAL);
+        for (size_t i = 0; i < 2 * job->sites.count; i++) {
+            const size_t site = i / 2 * GIEM_FIELDS, which = i % 2;
+            giem_complex squared[2];
+            for (size_t run = 0; mt && run < 2; run++) {
+                const giem_complex *const at[2] = {fields[run][0] + site, fields[run][1] + site};
+                squared[run] = giem_norm2(giem_transfer_of(at, at).impedance[which][1 - which]);
+            }
+            difference[i] =
+                fmax(difference[i], mt ? relative(&squared[0], &squared[1], 1)
+                                       : relative(fields[0][0] + site + 3 * which, fields[1][0] + site + 3 * which, 3));
+        }
+        for (size_t i = 0; i < 4; i++) free(fields[i / 2][i % 2]);
+    }
+}
+
+void giem_report_convergence(const struct giem_plan *plan, const struct giem_plan *second)
+{
+    const struct giem_case *job = plan->job;
+    char *table = giem_format("%s/convergence.csv", plan->folder);
+    struct giem_output output = giem_output_open(table);
+    fprintf(output.stream, "site,x,y,z,period,error,%s\n",
+            giem_case_is_mt(job) ? "rho_xy_error,rho_yx_error" : "e_error,h_error");
+    for (size_t p = 0; p < job->periods; p++) {
+        char *const path[2] = {giem_plan_path(plan, p, "fields"), giem_plan_path(second, p, "fields")};
+        struct giem_file file[2] = {giem_file_open_cached(path[0], "fields"), giem_file_open_cached(path[1], "fields")};
+        const double factor = halves_cells(&plan->grid[p]) ? 2 : 1;
+        double *difference = GIEM_NEW(double, 2 * job->sites.count), largest = -1, sum = 0;
+        size_t worst = 0;
+        compare(job, file, difference);
+        for (size_t n = 0; n < job->sites.count; n++) {
+            const double error = factor * fmax(difference[2 * n], difference[2 * n + 1]);
+            giem_write_site(output.stream, &job->sites, n);
+            fprintf(output.stream, ",%.12g,%.3g,%.3g,%.3g\n", job->period[p], error, factor * difference[2 * n],
+                    factor * difference[2 * n + 1]);
+            worst = error > largest ? n : worst;
+            largest = fmax(largest, error);
+            sum += error;
+        }
+        printf("%g s: estimated error of %s: largest %.3g %% at %s, mean %.3g %%\n", job->period[p],
+               giem_case_is_mt(job) ? "apparent resistivity" : "the fields", 100 * largest, job->sites.name[worst],
+               100 * sum / (double)job->sites.count);
+        for (size_t run = 0; run < 2; run++) {
+            giem_file_close(&file[run]);
+            free(path[run]);
+        }
+        free(difference);
+    }
+    giem_output_close(&output);
+    fflush(stdout);
+    giem_note("each site's estimate is in %s", table);
+    free(table);
+}

@@ -1,0 +1,136 @@
+/* Runs GNU Make over giem.mk. It runs in the folder, so no name of the user's passes through Make or a shell. */
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include "support/memory.h"
+#include "support/options.h"
+#include "tools/run/run.h"
+
+#define REQUEST_FILE ".lock"
+
+static volatile sig_atomic_t child, stopped;
+static char *request_path;
+
+/* The other tools lie beside this one. Ends in a slash. */
+static char *tool_folder(void)
+{
+    char *path = realpath("/proc/self/exe", NULL);
+    if (!path) return giem_format("%s/", GIEM_BINDIR);
+    strrchr(path, '/')[1] = '\0';
+    return path;
+}
+
+char *giem_makefile_path(void)
+{
+    char *tools = tool_folder(), *found = NULL;
+    char *const candidates[] = {giem_format("%s../share/giem/giem.mk", tools),
+                                giem_format("%s../pipelines/giem.mk", tools), giem_format("%s/giem.mk", GIEM_DATADIR)};
+    for (size_t i = 0; i < GIEM_COUNT(candidates); i++) {
+        if (!found) found = realpath(candidates[i], NULL);
+        free(candidates[i]);
+    }
+    free(tools);
+    if (!found) giem_fail("cannot find giem.mk in %s; install giem again", GIEM_DATADIR);
+    return found;
+}
+
+static void set(const char *name, char *value)
+{
+    setenv(name, value, 1);
+    free(value);
+}
+
+static void set_environment(const struct giem_run *run)
+{
+    static const char *const foreign[] = {"MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS",   "MAKELEVEL",
+                                          "MAKEFILES", "GIEM_CASE",    "GIEM_OUT", "GIEM_LAUNCH"};
+    static const char *const verbosity[] = {[GIEM_QUIET] = "-q", [GIEM_NORMAL] = "", [GIEM_VERBOSE] = "-v"};
+    for (size_t i = 0; i < GIEM_COUNT(foreign); i++) unsetenv(foreign[i]);
+    set("GIEM_BIN", tool_folder());
+    set("OMP_NUM_THREADS", giem_format("%zu", run->threads));
+    set("GIEM_SOLVE_FLAGS", giem_format("--checkpoint=%g --memory=%g", run->checkpoint,
+                                        run->memory_given || !run->launcher ? run->memory / GIEM_GIB : 0));
+    if (run->ranks > 1 || run->launcher)
+        set("GIEM_LAUNCH", giem_format("%s -n %zu", run->launcher ? run->launcher : "mpirun", run->ranks));
+    setenv("GIEM_KEEP", (const char *const[]){"all", "solutions", "results"}[run->keep], 1);
+    setenv("GIEM_FLAGS", verbosity[giem_verbosity()], 1);
+    setenv("GIEM_CHECKPOINT_REQUEST", REQUEST_FILE, 1);
+    /* Open MPI would bind each rank to one core, and starve its threads. */
+    if (run->threads > 1 || run->jobs > 1) setenv("OMPI_MCA_hwloc_base_binding_policy", "none", 0);
+}
+
+static void pass_on(int number)
+{
+    if (number == SIGUSR1) {
+        utimensat(AT_FDCWD, request_path, NULL, 0);
+        return;
+    }
+    stopped = 1;
+    if (child > 0) kill(child, SIGTERM);
+}
+
+/* Returns whether it succeeded. */
+static bool run_make(const char *folder, const char *target, size_t jobs)
+{
+    char *makefile = giem_makefile_path(), *parallel = giem_format("-j%zu", jobs);
+    int status = 0;
+    fflush(stdout);
+    const pid_t process = stopped ? -1 : fork();
+    if (process == 0) {
+#ifdef __linux__
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+#endif
+        /* Make's and mpirun's own chatter is no result, and mpirun would swallow the input. */
+        if (chdir(folder) == 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 &&
+            dup2(open("/dev/null", O_RDONLY), STDIN_FILENO) >= 0)
+            execlp(GIEM_MAKE, GIEM_MAKE, "--silent", "--no-builtin-rules", parallel, "-f", makefile, target,
+                   (char *)NULL);
+        giem_fail("cannot run %s: %s; install GNU Make", GIEM_MAKE, strerror(errno));
+    }
+    child = process;
+    const bool done = process > 0 && waitpid(process, &status, 0) == process && status == 0;
+    child = 0;
+    free(makefile);
+    free(parallel);
+    if (stopped) giem_fail("stopped by a signal; the same command goes on from here");
+    return done;
+}
+
+static bool is_on_path(const char *program)
+{
+    char *list = giem_format("%s", getenv("PATH") ? getenv("PATH") : ""), *rest = list;
+    bool found = false;
+    for (char *folder = strsep(&rest, ":"); folder && !found; folder = strsep(&rest, ":")) {
+        char *path = giem_format("%s/%s", folder, program);
+        found = access(path, X_OK) == 0;
+        free(path);
+    }
+    free(list);
+    return found;
+}
+
+void giem_execute(const struct giem_plan *plan, const struct giem_run *run)
+{
+    giem_lock_folder(plan->folder);
+    giem_prepare_folder(plan, run->keep);
+    set_environment(run);
+    request_path = giem_format("%s/" REQUEST_FILE, plan->folder);
+    signal(SIGUSR1, pass_on);
+    giem_on_stop_signals(pass_on);
+    if (!run_make(plan->folder, "giem-results", run->jobs))
+        giem_fail("a stage failed in %s; the stages before it are kept", plan->folder);
+    if (run->plots && !is_on_path("gnuplot")) giem_note("no pictures, since gnuplot is not installed");
+    else if (run->plots && !run_make(plan->folder, "giem-plots", run->threads * run->ranks > 1 ? 3 : 1))
+        giem_warn(GIEM_IN(plan->folder), "a picture could not be drawn; the results are complete");
+    signal(SIGUSR1, SIG_IGN);
+    giem_on_stop_signals(SIG_DFL);
+    free(request_path);
+}

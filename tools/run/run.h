@@ -1,0 +1,39 @@
+/* The parts of giem-run. */
+#ifndef GIEM_TOOLS_RUN_RUN_H
+#define GIEM_TOOLS_RUN_RUN_H
+
+#include "formats/folder/plan.h"
+
+#define GIEM_KEEP_CHOICES "all|solutions|results"
+
+enum giem_keep { GIEM_KEEP_ALL, GIEM_KEEP_SOLUTIONS, GIEM_KEEP_RESULTS };
+
+struct giem_run {
+    size_t ranks, threads, jobs;
+    const char *launcher; /* NULL for mpirun on this machine */
+    double memory;        /* bytes for each rank */
+    bool memory_given;
+    enum giem_keep keep;
+    double checkpoint; /* s */
+    bool plots;
+};
+
+/* Refuses a run that cannot fit, with the number of ranks that would. With a stream, first prints what each stage
+ * takes. */
+void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream);
+
+/* Brings the folder in line with the plan. */
+void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
+
+char *giem_makefile_path(void);
+
+/* Prepares the folder and runs Make in it. */
+void giem_execute(const struct giem_plan *plan, const struct giem_run *run);
+
+void giem_print_summary(const struct giem_plan *plan);
+
+/* The plan of the same case on the second grid, and the comparison of the two runs. */
+struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder);
+void giem_report_convergence(const struct giem_plan *plan, const struct giem_plan *second);
+
+#endif
