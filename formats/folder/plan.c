@@ -23,7 +23,7 @@ static void tell_grid(const struct giem_plan *plan, size_t p)
         thickest = fmax(thickest, giem_thickness(grid, k));
     }
     char when[48] = "";
-    if (plan->own_grid) snprintf(when, sizeof when, " from %g s", plan->job->period[p]);
+    if (plan->own_grid) snprintf(when, sizeof when, " at %g s", plan->job->period[p]);
     if (!isfinite(giem_earth_bounds(&plan->job->earth).low[0])) return;
     if (given[0] && given[1] && given[2] == nz) return;
     giem_note("%s%s: %zu x %zu x %zu cells of %.4g x %.4g m, %.4g to %.4g m thick, from (%g, %g, %g), %s basis",

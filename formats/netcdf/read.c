@@ -106,9 +106,11 @@ enum giem_state giem_file_state(const char *path, const char *kind, const struct
     if (access(path, F_OK)) return GIEM_MISSING;
     const enum giem_seal seal = giem_check_seal(path);
     if (seal == GIEM_BROKEN || !open_header(&file, path)) return GIEM_DAMAGED;
-    /* Another release may compute better numbers. */
-    const bool current = giem_file_is(&file, kind) && !giem_lineage_conflict(&file.lineage, wanted) &&
-                         text_attribute(&file, "source", source, sizeof source) && strcmp(source, PACKAGE_STRING) == 0;
+    /* Another release may compute better numbers; a checkpoint is only a first guess, and serves any. */
+    const bool own_release =
+        giem_file_is(&file, "checkpoint") ||
+        (text_attribute(&file, "source", source, sizeof source) && strcmp(source, PACKAGE_STRING) == 0);
+    const bool current = own_release && giem_file_is(&file, kind) && !giem_lineage_conflict(&file.lineage, wanted);
     giem_file_close(&file);
     if (seal != GIEM_SEALED) return GIEM_DAMAGED;
     return current ? GIEM_CURRENT : GIEM_STALE;

@@ -146,9 +146,8 @@ TARGET static void NAME(prepare)(void)
 {
     for (size_t parity = 0; parity < 4; parity++) {
         const struct giem_function function = {2, {parity / 2, parity % 2, 0}};
-        for (size_t use = 0; use < 3; use++)
-            NAME(rotation_by)
-            (&NAME(rotations)[parity / 2][parity % 2][use], &function, use == 2, use == 1 ? GIEM_I : 1);
+        for (size_t use = 0; use < 3; use++) NAME(rotation_by)
+        (&NAME(rotations)[parity / 2][parity % 2][use], &function, use == 2, use == 1 ? GIEM_I : 1);
     }
 }
 

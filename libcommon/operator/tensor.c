@@ -66,17 +66,6 @@ void giem_tensor_expand(const struct giem_tensor *t, size_t column, struct giem_
     }
 }
 
-GIEM_VECTORISED void giem_round_to_single(const double *values, size_t count, void *rounded)
-{
-    enum { PIECE = 256 };
-    float piece[PIECE];
-    for (size_t done = 0; done < count; done += PIECE) {
-        const size_t n = giem_min(PIECE, count - done);
-        for (size_t i = 0; i < n; i++) piece[i] = (float)(fabs(values[done + i]) < 1e-20 ? 0 : values[done + i]);
-        memcpy((char *)rounded + done * sizeof(float), piece, n * sizeof(float));
-    }
-}
-
 void giem_tensor_expand_columns(const struct giem_tensor *t, size_t columns, bool single, void *spectra)
 {
     const size_t nky = t->wavenumbers[1], entries = t->blocks.entries, batch = giem_tensor_batch(nky);

@@ -40,7 +40,4 @@ void giem_tensor_expand(const struct giem_tensor *tensor, size_t column, struct 
 /* Writes spectra[column][ky][entry][re, im] for the first columns, as floats or as doubles, on all threads. */
 void giem_tensor_expand_columns(const struct giem_tensor *tensor, size_t columns, bool single, void *spectra);
 
-/* Rounds to single precision, without subnormal numbers. The output may lie on the input. */
-void giem_round_to_single(const double *values, size_t count, void *rounded);
-
 #endif

@@ -4,6 +4,9 @@
 
 #include "support/memory.h"
 
+/* The sweeps take this many columns at a time, to load and store the front less often. */
+enum { GROUP = 4 };
+
 typedef double lanes
     __attribute__((vector_size(GIEM_SWEEP_REALS * sizeof(double)), aligned(sizeof(double)), may_alias));
 
@@ -12,7 +15,9 @@ struct giem_cholesky {
     size_t supernodes, entries;
     size_t *first_column, *first_row; /* of each supernode, and one past the last */
     uint32_t *row;
-    double *value; /* column by column from the diagonal down, the diagonal inverted */
+    bool single;
+    void *value;     /* column by column from the diagonal down, the diagonal inverted */
+    double *widened; /* one group of columns, where they are kept in single precision */
     lanes *front;
 };
 
@@ -40,7 +45,7 @@ static cholmod_sparse *assemble(size_t size, const struct giem_entry *entries, s
 }
 
 /* Packs the factor's values where they lie, and takes them over. */
-static struct giem_cholesky *take_factor(cholmod_factor *factor)
+static struct giem_cholesky *take_factor(cholmod_factor *factor, bool single)
 {
     const SuiteSparse_long *columns = factor->super, *rows = factor->pi, *start = factor->px, *index = factor->s;
     struct giem_cholesky *c = GIEM_NEW(struct giem_cholesky, 1);
@@ -48,7 +53,8 @@ static struct giem_cholesky *take_factor(cholmod_factor *factor)
                                 .first_column = GIEM_NEW(size_t, factor->nsuper + 1),
                                 .first_row = GIEM_NEW(size_t, factor->nsuper + 1),
                                 .row = GIEM_NEW(uint32_t, factor->ssize),
-                                .value = factor->x};
+                                .single = single};
+    double *value = factor->x;
     size_t tallest = 0;
     for (size_t s = 0; s < c->supernodes; s++) {
         const size_t height = (size_t)(rows[s + 1] - rows[s]);
@@ -57,14 +63,16 @@ static struct giem_cholesky *take_factor(cholmod_factor *factor)
         tallest = giem_max(tallest, height);
         for (size_t i = c->first_row[s]; i < c->first_row[s + 1]; i++) c->row[i] = (uint32_t)index[i];
         for (size_t j = 0; j < c->first_column[s + 1] - c->first_column[s]; j++) {
-            const double *column = c->value + start[s] + j * height;
-            c->value[c->entries++] = 1 / column[j];
-            for (size_t i = j + 1; i < height; i++) c->value[c->entries++] = column[i];
+            const double *column = value + start[s] + j * height;
+            value[c->entries++] = 1 / column[j];
+            for (size_t i = j + 1; i < height; i++) value[c->entries++] = column[i];
         }
     }
     factor->x = NULL;
-    double *shorter = realloc(c->value, giem_max(c->entries, 1) * sizeof *shorter);
-    if (shorter) c->value = shorter;
+    if (single) giem_round_to_single(value, c->entries, value);
+    c->value = realloc(value, giem_cholesky_bytes(c) + 1);
+    if (!c->value) giem_fail("out of memory while factoring the preconditioner");
+    c->widened = giem_allocate_aligned(GROUP * tallest, sizeof(double));
     c->front = giem_allocate_aligned(tallest, sizeof(lanes));
     return c;
 }
@@ -73,7 +81,7 @@ static void *allocate_for_cholmod(size_t bytes) { return giem_allocate(bytes, 1)
 
 __attribute__((constructor)) static void use_huge_pages(void) { SuiteSparse_config.malloc_func = allocate_for_cholmod; }
 
-struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count)
+struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single)
 {
     cholmod_common common;
     cholmod_l_start(&common);
@@ -87,7 +95,7 @@ struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry 
     check(&common);
     cholmod_l_factorize(matrix, factor, &common);
     check(&common);
-    struct giem_cholesky *cholesky = factor->minor == size ? take_factor(factor) : NULL;
+    struct giem_cholesky *cholesky = factor->minor == size ? take_factor(factor, single) : NULL;
     cholmod_l_free_factor(&factor, &common);
     cholmod_l_free_sparse(&matrix, &common);
     cholmod_l_finish(&common);
@@ -101,77 +109,92 @@ void giem_cholesky_free(struct giem_cholesky *c)
     free(c->first_row);
     free(c->row);
     free(c->value);
+    free(c->widened);
     free(c->front);
     free(c);
 }
 
-size_t giem_cholesky_entries(const struct giem_cholesky *c) { return c->entries; }
-
-/* Column j of a supernode, indexed by the row of the front. */
-static inline const double *column_of(const double *supernode, size_t height, size_t j)
+size_t giem_cholesky_bytes(const struct giem_cholesky *c)
 {
-    return supernode + j * height - j * (j + 1) / 2;
+    return c->entries * (c->single ? sizeof(float) : sizeof(double));
 }
 
-/* Both sweeps take four columns at a time, to load and store the front a quarter as often. */
-GIEM_VECTORISED static void sweep_down(const double *supernode, size_t width, size_t height, lanes *front)
+/* The entries of the first columns of a trapezoid. */
+static inline size_t entries_of(size_t columns, size_t height)
 {
-    for (size_t j = 0; j < width; j += 4) {
-        const size_t end = j + 4 <= width ? j + 4 : height;
-        for (size_t k = j; k < giem_min(j + 4, width); k++) {
-            const double *column = column_of(supernode, height, k);
-            const lanes x = front[k] *= column[k];
-            for (size_t i = k + 1; i < end; i++) front[i] -= column[i] * x;
-        }
-        if (end == height) break;
-        const double *a = column_of(supernode, height, j), *b = column_of(supernode, height, j + 1),
-                     *c = column_of(supernode, height, j + 2), *d = column_of(supernode, height, j + 3);
-        const lanes xa = front[j], xb = front[j + 1], xc = front[j + 2], xd = front[j + 3];
-        for (size_t i = end; i < height; i++) {
-            __builtin_prefetch(d + height + 4 * (i - end) + 256, 0, 2);
-            front[i] = front[i] - a[i] * xa - b[i] * xb - c[i] * xc - d[i] * xd;
-        }
+    return columns * height - columns * (columns - 1) / 2;
+}
+
+/* Column j of a trapezoid, indexed by its rows. */
+static inline const double *column_of(const double *trapezoid, size_t height, size_t j)
+{
+    return trapezoid + entries_of(j, height) - j;
+}
+
+/* Both take a group's own trapezoid, and the front from its first row on. */
+static inline void sweep_down(const double *group, size_t width, size_t height, lanes *front)
+{
+    const size_t end = width == GROUP ? GROUP : height;
+    for (size_t k = 0; k < width; k++) {
+        const double *column = column_of(group, height, k);
+        const lanes x = front[k] *= column[k];
+        for (size_t i = k + 1; i < end; i++) front[i] -= column[i] * x;
+    }
+    if (end == height) return;
+    const double *a = group, *b = column_of(group, height, 1), *c = column_of(group, height, 2),
+                 *d = column_of(group, height, 3);
+    const lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
+    for (size_t i = end; i < height; i++) front[i] = front[i] - a[i] * xa - b[i] * xb - c[i] * xc - d[i] * xd;
+}
+
+static inline void sweep_up(const double *group, size_t width, size_t height, lanes *front)
+{
+    const size_t end = width == GROUP ? GROUP : height;
+    if (end < height) {
+        const double *a = group, *b = column_of(group, height, 1), *c = column_of(group, height, 2),
+                     *d = column_of(group, height, 3);
+        lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
+        for (size_t i = end; i < height; i++)
+            xa -= a[i] * front[i], xb -= b[i] * front[i], xc -= c[i] * front[i], xd -= d[i] * front[i];
+        front[0] = xa, front[1] = xb, front[2] = xc, front[3] = xd;
+    }
+    for (size_t k = width; k-- > 0;) {
+        const double *column = column_of(group, height, k);
+        lanes x = front[k];
+        for (size_t i = k + 1; i < end; i++) x -= column[i] * front[i];
+        front[k] = x * column[k];
     }
 }
 
-GIEM_VECTORISED static void sweep_up(const double *supernode, size_t width, size_t height, lanes *front)
+/* Returns where the next supernode of the sweep starts, or ends. */
+GIEM_VECTORISED static size_t sweep_supernode(const struct giem_cholesky *c, size_t position, size_t width,
+                                              size_t height, bool down)
 {
-    for (size_t group = (width + 3) / 4; group-- > 0;) {
-        const size_t j = 4 * group, end = j + 4 <= width ? j + 4 : height;
-        if (end < height) {
-            const double *a = column_of(supernode, height, j), *b = column_of(supernode, height, j + 1),
-                         *c = column_of(supernode, height, j + 2), *d = column_of(supernode, height, j + 3);
-            lanes xa = front[j], xb = front[j + 1], xc = front[j + 2], xd = front[j + 3];
-            for (size_t i = end; i < height; i++) {
-                __builtin_prefetch(a + j - 4 * (i - end) - 256, 0, 2);
-                xa -= a[i] * front[i], xb -= b[i] * front[i], xc -= c[i] * front[i], xd -= d[i] * front[i];
-            }
-            front[j] = xa, front[j + 1] = xb, front[j + 2] = xc, front[j + 3] = xd;
-        }
-        for (size_t k = giem_min(j + 4, width); k-- > j;) {
-            const double *column = column_of(supernode, height, k);
-            lanes x = front[k];
-            for (size_t i = k + 1; i < end; i++) x -= column[i] * front[i];
-            front[k] = x * column[k];
-        }
+    const size_t groups = (width + GROUP - 1) / GROUP;
+    for (size_t g = 0; g < groups; g++) {
+        const size_t j = GROUP * (down ? g : groups - 1 - g), columns = giem_min(GROUP, width - j),
+                     count = entries_of(columns, height - j);
+        const size_t first = down ? position : position - count;
+        position = down ? position + count : first;
+        for (size_t i = 0; i < (c->single ? count : 0); i++) c->widened[i] = ((const float *)c->value)[first + i];
+        const double *group = c->single ? c->widened : (const double *)c->value + first;
+        if (down) sweep_down(group, columns, height - j, c->front + j);
+        else sweep_up(group, columns, height - j, c->front + j);
     }
+    return position;
 }
 
 GIEM_VECTORISED void giem_cholesky_solve(const struct giem_cholesky *c, double *values)
 {
     lanes *x = (lanes *)values, *front = c->front;
-    const double *supernode = c->value;
-    for (size_t step = 0; step < 2 * c->supernodes; step++) {
+    for (size_t step = 0, position = 0; step < 2 * c->supernodes; step++) {
         const bool down = step < c->supernodes;
         const size_t s = down ? step : 2 * c->supernodes - 1 - step;
         const size_t width = c->first_column[s + 1] - c->first_column[s],
                      height = c->first_row[s + 1] - c->first_row[s];
-        const size_t entries = width * height - width * (width - 1) / 2;
         const uint32_t *row = c->row + c->first_row[s];
         for (size_t i = 0; i < height; i++) front[i] = x[row[i]];
-        if (down) sweep_down(supernode, width, height, front);
-        else sweep_up(supernode - entries, width, height, front);
-        supernode = down ? supernode + entries : supernode - entries;
+        position = sweep_supernode(c, position, width, height, down);
         for (size_t i = 0; i < (down ? height : width); i++) x[row[i]] = front[i];
     }
 }

@@ -15,10 +15,10 @@ struct giem_entry {
 struct giem_cholesky;
 
 /* Entries are of one triangle, and repeated ones add up. The unknowns are eliminated in their own order.
- * NULL where rounding leaves the matrix indefinite. */
-struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count);
+ * The factor is kept in single precision on request. NULL where rounding leaves the matrix indefinite. */
+struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single);
 void giem_cholesky_free(struct giem_cholesky *cholesky);
-size_t giem_cholesky_entries(const struct giem_cholesky *cholesky);
+size_t giem_cholesky_bytes(const struct giem_cholesky *cholesky);
 
 /* In place, on values[unknown][GIEM_SWEEP_REALS]. */
 void giem_cholesky_solve(const struct giem_cholesky *cholesky, double *values);

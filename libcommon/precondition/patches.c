@@ -2,11 +2,10 @@
 
 #include "support/memory.h"
 
-/* A patch's factor takes up to about 5 kB for each cell. */
-enum { MOST_CELLS = 80000, FEWEST_CELLS = 2000, LEAST_OVERLAP = 8 };
+enum { FEWEST_CELLS = 2000, LEAST_OVERLAP = 8 };
 
 /* In columns, on each side. Wider ones save iterations, until the patches double in size. */
-static size_t overlap_of(struct giem_range span) { return giem_max(LEAST_OVERLAP, span.count / 5); }
+static size_t overlap_of(size_t cells) { return giem_max(LEAST_OVERLAP, (size_t)(cbrt((double)cells) / 4)); }
 
 size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y)
 {
@@ -46,7 +45,7 @@ static void split(const struct giem_census *census, struct giem_patch core, size
 {
     struct cut cut = {.cost = HUGE_VAL};
     core.cells = giem_census_within(census, core.span[0], core.span[1]);
-    for (size_t axis = 0; axis < 2 && (parts > 1 || core.cells > MOST_CELLS); axis++)
+    for (size_t axis = 0; axis < 2 && (parts > 1 || core.cells > GIEM_MOST_PATCH_CELLS); axis++)
         consider_axis(census, core, axis, &cut);
     if (isfinite(cut.cost)) {
         struct giem_patch high = core;
@@ -57,7 +56,7 @@ static void split(const struct giem_census *census, struct giem_patch core, size
     } else if (core.cells > 0) {
         for (size_t axis = 0; axis < 2; axis++) {
             struct giem_range *span = &core.span[axis];
-            const size_t overlap = overlap_of(*span), first = span->first - giem_min(span->first, overlap);
+            const size_t overlap = overlap_of(core.cells), first = span->first - giem_min(span->first, overlap);
             *span = (struct giem_range){first,
                                         giem_min(span->first + span->count + overlap, census->columns[axis]) - first};
         }

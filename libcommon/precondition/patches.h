@@ -4,6 +4,9 @@
 
 #include "support/team.h"
 
+/* Bounds a factor's fill at about 10 kB for each cell, so that memory grows linearly past this size. */
+enum { GIEM_MOST_PATCH_CELLS = 270000 };
+
 /* The number of active cells in each column, as [y][x]. */
 struct giem_census {
     size_t columns[2];

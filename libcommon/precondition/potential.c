@@ -2,6 +2,7 @@
 
 #include "precondition/cholesky.h"
 #include "precondition/dissection.h"
+#include "precondition/induction.h"
 #include "support/memory.h"
 
 enum { SIDES = 6, CENTRE = SIDES, NODES = SIDES + 1, PAIR = GIEM_SWEEP_REALS / 2, SURFACE_SIDE = 4 };
@@ -26,6 +27,8 @@ struct giem_potential {
     struct active *cell;
     struct giem_cholesky *cholesky;
     giem_complex (*charge)[PAIR];
+    struct giem_induction *induction;
+    giem_complex *screened; /* [cell][function][source] */
 };
 
 /* The elements are the active cells and then the shell, indexed from 1 so that the shell may lie outside the grid. */
@@ -152,7 +155,7 @@ static size_t element_entries(const struct medium *medium, const uint32_t face[S
 }
 
 struct giem_potential *giem_potential_factor(const struct giem_anomaly *anomaly, const struct giem_cell *cells,
-                                             size_t count)
+                                             size_t count, bool single)
 {
     const size_t nz = anomaly->grid.cells[2];
     struct mesh mesh = build_mesh(cells, count);
@@ -170,6 +173,13 @@ struct giem_potential *giem_potential_factor(const struct giem_anomaly *anomaly,
             p->cell[n].inside[axis] =
                 fmax(cabs(cells[n].sigma[axis]), p->outside[3 * (size_t)cells[n].index[2] + axis] / MOST_RESISTIVE);
     }
+    uint32_t(*neighbour)[SIDES] = giem_allocate(count, sizeof *neighbour);
+    for (size_t n = 0; n < count * SIDES; n++)
+        neighbour[n / SIDES][n % SIDES] = mesh.element[n / SIDES].neighbour[n % SIDES] < count
+                                              ? mesh.element[n / SIDES].neighbour[n % SIDES]
+                                              : GIEM_NO_CELL;
+    p->induction = giem_induction_plan(anomaly, cells, count, neighbour);
+    if (p->induction) p->screened = GIEM_NEW(giem_complex, count * anomaly->grid.basis->count * PAIR);
     struct giem_entry *entries = GIEM_NEW(struct giem_entry, mesh.count * SIDES * (SIDES + 1) / 2);
     size_t filled = 0;
     for (size_t n = 0; n < mesh.count; n++) {
@@ -178,7 +188,7 @@ struct giem_potential *giem_potential_factor(const struct giem_anomaly *anomaly,
         filled += element_entries(&medium, mesh.element[n].face, entries + filled);
     }
     free(mesh.element);
-    p->cholesky = giem_cholesky_factor(p->faces, entries, filled);
+    p->cholesky = giem_cholesky_factor(p->faces, entries, filled, single);
     p->charge = giem_allocate_aligned(p->faces, sizeof *p->charge);
     free(entries);
     return p;
@@ -190,12 +200,14 @@ void giem_potential_free(struct giem_potential *p)
     free(p->outside);
     free(p->cell);
     free(p->charge);
+    giem_induction_free(p->induction);
+    free(p->screened);
     free(p);
 }
 
-size_t giem_potential_entries(const struct giem_potential *p)
+size_t giem_potential_bytes(const struct giem_potential *p)
 {
-    return p->cholesky ? giem_cholesky_entries(p->cholesky) : 0;
+    return p->cholesky ? giem_cholesky_bytes(p->cholesky) : 0;
 }
 
 /* What one cell's field contributes. For a basis with slopes, functions 3 to 5 are those along x, y and z. */
@@ -234,16 +246,16 @@ static inline giem_complex slope_charges(const struct weights *w, const giem_com
     return slope_charge(w, e, 0) + slope_charge(w, e, 1) + slope_charge(w, e, 2);
 }
 
-GIEM_VECTORISED void giem_potential_apply(const struct giem_potential *p, giem_complex *values, const size_t *offset,
-                                          size_t stride)
+/* Without offsets, the cells follow each other. */
+GIEM_VECTORISED static void project(const struct giem_potential *p, giem_complex *values, const size_t *offset,
+                                    size_t stride)
 {
-    if (!p->cholesky) return;
     for (size_t face = 0; face < p->faces; face++) p->charge[face][0] = p->charge[face][1] = 0;
     for (size_t n = 0; n < p->count; n++) {
         const uint32_t *face = p->cell[n].face;
         const struct weights w = weights_of(p, &p->cell[n]);
         for (size_t s = 0; s < PAIR; s++) {
-            const giem_complex *e = values + offset[n] * stride + s, all = slope_charges(&w, e);
+            const giem_complex *e = values + (offset ? offset[n] : n) * stride + s, all = slope_charges(&w, e);
             for (size_t axis = 0; axis < 3; axis++) {
                 const giem_complex odd = w.current[axis] * e[axis * PAIR],
                                    even = slope_charge(&w, e, axis) - w.share[axis] * all;
@@ -257,7 +269,7 @@ GIEM_VECTORISED void giem_potential_apply(const struct giem_potential *p, giem_c
         const uint32_t *face = p->cell[n].face;
         const struct weights w = weights_of(p, &p->cell[n]);
         for (size_t s = 0; s < PAIR; s++) {
-            giem_complex *e = values + offset[n] * stride + s, sum[3],
+            giem_complex *e = values + (offset ? offset[n] : n) * stride + s, sum[3],
                          twice_centre = -w.compliance * slope_charges(&w, e);
             for (size_t axis = 0; axis < 3; axis++) {
                 const giem_complex low = p->charge[face[2 * axis]][s], high = p->charge[face[2 * axis + 1]][s];
@@ -269,4 +281,17 @@ GIEM_VECTORISED void giem_potential_apply(const struct giem_potential *p, giem_c
                 e[(3 + axis) * PAIR] -= GIEM_ROOT3 * w.over_width[axis] * (sum[axis] - twice_centre);
         }
     }
+}
+
+void giem_potential_apply(const struct giem_potential *p, giem_complex *values, const size_t *offset, size_t stride)
+{
+    const size_t size = p->anomaly->grid.basis->count * PAIR;
+    if (!p->cholesky) return;
+    if (p->induction) {
+        for (size_t i = 0; i < p->count * size; i++) p->screened[i] = values[offset[i / size] * stride + i % size];
+        project(p, p->screened, NULL, size);
+        giem_induction_screen(p->induction, p->screened);
+        for (size_t i = 0; i < p->count * size; i++) values[offset[i / size] * stride + i % size] -= p->screened[i];
+    }
+    project(p, values, offset, stride);
 }

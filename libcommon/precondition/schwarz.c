@@ -80,7 +80,7 @@ static void list_received(struct giem_schwarz *s, const struct giem_patches *pat
         }
 }
 
-static void factor_patches(struct giem_schwarz *s)
+static void factor_patches(struct giem_schwarz *s, bool single)
 {
     struct giem_cell *sent = GIEM_NEW(struct giem_cell, s->sent_count), *received = sent;
     for (size_t i = 0; i < s->sent_count; i++) sent[i] = s->anomaly->cell[s->sent_cell[i]];
@@ -96,14 +96,14 @@ static void factor_patches(struct giem_schwarz *s)
         struct own_patch *own = &s->own[o];
         struct giem_cell *cells = GIEM_NEW(struct giem_cell, own->count);
         for (size_t n = 0; n < own->count; n++) cells[n] = received[own->offset[n]];
-        own->potential = giem_potential_factor(s->anomaly, cells, own->count);
+        own->potential = giem_potential_factor(s->anomaly, cells, own->count, single);
         free(cells);
     }
     free(received);
 }
 
 struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const struct giem_equation *equation,
-                                       size_t sources)
+                                       size_t sources, bool single)
 {
     const struct giem_census census = take_census(anomaly);
     const struct giem_patches patches =
@@ -119,7 +119,7 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
     list_received(s, &patches, &census);
     free(patches.patch);
     free(census.count);
-    factor_patches(s);
+    factor_patches(s, single);
     s->sent = GIEM_NEW(giem_complex, s->sent_count * s->stride);
     s->received = giem_ranks() > 1 ? GIEM_NEW(giem_complex, s->received_count * s->stride) : s->sent;
     return s;
@@ -180,7 +180,6 @@ void giem_schwarz_apply(struct giem_schwarz *s, const giem_complex *residual, gi
 struct giem_schwarz_size giem_schwarz_size(const struct giem_schwarz *s)
 {
     struct giem_schwarz_size size = {.patches = s->patches};
-    for (size_t o = 0; o < s->owned; o++)
-        size.bytes += (double)(giem_potential_entries(s->own[o].potential) * sizeof(double));
+    for (size_t o = 0; o < s->owned; o++) size.bytes += (double)giem_potential_bytes(s->own[o].potential);
     return size;
 }

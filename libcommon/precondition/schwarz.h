@@ -12,7 +12,7 @@ struct giem_schwarz;
 
 /* Collective. The patches are dealt to the ranks. */
 struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const struct giem_equation *equation,
-                                       size_t sources);
+                                       size_t sources, bool single);
 void giem_schwarz_free(struct giem_schwarz *schwarz);
 
 /* Collective: turns residuals into corrections of x. */

@@ -21,8 +21,6 @@ struct giem_budget {
     double tensor_bytes, product_flops; /* of all ranks */
 };
 
-bool giem_preconditioner_pays(const struct giem_workload *work);
-
 struct giem_budget giem_budget_for(const struct giem_workload *work, double memory);
 
 #endif

@@ -67,9 +67,10 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
     };
     s->problem.memory = -giem_team_max(-problem->memory);
     if (anomaly->total == 0) return s;
-    if (giem_preconditioner_pays(&s->work)) {
+    s->budget = giem_budget_for(&s->work, s->problem.memory);
+    if (s->budget.precondition) {
         const double start = giem_clock();
-        s->schwarz = giem_schwarz_plan(anomaly, &s->equation, s->block_size);
+        s->schwarz = giem_schwarz_plan(anomaly, &s->equation, s->block_size, s->budget.single);
         const struct giem_schwarz_size size = giem_schwarz_size(s->schwarz);
         s->work.factor_bytes = giem_team_max(size.bytes);
         giem_detail("preconditioner: %zu active cells in %zu patches, %.0f MiB, %.2f s", anomaly->total, size.patches,

@@ -1,11 +1,23 @@
 #include "support/numbers.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 void giem_clear(giem_complex *values, size_t count)
 {
 #pragma omp parallel for
     for (size_t i = 0; i < count; i++) values[i] = 0;
+}
+
+GIEM_VECTORISED void giem_round_to_single(const double *values, size_t count, void *rounded)
+{
+    enum { PIECE = 256 };
+    float piece[PIECE];
+    for (size_t done = 0; done < count; done += PIECE) {
+        const size_t n = giem_min(PIECE, count - done);
+        for (size_t i = 0; i < n; i++) piece[i] = (float)(fabs(values[done + i]) < 1e-20 ? 0 : values[done + i]);
+        memcpy((char *)rounded + done * sizeof(float), piece, n * sizeof(float));
+    }
 }
 
 static int ascending(const void *left, const void *right)

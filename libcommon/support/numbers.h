@@ -50,6 +50,9 @@ static inline double giem_skin_depth(double conductivity, double period)
 /* Zeroes a long array on all threads. */
 void giem_clear(giem_complex *values, size_t count);
 
+/* Rounds to single precision, without subnormal numbers. The output may lie on the input. */
+void giem_round_to_single(const double *values, size_t count, void *rounded);
+
 /* Sorts, merges values no further apart than the tolerance, and returns how many are left. */
 size_t giem_sort_unique(double *values, size_t count, double tolerance);
 

@@ -5,7 +5,7 @@
 #include "tools/run/run.h"
 
 #define SAMPLED_CELLS 3e5
-#define TOOL_BYTES (30 * GIEM_MIB)
+#define TOOL_BYTES (23 * GIEM_MIB)
 
 enum { MOST_RANKS = 1 << 20 };
 
@@ -61,11 +61,12 @@ static void estimate(const struct giem_plan *plan, const struct giem_workload *w
     const double expansion = kx * ky * tensor.directions / 4, iterations = (double)budget->iterations;
     cost[MODEL] = (struct cost){TOOL_BYTES + 100 * sites + 150 * (double)grid->cells[0] * nz,
                                 48 * columns * nz + 40 * sites, 20 * columns * nz};
-    cost[HINT] = (struct cost){TOOL_BYTES + 6 * GIEM_MIB + hint, hint, 40 * gaussians * lambdas * lambdas};
+    cost[HINT] = (struct cost){TOOL_BYTES + 2 * GIEM_MIB + hint, hint, 40 * gaussians * lambdas * lambdas};
     cost[VINT] = (struct cost){TOOL_BYTES + vint, vint, 2000 * lambdas * nz};
-    const double factoring =
-        TOOL_BYTES + hint + vint + 2 * tensor.directions + threads * 16 * nz * nz * (lambdas + 150);
-    cost[TENSOR] = (struct cost){ranks * factoring + tensor.weights, tensor.weights + tensor.directions,
+    const double sharing = tensor.directions + tensor.weights / ranks;
+    const double factoring = TOOL_BYTES + 4 * GIEM_MIB + hint + vint + tensor.directions +
+                             fmax(sharing, threads * 16 * nz * nz * (lambdas + 30));
+    cost[TENSOR] = (struct cost){ranks * factoring, tensor.weights + tensor.directions,
                                  tensor.weights * gaussians / 3 + 600 * entries * lambdas};
     cost[SOLVE] = (struct cost){ranks * budget->bytes, work->active * (24 + 16 * functions * sources),
                                 sources * iterations * budget->product_flops + 3 * expansion};
