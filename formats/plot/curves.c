@@ -26,6 +26,18 @@ static int by_x(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
+static void unwrap(const struct giem_curve *curve, size_t column)
+{
+    size_t start = 0;
+    for (size_t i = 0; i < curve->count; i++)
+        start = fabs(curve->point[i][0]) < fabs(curve->point[start][0]) ? i : start;
+    for (size_t step = 1; step < curve->count; step++) {
+        const size_t i = start + step < curve->count ? start + step : curve->count - 1 - step;
+        const double inner = curve->point[i > start ? i - 1 : i + 1][column];
+        if (isfinite(inner)) curve->point[i][column] = inner + remainder(curve->point[i][column] - inner, 360);
+    }
+}
+
 static bool shows(const struct giem_scale *scale, double value)
 {
     return isfinite(value) && (value > 0 || !scale->logarithmic);
@@ -68,6 +80,8 @@ void giem_chart_draw(struct giem_chart *chart, struct giem_figure *figure, const
     for (size_t c = 0; c < chart->curves; c++) {
         const struct giem_curve *curve = &chart->curve[c];
         if (curve->count) qsort(curve->point, curve->count, sizeof *curve->point, by_x);
+        for (size_t panel = 0; panel < chart->panels; panel++)
+            if (chart->y[panel].unwrap) unwrap(curve, 1 + panel);
         fprintf(figure->script, "$curve%zu << END\n", c);
         for (size_t i = 0; i < curve->count; i++)
             for (size_t column = 0; column <= chart->panels; column++)

@@ -18,6 +18,7 @@ struct giem_scale {
     const char *label;
     bool logarithmic;
     double least; /* range */
+    bool unwrap;  /* degrees, made continuous outward from x = 0 */
 };
 
 struct giem_chart {

@@ -37,7 +37,7 @@ void giem_figure_quote(const struct giem_figure *figure, const char *text)
     /* Octal escapes, because gnuplot's scanner mistakes doubled quotes and runs what stands in backticks. */
     fputc('"', figure->script);
     for (const unsigned char *c = (const unsigned char *)text; *c; c++)
-        fprintf(figure->script, strchr("\"'`\\@#$;", *c) ? "\\%03o" : "%c", *c);
+        fprintf(figure->script, strchr("\"'`\\@#$;", *c) ? "\\%04o" : "%c", *c);
     fputc('"', figure->script);
 }
 

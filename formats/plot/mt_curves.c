@@ -13,10 +13,10 @@ static const char *const modes[2] = {"xy", "yx"};
 
 static struct giem_chart mt_chart(struct giem_scale x)
 {
-    return (struct giem_chart){
-        .x = x,
-        .y = {{"apparent resistivity (" GIEM_OHM_METRE ")", true, 4}, {"phase (degrees; yx + 180)", false, 10}},
-        .panels = 2};
+    return (struct giem_chart){.x = x,
+                               .y = {{"apparent resistivity (" GIEM_OHM_METRE ")", true, 4, false},
+                                     {"phase (degrees; yx + 180)", false, 10, false}},
+                               .panels = 2};
 }
 
 static void add_response(struct giem_curve *curve, double x, const struct giem_mt *mt, size_t period, size_t site,
@@ -68,7 +68,7 @@ void giem_plot_sounding(struct giem_plot_request *request)
 {
     struct giem_mt mt = giem_plot_read_mt(request);
     struct giem_selection selection = giem_select_sites(request, &mt.sites);
-    struct giem_chart chart = mt_chart((struct giem_scale){"period (s)", true, 4});
+    struct giem_chart chart = mt_chart((struct giem_scale){"period (s)", true, 4, false});
     const size_t all = selection.count;
     selection.count = giem_min(all, request->sites ? GIEM_MOST_CURVES / 2 : SOUNDINGS_BY_DEFAULT);
     for (size_t i = 0; i < selection.count; i++) {
@@ -116,7 +116,8 @@ void giem_plot_profile(struct giem_plot_request *request)
         selection.count = line.count;
     }
     double *position = GIEM_NEW(double, selection.count);
-    struct giem_chart chart = mt_chart((struct giem_scale){place_along(&mt.sites, &selection, position), false, 0.01});
+    struct giem_chart chart =
+        mt_chart((struct giem_scale){place_along(&mt.sites, &selection, position), false, 0.01, false});
     for (size_t mode = 0; mode < 2; mode++) {
         struct giem_curve *curve = giem_chart_add(&chart, giem_format("%s", modes[mode]), mode);
         for (size_t i = 0; i < selection.count; i++)

@@ -33,11 +33,11 @@ static double offset_of(const struct drawing *d, const struct giem_source *sourc
            1000;
 }
 
-/* The strongest of H for a magnetic source or one in the air, else of the horizontal E. */
+/* The strongest of H for a magnetic source or for sites in the air, else of the horizontal E. */
 static size_t strongest_field(const struct drawing *d, const struct giem_source *source, const giem_complex *fields)
 {
     const bool magnetic =
-        source->type == GIEM_MAGNETIC_DIPOLE ||
+        d->sites.point[d->selection.site[0]][2] < 0 || source->type == GIEM_MAGNETIC_DIPOLE ||
         (source->points > 2 && giem_distance(source->point[0], source->point[source->points - 1]) == 0);
     double sum[GIEM_FIELDS] = {0};
     size_t best = magnetic ? GIEM_HX : GIEM_EX;
@@ -126,9 +126,9 @@ void giem_plot_offset(struct giem_plot_request *request)
         giem_format("amplitude of %c%c (%s/m)", "EH"[d.field / 3], "xyz"[d.field % 3], d.field < GIEM_HX ? "V" : "A");
     char *title = giem_format("Fields at sites %s to %s", d.sites.name[d.selection.site[0]],
                               d.sites.name[d.selection.site[d.selection.count - 1]]);
-    d.chart.x = (struct giem_scale){d.on_line ? "offset along the line (km)" : "offset (km)", false, 0.01};
-    d.chart.y[0] = (struct giem_scale){label, true, 4};
-    d.chart.y[1] = (struct giem_scale){"phase (degrees)", false, 2};
+    d.chart.x = (struct giem_scale){d.on_line ? "offset along the line (km)" : "offset (km)", false, 0.01, false};
+    d.chart.y[0] = (struct giem_scale){label, true, 4, false};
+    d.chart.y[1] = (struct giem_scale){"phase (degrees)", false, 2, true};
     giem_chart_draw(&d.chart, &request->figure, title);
     free(label);
     free(title);

@@ -6,7 +6,8 @@
 
 void giem_plot_residual(struct giem_plot_request *request)
 {
-    struct giem_chart chart = {.x = {"iteration", false, 1}, .y = {{"relative residual", true, 10}}, .panels = 1};
+    struct giem_chart chart = {
+        .x = {"iteration", false, 1, false}, .y = {{"relative residual", true, 10, false}}, .panels = 1};
     for (size_t i = 0; i < request->paths; i++) {
         struct giem_file file = giem_file_open(request->path[i], "solution checkpoint");
         const size_t sources = giem_dimension(&file, "source");

@@ -121,6 +121,9 @@ static void find_header(struct giem_table *table)
     /* With one column, a comma can only be a decimal one. */
     table->separator = best_separator;
     read_row(table, text, true);
+    /* A header that is commented out with "# " has no column under that mark. */
+    if (table->separator == ' ' && strcmp(table->field[0], "#") == 0)
+        memmove(table->field, table->field + 1, --table->fields * sizeof *table->field);
     table->width = table->fields;
     if (table->width == 1) table->separator = ';';
 }

@@ -1,0 +1,30 @@
+#!/bin/sh
+# Runs a case under Slurm: each period is a job of its own, and a last job writes the tables.
+#
+#     slurm.sh CASE FOLDER [SBATCH OPTION]...
+#     slurm.sh case.yaml out --nodes=16 --ntasks-per-node=2 --cpus-per-task=32 --time=4:00:00
+#
+# A job gets SIGUSR1 five minutes before its time is up, and saves a checkpoint. Submit again to go on.
+set -eu
+
+if [ "${1-}" = --period ]; then
+    export OMP_NUM_THREADS="${SLURM_CPUS_PER_TASK:-1}" SRUN_CPUS_PER_TASK="${SLURM_CPUS_PER_TASK:-1}"
+    exec make -s -C "$2" -f "$(giem-run --makefile)" giem-period \
+        GIEM_INDEX="$SLURM_ARRAY_TASK_ID" GIEM_LAUNCH="${GIEM_LAUNCHER:-srun}"
+elif [ "${1-}" = --tables ]; then
+    exec make -s -C "$2" -f "$(giem-run --makefile)" giem-results
+elif [ $# -lt 2 ]; then
+    echo "usage: $0 CASE FOLDER [SBATCH OPTION]..." >&2
+    exit 2
+fi
+
+giem-model -o "$2" -- "$1"
+folder=$(cd -- "$2" && pwd)
+shift 2
+# The jobs share this file, so they must not each make it.
+if [ ! -L "$folder/grid.nc" ]; then
+    make -s -C "$folder" -f "$(giem-run --makefile)" ./hint.nc
+fi
+periods=$(awk '$1 == "GIEM_PERIODS" {print NF - 2}' "$folder/plan.mk")
+job=$(sbatch --parsable --job-name=giem --array="1-$periods" --signal=USR1@300 "$@" "$0" --period "$folder")
+sbatch --job-name=giem-tables --dependency="afterok:${job%%;*}" "$0" --tables "$folder"
