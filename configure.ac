@@ -65,6 +65,6 @@ AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#include <netcdf_meta.h>
 #endif]])], [], [AC_MSG_ERROR([netCDF was built without parallel input and output])])
 CPPFLAGS=$saved
 
-AC_CONFIG_LINKS([pipelines/giem.mk:pipelines/giem.mk])
+AC_CONFIG_LINKS([pipelines/giem.mk:pipelines/giem.mk pipelines/slurm.sh:pipelines/slurm.sh])
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

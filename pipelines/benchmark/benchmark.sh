@@ -1,0 +1,143 @@
+#!/usr/bin/env bash
+# benchmark.sh [PART]...: times cold, whole runs on the same cores, and prints ratios. Run it with `make benchmark`.
+#
+#   peer      the COMMEMI 3D-3 cases stage by stage; beside GIEM2G where $GIEM2G names its binary
+#   modem     error against time beside ModEM, where $MODEM names its serial Mod3DMT
+#   scaling   threads, ranks, cells, sites, periods and sources
+#   traffic   bytes and messages on 2 to 16 ranks
+#   large     the 25 m grid
+#
+# $CORES lists the cores (default 0,1), and $GRIDS the peer's grids (default "100m 50m").
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+data=$root/tests/data commemi=$root/pipelines/examples/commemi3d3
+taskset -cp "${CORES:-0,1}" $$ >/dev/null
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+export LC_ALL=C
+declare -A seconds memory
+
+calc() { awk "BEGIN {printf \"%.3g\", $1}"; }
+error() { awk -f "$root/tests/compare.awk" -v most=1e9 "$1" "$2"; }
+figure() { sed -En "s/.*$2.*/\1/p" "$1.log" | sort -g | tail -n 1; }
+
+# timed NAME COMMAND...
+timed() {
+    local start=$EPOCHREALTIME
+    "${@:2}" >"$1.log" 2>&1 || { cat "$1.log" && exit 1; }
+    seconds[$1]=$(awk "BEGIN {printf \"%.2f\", $EPOCHREALTIME - $start}")
+}
+
+# giem NAME CASE [OPTION]...
+giem() {
+    timed "$1" giem-run -v -o "$1" "${@:2}"
+    memory[$1]=$(figure "$1" 'peak memory ([0-9]+) MiB')
+}
+
+stages() {
+    echo "$1: ${seconds[$1]} s, ${memory[$1]} MiB, $(figure "$1" ' ([0-9]+) iterations, residual') iterations; $(error "$1/mt.csv" "$2")"
+    awk '/: done in/ && !/giem-run/ {if (!($1 in time)) order[++n] = $1; time[$1] += $4; if ($8 > peak[$1]) peak[$1] = $8}
+        END {for (i = 1; i <= n; i++) printf "    %-13s %7.2f s %6d MiB\n", order[i], time[order[i]], peak[order[i]]}' "$1.log"
+}
+
+roofline_share() {
+    local peak bandwidth flops bytes
+    read -r peak bandwidth < <(roofline)
+    flops=$(figure "$1" 'at ([0-9.]+) Gflop') bytes=$(figure "$1" 'and ([0-9.]+) GB')
+    echo "    product: $(figure "$1" 'product: ([0-9.]+) ms') ms for each source; dense part $flops of $peak Gflop/s," \
+        "$bytes of $bandwidth GB/s: $(calc "100 * ($flops / $peak > $bytes / $bandwidth ? $flops / $peak : $bytes / $bandwidth)") % of the roofline"
+    sed -n 's/.*; \(kernel.*\)/    \1/p' "$1.log"
+}
+
+peer() {
+    for grid in ${GRIDS:-100m 50m}; do
+        giem "$grid" "$data/commemi3d3-$grid/case.yaml"
+        stages "$grid" "$data/commemi3d3-$grid/expected-mt.csv"
+        roofline_share "$grid"
+        [[ -n ${GIEM2G-} ]] || continue
+        local name=giem2g-$grid gigabytes product
+        giem-export --format=giem2g "$grid"/{model,sources,period-1/vint}.nc -o "$name"
+        OMP_NUM_THREADS=1 timed "$name" mpirun -n 2 --wdir "$name" "$GIEM2G" deck.json
+        gigabytes=$(figure "$name" 'Total physical memory usage: +([0-9.E+-]+) GB')
+        product=$(awk '/Average mult:/ {sum += $(NF - 1); n++} END {print 1000 * sum / n}' "$name.log")
+        echo "    GIEM2G: ${seconds[$name]} s, $gigabytes GB, $product ms a product; giem is" \
+            "$(calc "${seconds[$name]} / ${seconds[$grid]}") times faster, its product" \
+            "$(calc "$product / $(figure "$grid" 'product: ([0-9.]+) ms')") times, in $(calc "${memory[$grid]} / 1024 / $gigabytes") of the memory"
+    done
+    giem linear "$commemi/case.yaml"
+    stages linear "$commemi/finite-elements.csv"
+    [[ -z ${seconds[giem2g-100m]-} ]] || echo "    $(calc "${seconds[giem2g-100m]} / ${seconds[linear]}") times faster than GIEM2G at 100 m"
+    cp "$commemi/sites.csv" .
+    sed '/^grid:/,/basis:/d' "$commemi/case.yaml" >chosen.yaml
+    giem chosen chosen.yaml
+    stages chosen "$commemi/finite-elements.csv"
+}
+
+modem() {
+    [[ -n ${MODEM-} ]] || return 0
+    giem reference "$commemi/case.yaml"
+    echo "giem: ${seconds[reference]} s; $(error reference/mt.csv "$commemi/finite-elements.csv")"
+    giem-export reference/model.nc -o model.ws
+    giem-export --blocks=impedance --units=ohm --error-floor=0.05 reference/mt.nc -o template.dat
+    timed modem "$MODEM" -F model.ws template.dat modem.dat
+    awk 'BEGIN {print "site,period,rho_xy,rho_yx"} $8 ~ /^Z(XY|YX)/ {rho[$8] = ($9^2 + $10^2) * $1 / 7.8956835e-6}
+        $8 == "ZYY" {print $2 "," $1 "," rho["ZXY"] "," rho["ZYX"]}' modem.dat >modem.csv
+    echo "ModEM on $(sed -n 2p model.ws | cut -d' ' -f1-3) cells: ${seconds[modem]} s; $(error modem.csv "$commemi/finite-elements.csv")"
+}
+
+# ratio TEXT NAME OTHER
+ratio() {
+    echo "$1: time $(calc "${seconds[$2]} / ${seconds[$3]}") (${seconds[$2]} s, ${seconds[$3]} s)," \
+        "memory $(calc "${memory[$2]} / ${memory[$3]}") (${memory[$2]} MiB, ${memory[$3]} MiB)"
+}
+
+# variant NAME CASE SED-COMMAND [OPTION]...
+variant() {
+    sed "s|^sites: sites.csv|sites: $(dirname "$2")/sites.csv|; $3" "$2" >"$1.yaml"
+    giem "$1" "$1.yaml" --no-plots "${@:4}"
+}
+
+scaling() {
+    local fine=$data/commemi3d3-50m/case.yaml coarse=$data/commemi3d3-100m/case.yaml wires
+    variant one "$fine" '' --threads 1
+    variant threads "$fine" '' --threads 2
+    variant ranks "$fine" '' --threads 1 -n 2
+    ratio "one thread over two" one threads
+    ratio "one rank over two" one ranks
+    awk 'BEGIN {srand(1); print "x,y"; for (i = 0; i < 10000; i++) print 6400 * rand() - 1000 "," 7600 * rand() - 1000}' >many.csv
+    variant sites "$fine" 's/^sites.*/sites: many.csv/'
+    ratio "10,000 scattered sites over 29" sites threads
+    echo "    in the stages that sites touch: $(awk 'FNR == 1 {sign = NR > 1 ? -1 : 1} /(fields|mt|export): done/ {t += sign * $4} END {print t}' sites.log threads.log) s more"
+    variant small "$coarse" ''
+    variant wide "$coarse" 's/cells: 44/cells: 132/; s/cells: 56/cells: 182/'
+    ratio "9.75 times the lateral cells" wide small
+    variant periods "$coarse" 's/^periods.*/periods: {from: 1, to: 1000, count: 30}/' --keep results
+    ratio "thirty periods over one" periods small
+    echo "    disk with --keep=results: $(du -sm periods | cut -f1) MiB; one period with all kept: $(du -sm small | cut -f1) MiB"
+    wires=$(for i in $(seq 0 15); do printf '{type: wire, points: [[%s, 0, 950], [%s, 0, 950]]}, ' $((i * 400 - 110)) $((i * 400 + 90)); done)
+    variant source "$root/pipelines/examples/marine.yaml" 's/^frequencies.*/frequencies: [1]/'
+    variant sources "$root/pipelines/examples/marine.yaml" "s/^frequencies.*/frequencies: [1]/; /name: tow/d; s/^sources:/sources: [$wires]/"
+    ratio "sixteen sources over one" sources source
+}
+
+traffic() {
+    giem base "$data/commemi3d3-100m/case.yaml" --no-plots
+    for ranks in 2 4 8 16; do
+        OMP_NUM_THREADS=1 timed traffic mpirun --oversubscribe -n $ranks giem-solve -v base/{model,sources,period-1/tensor}.nc -o solution.nc
+        echo "$ranks ranks, $(figure traffic ' ([0-9]+) iterations, residual') iterations: $(sed -n 's/.*in an iteration: //p' traffic.log)"
+    done
+}
+
+large() {
+    giem 25m "$data/commemi3d3-25m/case.yaml"
+    stages 25m "$data/commemi3d3-25m/expected-mt.csv"
+}
+
+[[ $# -gt 0 ]] || set -- peer modem scaling traffic
+for part in "$@"; do
+    case $part in
+    peer | modem | scaling | traffic | large) "$part" ;;
+    *) echo "no such part: $part" >&2 && exit 2 ;;
+    esac
+done

@@ -1,0 +1,76 @@
+#!/usr/bin/env bash
+# validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
+# The parts are references, profiles, soundings, maps, sources and estimate.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
+commemi=$examples/commemi3d3
+mkdir -p "$pictures" validation
+cd validation
+cp "$commemi/sites.csv" .
+
+run() { giem-run -q --no-plots -o "$1" "${@:2}"; }
+error() { awk -f "$root/tests/compare.awk" -v most=1e9 "$1" "$2"; }
+
+references() {
+    for name in speckle speckle-linear seafloor commemi3d1 commemi3d2 commemi3d3-100m; do
+        run $name "$data/$name/case.yaml"
+        echo "$name: $(error $name/mt.csv "$data/$name/expected-mt.csv")"
+    done
+    for name in commemi3d1 commemi3d2; do
+        giem-plot --kind profile --reference "$data/$name/expected-mt.csv" $name/mt.nc -o "$pictures/$name.png"
+    done
+}
+
+profiles() {
+    run profiles "$commemi/case.yaml"
+    echo "commemi3d3: $(error profiles/mt.csv "$commemi/finite-elements.csv")"
+    giem-plot profiles/{model,survey}.nc --x 3850 --y 3850 --z 250 -o "$pictures/model.png"
+    for line in A B; do
+        giem-plot --kind profile --sites "$line*" --reference "$commemi/finite-elements.csv" profiles/mt.nc -o "$pictures/profile-$line.png"
+    done
+}
+
+soundings() {
+    sed 's/^periods.*/periods: {from: 0.01, to: 1000, per_decade: 2}/
+        s/^sites.*/sites: [{name: "(3975, 3830)", x: 3975, y: 3830}, {name: "(1900, 1700)", x: 1900, y: 1700}]/' "$commemi/case.yaml" >soundings.yaml
+    giem-run --no-plots -o soundings soundings.yaml >/dev/null
+    giem-plot --kind sounding soundings/mt.nc -o "$pictures/soundings.png"
+}
+
+maps() {
+    sed 's/^sites.*/sites: {map: {x: {from: -1000, to: 5500, count: 131}, y: {from: -1000, to: 6500, count: 151}}}/' "$commemi/case.yaml" >maps.yaml
+    run maps maps.yaml
+    for kind in map arrows; do giem-plot --kind $kind maps/mt.nc -o "$pictures/$kind.png"; done
+}
+
+sources() {
+    run dipoles "$data/dipoles/case.yaml"
+    echo "dipoles: $(error dipoles/fields.csv "$data/dipoles/expected-fields.csv")"
+    for name in air wires zero-offset cole-cole; do
+        run $name "$data/empymod/$name.yaml"
+        echo "$name: $(error $name/fields.csv "$data/empymod/$name.csv")"
+    done
+    for name in marine airborne; do
+        run $name "$examples/$name.yaml"
+        giem-plot $name/period-*/fields.nc -o "$pictures/$name.png"
+    done
+}
+
+estimate() {
+    for basis in linear constant; do
+        sed "s/basis: linear/basis: $basis/" "$commemi/case.yaml" >$basis.yaml
+        run $basis $basis.yaml --check-convergence
+        echo "$basis: against finite elements, $(error $basis/mt.csv "$commemi/finite-elements.csv")"
+        # The finite elements have rho_xy on line A and rho_yx on line B.
+        awk -F, 'NR > 1 {e = /^A/ ? $7 : $8; if (e > most) most = e} END {print "    largest estimate of the same curves:", most}' $basis/convergence.csv
+    done
+}
+
+[[ $# -gt 0 ]] || set -- references profiles soundings maps sources estimate
+for part in "$@"; do
+    case $part in
+    references | profiles | soundings | maps | sources | estimate) "$part" ;;
+    *) echo "no such part: $part" >&2 && exit 2 ;;
+    esac
+done

@@ -1,0 +1,70 @@
+# High contrast: against finite elements, and in few iterations.
+load common
+
+commemi=$EXAMPLES/commemi3d3
+
+@test "COMMEMI 3D-3 has finite-element accuracy in at most 60 iterations" {
+    solve "$commemi/case.yaml"
+    close out/mt.csv "$commemi/finite-elements.csv" 0.035 0.013
+    holds "$(iterations out/period-1/solution.nc) <= 60"
+}
+
+@test "and within 5 % on a grid of giem's choosing" {
+    cp "$commemi/sites.csv" .
+    sed '/^grid:/,/basis:/d' "$commemi/case.yaml" >case.yaml
+    run -0 giem-run --no-plots case.yaml
+    says "grid chosen"
+    close out/mt.csv "$commemi/finite-elements.csv" 0.05
+}
+
+@test "a thousand times the contrast at most doubles the iterations" {
+    cp "$commemi/sites.csv" .
+    for power in 0 3; do
+        sed "s/cells: 44/cells: 22/; s/cells: 56/cells: 28/; s/^periods.*/periods: [1e5]/
+            s/conductivity: 10}/conductivity: 1e$power}/; s/conductivity: 3.3333}/conductivity: 0.1e$power}/" \
+            "$commemi/case.yaml" >case.yaml
+        solve case.yaml "out$power"
+    done
+    holds "$(iterations out3/period-100000/solution.nc) <= 2 * $(iterations out0/period-100000/solution.nc)"
+}
+
+@test "a short period takes no more iterations than a long one is allowed" {
+    sed 's/cells: 44/cells: 22/; s/cells: 56/cells: 28/; s/^periods.*/periods: [0.01]/; s/^sites.*/sites: [{x: 0, y: 0}]/' \
+        "$commemi/case.yaml" >case.yaml
+    solve case.yaml
+    holds "$(iterations out/period-0.01/solution.nc) <= 60"
+}
+
+@test "precision, preconditioner, kernel and memory change the way, not the answer" {
+    small_case
+    solve case.yaml plain
+    for setting in 'precision: single' 'preconditioner: off' 'preconditioner: on, precision: double'; do
+        small_case "s/1e-9/1e-9, $setting/"
+        solve case.yaml
+        giem-diff -t 1e-7 out/mt.nc plain/mt.nc
+    done
+    GIEM_KERNEL=plain run -0 giem-solve -v plain/{model,sources,period-1/tensor}.nc -o a.nc
+    says "kernel plain"
+    run -0 giem-solve -v --memory 0.001 plain/{model,sources,period-1/tensor}.nc -o b.nc
+    says "0 of 6 columns expanded"
+    giem-diff -t 1e-7 a.nc b.nc
+}
+
+@test "the preconditioner is skipped at low contrast" {
+    small_case 's/conductivity: 1}/conductivity: 0.03}/'
+    run -0 giem-run -v --no-plots case.yaml
+    says "giem-solve: tensor:"
+    run ! says "giem-solve: preconditioner:"
+}
+
+@test "the error estimate is within a factor of 3 of the error against a fine grid" {
+    small_case 's/cells: 5/cells: 20/; s/cells: 3/cells: 12/; s/z: .100, 200, 400, 600./z: {from: 100, to: 600, cells: 20}/'
+    solve case.yaml fine
+    for basis in linear constant; do
+        small_case "s/^grid:/&\n  basis: $basis/"
+        solve case.yaml "$basis" --check-convergence
+        error=$(value "$basis/mt.csv" A rho_xy)/$(value fine/mt.csv A rho_xy)
+        estimate=$(value "$basis/convergence.csv" A rho_xy_error)
+        holds "(($error - 1) / $estimate)^2 < 9 && (($error - 1) / $estimate)^2 > 1 / 9"
+    done
+}

@@ -1,0 +1,44 @@
+# The stored files: their schemas, and those that every later release must open.
+load common
+
+kinds=(grid layers model sources survey hint vint tensor solution checkpoint fields mt)
+
+# The header, without what differs from file to file.
+schema() { sed -E '1d; /^\/\//d; /^netcdf/d; s/^\t(\w+) = .*/\t\1/; s/^(\t\t:\w+) = .*/\1/'; }
+
+@test "each kind of file has its schema" {
+    giem-model "$ROOT/tests/stored/1/case.yaml"
+    solve "$ROOT/tests/stored/1/case.yaml" .
+    mv period-1/*.nc .
+    for kind in "${kinds[@]}"; do
+        ncgen -k nc4 "$ROOT/formats/schema/$kind.cdl"
+        diff <(schema <"$ROOT/formats/schema/$kind.cdl") <(ncdump -h "${kind/checkpoint/solution}.nc" | schema)
+    done
+}
+
+@test "the files of every format version open whole, and give the answer that they gave" {
+    for stored in "$ROOT"/tests/stored/*/; do
+        for kind in "${kinds[@]}"; do giem-diff -t 0 "$stored$kind.nc" "$stored$kind.nc"; done
+        giem-vint -p 1 "$stored"{grid,layers}.nc | giem-diff -t 1e-9 - "${stored}vint.nc"
+        giem-tensor "$stored"{hint,vint}.nc | giem-diff -t 1e-9 - "${stored}tensor.nc"
+        cp "${stored}checkpoint.nc" solution.nc.checkpoint-1
+        run -0 giem-solve "$stored"{tensor,model,sources}.nc -o solution.nc
+        says resuming
+        giem-diff solution.nc "${stored}solution.nc"
+        giem-fields "$stored"{solution,model,sources,survey}.nc | giem-diff - "${stored}fields.nc"
+        giem-mt "${stored}fields.nc" | giem-diff - "${stored}mt.nc"
+        giem-export "${stored}mt.nc" >mt.csv
+        close mt.csv "${stored}mt.csv" 1e-9
+    done
+}
+
+@test "a newer format is refused by name, and left alone" {
+    small_case
+    solve case.yaml
+    ncdump out/grid.nc | sed 's/giem_format_version = 1/giem_format_version = 7/' | ncgen -k nc4 -o newer.nc
+    run -2 giem-hint newer.nc -o hint.nc
+    says "newer.nc: has format version 7 of the kind 'grid'"
+    cp newer.nc out/grid.nc
+    run -2 solve case.yaml
+    cmp newer.nc out/grid.nc
+}

@@ -1,0 +1,61 @@
+/* Feeds one file to one of our readers: fuzz READER FILE. It exits 0 or 2; anything else is a fault. */
+#include <string.h>
+
+#include "formats/case/case.h"
+#include "formats/foreign/listing.h"
+#include "formats/foreign/models.h"
+#include "formats/foreign/modem_data.h"
+#include "support/memory.h"
+
+static void read_case(const char *path)
+{
+    struct giem_case job = giem_case_read(path);
+    struct giem_grid grid = giem_case_grid(&job, job.period[0]);
+    giem_case_check_grid(&job, &grid, job.period[0]);
+    if (grid.cells[0] * grid.cells[2] < 2000) {
+        giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid.cells[0] * grid.cells[2]);
+        giem_raster_row(&(struct giem_raster){&job.earth, &grid, job.period[0], false}, grid.cells[1] / 2, sigma);
+        free(sigma);
+    }
+    giem_grid_free(&grid);
+    giem_case_free(&job);
+}
+
+static void read_listing(const char *path, bool template)
+{
+    struct giem_listing listing = {.wants_sites = true, .wants_periods = true, .has_origin = true};
+    giem_list_file(&listing, path, GIEM_NOWHERE);
+    struct giem_mt mt = {listing.sites, listing.periods, listing.period, NULL};
+    if (template && mt.periods) {
+        mt.transfer = GIEM_NEW(struct giem_transfer, mt.periods * mt.sites.count);
+        giem_fill_modem_template(stdout, path, &mt, &(struct giem_convention){.noise = 0.1});
+    }
+    giem_names_free(&listing.names);
+    giem_mt_free(&mt);
+}
+
+static void take_apart(struct giem_cube cube)
+{
+    size_t relief = 0;
+    giem_cube_drop_air(&cube, &relief);
+    if (relief == 0) {
+        struct giem_layers layers = giem_cube_layers(&cube);
+        giem_cube_subtract(&cube, &layers);
+        giem_layers_free(&layers);
+    }
+    giem_cube_free(&cube);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format FILE");
+    const char *reader = argv[1], *path = argv[2];
+    double z[] = {0, 1, 2};
+    const struct giem_grid grid = {.cells = {2, 2, 2}, .width = {1, 1}, .z = z};
+    if (strcmp(reader, "case") == 0) read_case(path);
+    else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, GIEM_NOWHERE));
+    else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
+    else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
+    else read_listing(path, strcmp(reader, "modem-data") == 0);
+    return 0;
+}

@@ -1,0 +1,50 @@
+# The same answers on any ranks and threads.
+load common
+
+@test "1, 2, 3 and 5 ranks, and 2 threads, with more ranks than rows" {
+    with_mpi
+    small_case 's/^sites.*/sites: [{x: 130, y: 40}, {x: 200, y: 100, z: 250}, {x: 90, y: 200, z: 100}]/'
+    solve case.yaml one
+    for way in '-n 2' '-n 3' '-n 5' '--threads 2' '-n 2 --threads 2'; do
+        rm -rf many
+        # shellcheck disable=SC2086 # an option and its value
+        solve case.yaml many $way
+        for kind in tensor solution fields; do giem-diff -t 1e-7 {many,one}/period-1/$kind.nc; done
+    done
+}
+
+@test "a tensor of 3 ranks is solved on 2 and read on 4, in patches and single precision" {
+    with_mpi
+    small_case 's/cells: 5/cells: 30/; s/cells: 3}/cells: 33}/; s/z: .100, 200, 400, 600./z: {from: 100, to: 600, cells: 10}\n  basis: constant/' \
+        's/^solver.*/sources: [{type: wire, points: [[-90, 0, 0], [-90, 300, 0]]}]\nsolver: {tolerance: 1e-9, precision: single}/'
+    solve case.yaml
+    mpirun -n 3 giem-tensor out/hint.nc out/period-1/vint.nc -o tensor.nc
+    run -0 mpirun -n 2 giem-solve -v tensor.nc out/{model,sources}.nc -o solution.nc
+    says "in 2 patches"
+    mpirun -n 4 giem-fields solution.nc out/{model,sources,survey}.nc -o fields.nc
+    giem-diff -t 1e-9 tensor.nc out/period-1/tensor.nc
+    giem-diff -t 1e-6 fields.nc out/period-1/fields.nc
+}
+
+@test "a case without bodies runs on several ranks" {
+    with_mpi
+    solve "$DATA/dipoles/case.yaml" out -n 3
+    close out/fields.csv "$DATA/dipoles/expected-fields.csv" 1e-3
+}
+
+@test "one rank's error ends them all, and is told once" {
+    with_mpi
+    run -2 timeout 60 mpirun -n 3 giem-tensor none.nc other.nc -o tensor.nc
+    [ "$(grep -c 'none.nc: cannot be read' <<<"$output")" -eq 1 ]
+}
+
+@test "periods side by side, and through a launcher" {
+    small_case 's/^periods.*/periods: [1, 10, 100]/'
+    solve case.yaml one
+    # shellcheck disable=SC2016 # the launcher's own arguments
+    printf '#!/bin/sh\necho "$1 $2 $3" >>"%s/launched"\nshift 3\nexec "$@"\n' "$PWD" >launcher
+    chmod +x launcher
+    solve case.yaml many -j 3 -n 7 --launcher "$PWD/launcher --flag"
+    close many/mt.csv one/mt.csv 1e-8
+    [ "$(sort launched | uniq -c | xargs)" = "9 --flag -n 7" ]
+}
