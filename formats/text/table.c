@@ -130,7 +130,7 @@ static void find_header(struct giem_table *table)
 
 static void set_unit(struct giem_table *table, size_t column, const char *unit)
 {
-    if (!table->wanted[column].length || !*unit) return;
+    if (!table->wanted[column].length || !*unit || strcmp(unit, "-") == 0) return;
     table->unit[column] = length_unit(unit);
     if (table->unit[column] == 0)
         giem_refuse(table->text->place, "the unit '%.20s' is not known; lengths are in m or km", unit);
@@ -166,7 +166,7 @@ static bool take_units_row(struct giem_table *table)
     bool any = false;
     for (size_t column = 0; table->wanted[column].names; column++) {
         const char *unit = giem_table_text(table, column);
-        if (!table->wanted[column].length || !*unit) continue;
+        if (!table->wanted[column].length || !*unit || strcmp(unit, "-") == 0) continue;
         if (length_unit(unit) == 0) return false;
         any = true;
     }
@@ -196,12 +196,10 @@ static void settle_marks(const struct giem_table *table)
 
 static bool is_remark(const struct giem_table *table)
 {
-    double value = 0;
-    if (table->fields == 0 || strncmp(table->field[0], "```", 3) == 0) return true;
+    if (strncmp(table->field[0], "```", 3) == 0) return true;
     if (table->field[0][0] != '#') return false;
-    /* "#12,100,250,0" is a site; "# S12,100,250,0" has been commented out. */
-    return !isalnum((unsigned char)table->field[0][1]) || table->fields < 2 ||
-           !giem_parse_number(table->field[1], &value);
+    /* "#12,100,250" and "#N/A,250,A" are rows; "# S12,100,250" has been commented out. */
+    return !isalnum((unsigned char)table->field[0][1]) || table->fields < 2;
 }
 
 bool giem_table_next(struct giem_table *table)

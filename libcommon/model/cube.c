@@ -123,6 +123,21 @@ struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struc
     return findings;
 }
 
+bool giem_cube_has_contact(const struct giem_cube *cube, size_t axis, size_t edge)
+{
+    const size_t first = (axis + 1) % 3, second = (axis + 2) % 3;
+    if (edge == 0 || edge == cube->cells[axis]) return true;
+    for (size_t n = 0; n < cube->cells[first] * cube->cells[second]; n++) {
+        size_t index[3] = {edge, edge, edge};
+        index[first] = n % cube->cells[first];
+        index[second] = n / cube->cells[first];
+        const double beyond = *giem_cube_at(cube, index[0], index[1], index[2]);
+        index[axis]--;
+        if (!is_alike(beyond, *giem_cube_at(cube, index[0], index[1], index[2]))) return true;
+    }
+    return false;
+}
+
 double giem_cube_sample(const struct giem_cube *cube, const double point[3])
 {
     size_t index[3];

@@ -40,6 +40,9 @@ struct giem_cube_findings {
 /* Blanks the cells that equal the background. */
 struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers);
 
+/* Whether the conductivity changes anywhere across this edge of an axis. */
+bool giem_cube_has_contact(const struct giem_cube *cube, size_t axis, size_t edge);
+
 /* 0 outside the cube. */
 double giem_cube_sample(const struct giem_cube *cube, const double point[3]);
 

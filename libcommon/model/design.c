@@ -35,8 +35,9 @@ struct faces {
     double *at;
 };
 
-/* Where faces lie along an axis, the bounds' own included. */
-static struct faces faces_along(const struct giem_earth *earth, const struct giem_box *bounds, size_t axis)
+/* Where faces lie along an axis, the bounds' own included. The cube gives all its edges, or only its contacts. */
+static struct faces faces_along(const struct giem_earth *earth, const struct giem_box *bounds, size_t axis,
+                                bool all_edges)
 {
     const struct giem_cube *cube = &earth->cube;
     const double rounding = 1e-7 * (bounds->high[axis] - bounds->low[axis]);
@@ -49,7 +50,8 @@ static struct faces faces_along(const struct giem_earth *earth, const struct gie
         faces.at[faces.count++] = earth->body[b].bounds.high[axis];
     }
     for (size_t i = 0; has_cube(earth) && i <= cube->cells[axis]; i++)
-        if (cube->edge[axis][i] >= cube->anomaly.low[axis] && cube->edge[axis][i] <= cube->anomaly.high[axis])
+        if (cube->edge[axis][i] >= cube->anomaly.low[axis] && cube->edge[axis][i] <= cube->anomaly.high[axis] &&
+            (all_edges || giem_cube_has_contact(cube, axis, i)))
             faces.at[faces.count++] = cube->edge[axis][i];
     for (size_t l = 0; axis == 2 && l < earth->layers.count; l++)
         if (earth->layers.top[l] > bounds->low[2] && earth->layers.top[l] < bounds->high[2])
@@ -131,8 +133,10 @@ static void design_across(struct giem_grid *grid, const struct giem_earth *earth
         grid->width[axis] = wish->cell[axis];
         return;
     }
-    const struct faces faces = faces_along(earth, &bounds, axis);
-    const double side = earth->bodies ? side_for_bodies(earth, &bounds, period) : side_for_cube(&faces);
+    const struct faces edges = faces_along(earth, &bounds, axis, true),
+                       faces = faces_along(earth, &bounds, axis, false);
+    const double side = earth->bodies ? side_for_bodies(earth, &bounds, period) : side_for_cube(&edges);
+    free(edges.at);
     grid->cells[axis] = fitting_count(&faces, extent / side);
     grid->width[axis] = extent / (double)grid->cells[axis];
     free(faces.at);
@@ -185,7 +189,7 @@ static void design_down(struct giem_grid *grid, const struct giem_earth *earth, 
                         double period)
 {
     const struct giem_box bounds = giem_earth_bounds(earth);
-    struct faces faces = faces_along(earth, &bounds, 2);
+    struct faces faces = faces_along(earth, &bounds, 2, keeps_cube_layers(earth, wish));
     if (keeps_cube_layers(earth, wish)) {
         grid->z = faces.at;
         grid->cells[2] = faces.count - 1;

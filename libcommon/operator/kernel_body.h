@@ -10,7 +10,13 @@
 #define VECTOR NAME(vector)
 #define GROUPS (GIEM_ROW_REALS * sizeof(REAL) / VECTOR_BYTES)
 #define INLINE TARGET static inline __attribute__((always_inline))
+#ifdef __clang__
+/* Clang also tries before inlining has made the counts constant. */
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 typedef REAL VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias));
 

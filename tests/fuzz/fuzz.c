@@ -46,10 +46,8 @@ static void take_apart(struct giem_cube cube)
     giem_cube_free(&cube);
 }
 
-int main(int argc, char **argv)
+static void read_with(const char *reader, const char *path)
 {
-    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format FILE");
-    const char *reader = argv[1], *path = argv[2];
     double z[] = {0, 1, 2};
     const struct giem_grid grid = {.cells = {2, 2, 2}, .width = {1, 1}, .z = z};
     if (strcmp(reader, "case") == 0) read_case(path);
@@ -57,5 +55,27 @@ int main(int argc, char **argv)
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
     else read_listing(path, strcmp(reader, "modem-data") == 0);
+}
+
+#ifdef __AFL_LOOP
+#include <setjmp.h>
+
+static jmp_buf next_input;
+
+static void go_on(int status) { longjmp(next_input, status); }
+#endif
+
+int main(int argc, char **argv)
+{
+    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format FILE");
+#ifdef __AFL_LOOP
+    /* A process for each input would be a hundred times slower. What refusals leave allocated goes with the loop. */
+    giem_report_in_team(0, go_on);
+    while (__AFL_LOOP(500))
+        if (setjmp(next_input) == 0) read_with(argv[1], argv[2]);
+    _Exit(0);
+#else
+    read_with(argv[1], argv[2]);
     return 0;
+#endif
 }
