@@ -28,8 +28,10 @@ shell_files = quickstart .ci/run $(shell cd $(srcdir) && find tools pipelines te
 lint: lint-format lint-shell
 	$(MAKE) $(patsubst %,tidy/%,$(filter %.c,$(c_files)))
 lint-format:
-	cd $(srcdir) && clang-format --dry-run --Werror $(c_files)
+	@cd $(srcdir) && clang-format --dry-run --Werror $(c_files)
 lint-shell:
-	cd $(srcdir) && shellcheck -x -P SCRIPTDIR $(shell_files)
+	@cd $(srcdir) && shellcheck -x -P SCRIPTDIR $(shell_files)
+# The analyser's default budget of paths would take a quarter of an hour.
 tidy/%:
-	@report=$$(clang-tidy --quiet $(srcdir)/$* -- -std=gnu11 -fopenmp -I. $(AM_CPPFLAGS) 2>&1) || { echo "$$report"; exit 1; }
+	@report=$$(clang-tidy --quiet $(srcdir)/$* -- -std=gnu11 -fopenmp -I. $(AM_CPPFLAGS) \
+		-Xclang -analyzer-config -Xclang max-nodes=15000 2>&1) || { echo "$$report"; exit 1; }

@@ -57,14 +57,14 @@ commemi=$EXAMPLES/commemi3d3
     run ! says "giem-solve: preconditioner:"
 }
 
-@test "the error estimate is within a factor of 3 of the error against a fine grid" {
+@test "the error estimate is within a factor of 3 of the largest error against a fine grid" {
     small_case 's/cells: 5/cells: 20/; s/cells: 3/cells: 12/; s/z: .100, 200, 400, 600./z: {from: 100, to: 600, cells: 20}/'
     solve case.yaml fine
     for basis in linear constant; do
         small_case "s/^grid:/&\n  basis: $basis/"
         solve case.yaml "$basis" --check-convergence
-        error=$(value "$basis/mt.csv" A rho_xy)/$(value fine/mt.csv A rho_xy)
-        estimate=$(value "$basis/convergence.csv" A rho_xy_error)
-        holds "(($error - 1) / $estimate)^2 < 9 && (($error - 1) / $estimate)^2 > 1 / 9"
+        error=$(paste -d, "$basis/mt.csv" fine/mt.csv | awk -F, 'NR > 1 {print ($18 / $43 - 1)^2; print ($20 / $45 - 1)^2}' | sort -g | tail -n 1)
+        estimate=$(cut -d, -f6 "$basis/convergence.csv" | sort -g | tail -n 1)
+        holds "$error < (3 * $estimate)^2 && $error > ($estimate / 3)^2"
     done
 }

@@ -3,17 +3,15 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "formats/text/names.h"
 #include "support/memory.h"
 
 struct builder {
     yaml_parser_t parser;
     const char *path;
     struct giem_tree tree;
-    size_t anchors;
-    struct {
-        const char *name;
-        struct giem_node *node;
-    } * anchor;
+    struct giem_names anchors; /* to the index of the node that has each */
+    struct giem_node **anchored;
 };
 
 static char *own(struct giem_tree *tree, char *text)
@@ -61,8 +59,8 @@ static void merge(struct giem_node *map, const struct giem_node *other)
 
 static struct giem_node *aliased(const struct builder *b, const yaml_event_t *event, struct giem_place place)
 {
-    for (size_t i = b->anchors; i-- > 0;)
-        if (strcmp(b->anchor[i].name, (const char *)event->data.alias.anchor) == 0) return b->anchor[i].node;
+    const size_t index = giem_names_find(&b->anchors, (const char *)event->data.alias.anchor);
+    if (index != SIZE_MAX) return b->anchored[index];
     giem_refuse(place, "the alias *%.40s has no finished anchor before it", event->data.alias.anchor);
 }
 
@@ -119,11 +117,11 @@ static struct giem_node *build(struct builder *b, const char *name, size_t depth
         }
     }
     if (anchor) {
-        if (b->anchors == GIEM_MOST_ANCHORS)
+        const size_t count = b->anchors.count;
+        if (count == GIEM_MOST_ANCHORS)
             giem_refuse(place, "there are more anchors than the limit of %d", GIEM_MOST_ANCHORS);
-        b->anchor = giem_grow(b->anchor, b->anchors, sizeof *b->anchor);
-        b->anchor[b->anchors].name = own(&b->tree, giem_format("%s", anchor));
-        b->anchor[b->anchors++].node = node;
+        b->anchored = giem_grow(b->anchored, count, sizeof(struct giem_node *));
+        b->anchored[giem_names_add(&b->anchors, own(&b->tree, giem_format("%s", anchor)), count)] = node;
     }
     yaml_event_delete(&event);
     return node;
@@ -150,7 +148,8 @@ struct giem_tree giem_tree_parse(const struct giem_text *text)
     const size_t second = skip_event(&b);
     if (second) giem_refuse((struct giem_place){b.path, second}, "a second document starts here; a case is one");
     yaml_parser_delete(&b.parser);
-    free(b.anchor);
+    giem_names_free(&b.anchors);
+    free(b.anchored);
     return b.tree;
 }
 

@@ -32,8 +32,10 @@ static double angle_of(char *text, struct giem_place place)
 {
     const double sign = *text == '-' ? -1 : 1;
     double angle = 0, unit = 1;
-    for (char *part = strsep(&text, ":"); part; part = strsep(&text, ":"), unit /= 60)
+    for (char *part = strsep(&text, ":"); part; part = strsep(&text, ":")) {
         angle += unit * fabs(number_of(part, "a latitude or longitude", place));
+        unit /= 60;
+    }
     return sign * angle;
 }
 

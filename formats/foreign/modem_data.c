@@ -163,9 +163,8 @@ void giem_fill_modem_template(FILE *stream, const char *path, const struct giem_
     struct giem_modem_reader reader = {.text = &text};
     struct giem_names names = {0};
     char **codes = codes_of(&mt->sites);
-    for (size_t n = 0; n < 2 * mt->sites.count; n++)
-        giem_names_add(&names, (n < mt->sites.count ? mt->sites.name : codes)[n % mt->sites.count],
-                       n % mt->sites.count);
+    for (size_t n = 0; n < mt->sites.count; n++) giem_names_add(&names, mt->sites.name[n], n);
+    for (size_t n = 0; n < mt->sites.count; n++) giem_names_add(&names, codes[n], n);
     while (giem_modem_next(&reader)) {
         if (reader.words) fill_row(stream, &reader, mt, find_response(&reader, mt, &names), *convention);
         else if (*reader.line) fprintf(stream, "%s\n", reader.line);

@@ -105,9 +105,12 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
     pad(&axis, high, last, index < 2 ? high + reach : fmax(high + reach, 1.01 * layers->top[layers->count - 1]));
     if (index < 2) pad(&axis, low, -first, low - reach);
     /* ModEM takes its responses in the top cell, so that one is thin. */
-    for (double depth = fmin(first, grid->width[0] / 4) / 2, step = depth; index == 2 && depth + step / 2 < low;
-         depth += step *= PADDING_GROWTH)
+    double step = fmin(first, grid->width[0] / 4) / 2, depth = step;
+    while (index == 2 && depth + step / 2 < low) {
         add_edge(&axis, depth);
+        step *= PADDING_GROWTH;
+        depth += step;
+    }
     for (size_t l = 0; index == 2 && l < layers->count; l++) add_edge(&axis, layers->top[l]);
     axis.count = giem_sort_unique(axis.edge, axis.count, 1e-3) - 1;
     return axis;

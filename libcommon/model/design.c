@@ -180,8 +180,11 @@ static struct interval interval_needs(const struct giem_earth *earth, const stru
 static void thin_out(struct faces *faces)
 {
     const double bottom = faces->at[faces->count - 1];
-    for (double gap = (bottom - faces->at[0]) / 4096; faces->count > MOST_LAYERS + 1; gap *= 1.2)
+    double gap = (bottom - faces->at[0]) / 4096;
+    while (faces->count > MOST_LAYERS + 1) {
         faces->count = giem_sort_unique(faces->at, faces->count, gap);
+        gap *= 1.2;
+    }
     faces->at[faces->count - 1] = bottom;
 }
 
@@ -240,10 +243,11 @@ struct giem_coarseness giem_coarseness_of(const struct giem_earth *earth, const 
 {
     struct giem_coarseness worst = {0};
     for (size_t b = 0; b < earth->bodies + has_cube(earth); b++) {
-        const struct giem_body *body = b < earth->bodies ? &earth->body[b] : NULL;
-        const struct giem_box *bounds = body ? &body->bounds : &earth->cube.anomaly;
-        const double skin_depth = body ? giem_material_skin_depth(&body->material, period)
-                                       : skin_depth_between(earth, bounds->low[2], bounds->high[2], period);
+        const bool cube = b == earth->bodies;
+        const struct giem_body *body = cube ? NULL : &earth->body[b];
+        const struct giem_box *bounds = cube ? &earth->cube.anomaly : &body->bounds;
+        const double skin_depth = cube ? skin_depth_between(earth, bounds->low[2], bounds->high[2], period)
+                                       : giem_material_skin_depth(&body->material, period);
         const size_t top = giem_cell_at(grid, 2, bounds->low[2] + 1e-6 * (bounds->high[2] - bounds->low[2]));
         const double ratio = fmax(fmax(grid->width[0], grid->width[1]), giem_thickness(grid, top)) / skin_depth;
         if (ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, body};

@@ -57,7 +57,7 @@ static void assign(const struct giem_option *option, const char *text)
     } else if (option->text) {
         if (!*text) giem_refuse(GIEM_NOWHERE, "--%s needs a value", option->name);
         *option->text = text;
-    } else if (strchr(option->value, '|')) {
+    } else if (option->value && strchr(option->value, '|')) {
         *option->count = choice_of(option, text);
     } else {
         char *end = NULL;

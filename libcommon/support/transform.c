@@ -55,6 +55,7 @@ static void order_rows(struct giem_transform *t)
 struct giem_transform giem_transform_plan(size_t length, size_t width, bool single)
 {
     struct giem_transform t = {.single = single, .length = length, .width = width, .passes = 1};
+    for (size_t p = 0; p < GIEM_MOST_PASSES; p++) t.factor[p] = 1;
     while (split(length, t.passes, t.factor) > t.passes) t.passes++;
     order_rows(&t);
     void *data = giem_allocate_aligned(length * width, sizeof(giem_complex));

@@ -54,6 +54,22 @@ static void compare(const struct giem_case *job, const struct giem_file file[2],
     }
 }
 
+static void tell_largest(const struct giem_case *job, size_t p, const double *error)
+{
+    static const char *const names[2][2] = {{"E", "H"}, {"rho_xy", "rho_yx"}};
+    for (size_t which = 0; which < 2; which++) {
+        size_t worst = 0;
+        double sum = 0;
+        for (size_t n = 0; n < job->sites.count; n++) {
+            worst = error[2 * n + which] > error[2 * worst + which] ? n : worst;
+            sum += error[2 * n + which];
+        }
+        printf("%g s: estimated error of %s: largest %.3g %% at %s, mean %.3g %%\n", job->period[p],
+               names[giem_case_is_mt(job)][which], 100 * error[2 * worst + which], job->sites.name[worst],
+               100 * sum / (double)job->sites.count);
+    }
+}
+
 void giem_report_convergence(const struct giem_plan *plan, const struct giem_plan *second)
 {
     const struct giem_case *job = plan->job;
@@ -65,26 +81,20 @@ void giem_report_convergence(const struct giem_plan *plan, const struct giem_pla
         char *const path[2] = {giem_plan_path(plan, p, "fields"), giem_plan_path(second, p, "fields")};
         struct giem_file file[2] = {giem_file_open_cached(path[0], "fields"), giem_file_open_cached(path[1], "fields")};
         const double factor = halves_cells(&plan->grid[p]) ? 2 : 1;
-        double *difference = GIEM_NEW(double, 2 * job->sites.count), largest = -1, sum = 0;
-        size_t worst = 0;
-        compare(job, file, difference);
+        double *error = GIEM_NEW(double, 2 * job->sites.count);
+        compare(job, file, error);
+        for (size_t i = 0; i < 2 * job->sites.count; i++) error[i] *= factor;
         for (size_t n = 0; n < job->sites.count; n++) {
-            const double error = factor * fmax(difference[2 * n], difference[2 * n + 1]);
             giem_write_site(output.stream, &job->sites, n);
-            fprintf(output.stream, ",%.12g,%.3g,%.3g,%.3g\n", job->period[p], error, factor * difference[2 * n],
-                    factor * difference[2 * n + 1]);
-            worst = error > largest ? n : worst;
-            largest = fmax(largest, error);
-            sum += error;
+            fprintf(output.stream, ",%.12g,%.3g,%.3g,%.3g\n", job->period[p], fmax(error[2 * n], error[2 * n + 1]),
+                    error[2 * n], error[2 * n + 1]);
         }
-        printf("%g s: estimated error of %s: largest %.3g %% at %s, mean %.3g %%\n", job->period[p],
-               giem_case_is_mt(job) ? "apparent resistivity" : "the fields", 100 * largest, job->sites.name[worst],
-               100 * sum / (double)job->sites.count);
+        tell_largest(job, p, error);
         for (size_t run = 0; run < 2; run++) {
             giem_file_close(&file[run]);
             free(path[run]);
         }
-        free(difference);
+        free(error);
     }
     giem_output_close(&output);
     fflush(stdout);

@@ -126,7 +126,7 @@ void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FIL
 {
     const struct giem_case *job = plan->job;
     struct cost total[STAGES] = {{0}};
-    struct giem_workload work = {0}, largest = {0};
+    struct giem_workload work = {.grid = plan->grid}, largest = work;
     struct giem_budget worst = {.fits = true};
 
     for (size_t p = 0; p < job->periods; p++) {
