@@ -14,7 +14,7 @@ export GIEM_BIN GIEM_CASE GIEM_LAUNCH
 giem = exec "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
 giem_parallel = exec $$GIEM_LAUNCH "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
 
-.PHONY: giem-results giem-plots giem-period giem-force
+.PHONY: giem-results giem-plots giem-period giem-periods giem-force
 .DELETE_ON_ERROR:
 giem-results:
 
@@ -37,6 +37,7 @@ giem_hint := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)hint.nc
 giem_model := $(GIEM_OUT)/$(GIEM_MODEL_FOLDER)model.nc $(GIEM_OUT)/sources.nc
 
 giem-results: $(addprefix $(GIEM_OUT)/,$(GIEM_TABLES))
+giem-periods: $(call giem_each,fields)
 giem-period: $(word $(or $(GIEM_INDEX),1),$(call giem_each,fields))
 
 $(sort $(patsubst %,$(giem_hint),$(GIEM_PERIODS))): %hint.nc: %grid.nc

@@ -93,6 +93,21 @@ static void pad(struct axis *axis, double start, double width, double end)
     }
 }
 
+/* Each layer beneath the grid starts with thin cells again, since it may conduct far better than the one above. */
+static void pad_down(struct axis *axis, const struct giem_layers *layers, double depth, double width, double end)
+{
+    for (size_t l = giem_layer_at(layers, depth) + 1; l < layers->count; l++) {
+        while (depth + 1.5 * width < layers->top[l]) {
+            depth += width;
+            width *= PADDING_GROWTH;
+            add_edge(axis, depth);
+        }
+        depth = layers->top[l];
+        width = fmin(width, depth / 40);
+    }
+    pad(axis, depth, width, end);
+}
+
 static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index, double reach)
 {
     const struct giem_grid *grid = &anomaly->grid;
@@ -102,7 +117,8 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
                  first = giem_edge(grid, index, 1) - low, last = high - giem_edge(grid, index, cells - 1);
     struct axis axis = {0};
     for (size_t i = 0; i <= cells; i++) add_edge(&axis, giem_edge(grid, index, i));
-    pad(&axis, high, last, index < 2 ? high + reach : fmax(high + reach, 1.01 * layers->top[layers->count - 1]));
+    if (index == 2) pad_down(&axis, layers, high, last, high + reach);
+    else pad(&axis, high, last, high + reach);
     if (index < 2) pad(&axis, low, -first, low - reach);
     /* ModEM takes its responses in the top cell, so that one is thin. */
     double step = fmin(first, grid->width[0] / 4) / 2, depth = step;

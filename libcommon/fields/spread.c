@@ -8,9 +8,11 @@
 /* Twelve nodes this many sqrt(t) apart interpolate a Gaussian's second derivative to 1e-7. */
 #define NODE_SPACING 0.35
 /* How much faster an operation is inside a matrix product. */
-#define PRODUCT_SPEED 12.0
+#define PRODUCT_SPEED 20.0
 
 enum { STENCIL = 12 };
+
+typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
 
 void giem_targets_index(struct giem_targets *targets)
 {
@@ -56,6 +58,8 @@ GIEM_VECTORISED static void spread_to_point(const struct giem_targets *targets, 
     const size_t nx = targets->cells[0].count, row = targets->sources * nx, part = planes->rows.count * row;
     for (const struct giem_spread_term *term = targets->term; term < targets->term + targets->terms; term++) {
         const double *x = table[0] + term->moment[0] * near[0].count, *y = table[1] + term->moment[1] * near[1].count;
+        /* Most Gaussians end well inside the site's cell, and have no derivative on its edges. */
+        if ((near[0].count == 1 && x[0] == 0) || (near[1].count == 1 && y[0] == 0)) continue;
         const double *corner =
             plane_of(targets, planes, term->plane, q) + (near[1].first - planes->rows.first) * row + near[0].first;
         for (size_t s = 0; s < targets->sources; s++) {
@@ -145,13 +149,17 @@ GIEM_VECTORISED static void interpolate(const struct giem_targets *targets, cons
         for (size_t s = 0; s < targets->sources; s++)
             for (size_t real = 0; real < (size_t)2 * GIEM_FIELDS; real++) {
                 const double *value = lattice + real * part + first[1] * row + s * nodes[0].count + first[0];
-                double along[STENCIL] = {0}, sum = 0;
-                for (size_t j = 0; j < nodes[1].stencil; j++) {
-                    if (nodes[0].stencil == 1) along[0] += weight[1][j] * value[j * row];
-                    else
-                        for (size_t i = 0; i < STENCIL; i++) along[i] += weight[1][j] * value[j * row + i];
+                double sum = 0;
+                if (nodes[0].stencil == 1) {
+                    for (size_t j = 0; j < nodes[1].stencil; j++) sum += weight[1][j] * value[j * row];
+                } else {
+                    quad along[STENCIL / 4] = {{0}}, all = {0};
+                    for (size_t j = 0; j < nodes[1].stencil; j++)
+                        for (size_t i = 0; i < STENCIL / 4; i++)
+                            along[i] += weight[1][j] * ((const quad *)(value + j * row))[i];
+                    for (size_t i = 0; i < STENCIL / 4; i++) all += along[i] * ((const quad *)weight[0])[i];
+                    sum = all[0] + all[1] + all[2] + all[3];
                 }
-                for (size_t i = 0; i < nodes[0].stencil; i++) sum += weight[0][i] * along[i];
                 ((double *)&fields[(n * targets->sources + s) * GIEM_FIELDS])[real] += sum;
             }
     }

@@ -7,8 +7,8 @@
 
 enum { GIEM_ORDERS = 3, GIEM_MOMENTS = GIEM_DEGREES * GIEM_ORDERS };
 
-/* Beyond this many sqrt(t), g is under 1e-12 of its peak. */
-#define GIEM_GAUSSIAN_REACH 10.5
+/* Beyond this many sqrt(t), g is under 1e-9 of its peak. */
+#define GIEM_GAUSSIAN_REACH 9.2
 
 /* The double integral of P_a(x) g^(order)(x - x') P_b(x') over two cells of unit width, x's cell `offset` further on.
  */

@@ -27,7 +27,7 @@ struct giem_convolution {
     struct giem_range columns;
     struct giem_transform along[2];
     char *by_row;    /* [rank that owns kx][own row][kx][sign][site] */
-    char *by_column; /* [row][own kx][sign][site]; the same array on one rank */
+    char *by_column; /* [row][own kx][sign][site]; this rank's own rows stay in by_row */
     size_t *row_counts, *column_counts;
     size_t threads;
     struct workspace *work;
@@ -58,8 +58,7 @@ struct giem_convolution *giem_convolution_plan(const struct giem_anomaly *anomal
     for (size_t axis = 0; axis < 2; axis++)
         c->along[axis] = giem_transform_plan(giem_circulant_length(grid->cells[axis]), width, single);
     c->by_row = giem_allocate_aligned(anomaly->rows.count * c->nkx * 2, c->site_bytes);
-    c->by_column =
-        giem_ranks() > 1 ? giem_allocate_aligned(grid->cells[1] * c->columns.count * 2, c->site_bytes) : c->by_row;
+    c->by_column = giem_allocate_aligned(giem_ranks() > 1 ? grid->cells[1] * c->columns.count * 2 : 0, c->site_bytes);
     c->row_counts = GIEM_NEW(size_t, giem_ranks());
     c->column_counts = GIEM_NEW(size_t, giem_ranks());
     for (size_t rank = 0; rank < giem_ranks(); rank++) {
@@ -89,7 +88,7 @@ void giem_convolution_free(struct giem_convolution *c)
     }
     giem_transform_free(&c->along[0]);
     giem_transform_free(&c->along[1]);
-    if (c->by_column != c->by_row) free(c->by_column);
+    free(c->by_column);
     free(c->by_row);
     free(c->resident);
     free(c->row_counts);
@@ -122,10 +121,14 @@ static void move_row(const struct giem_convolution *c, size_t row, char *line, b
 static void move_column(const struct giem_convolution *c, size_t column, size_t sign, char *line, bool store)
 {
     const size_t ny = c->anomaly->grid.cells[1];
+    const struct giem_range rows = c->anomaly->rows;
     for (size_t row = 0; row < (store ? ny : c->along[1].length); row++) {
         char *site = line + c->along[1].row_of_position[row] * c->site_bytes;
+        const bool own = row >= rows.first && row < rows.first + rows.count;
+        const size_t pair =
+            own ? c->columns.first * rows.count + (row - rows.first) * c->columns.count : row * c->columns.count;
         if (row < ny)
-            move_site(c, site, c->by_column + ((row * c->columns.count + column) * 2 + sign) * c->site_bytes, store);
+            move_site(c, site, (own ? c->by_row : c->by_column) + ((pair + column) * 2 + sign) * c->site_bytes, store);
         else memset(site, 0, c->site_bytes);
     }
 }
@@ -234,11 +237,13 @@ void giem_convolution_apply(struct giem_convolution *c, const giem_complex *weig
 #pragma omp parallel for schedule(dynamic)
     for (size_t row = 0; row < c->anomaly->rows.count; row++)
         forward_row(c, &vectors, row, c->work[giem_thread()].line[0]);
-    if (giem_ranks() > 1) giem_team_exchange(c->by_row, c->row_counts, c->by_column, c->column_counts, c->site_bytes);
+    if (giem_ranks() > 1)
+        giem_team_exchange_others(c->by_row, c->row_counts, c->by_column, c->column_counts, c->site_bytes);
 #pragma omp parallel for schedule(dynamic)
     for (size_t i = 0; i < c->columns.count; i++)
         convolve_column(c, &c->work[giem_thread()], c->columns.count - 1 - i, sources);
-    if (giem_ranks() > 1) giem_team_exchange(c->by_column, c->column_counts, c->by_row, c->row_counts, c->site_bytes);
+    if (giem_ranks() > 1)
+        giem_team_exchange_others(c->by_column, c->column_counts, c->by_row, c->row_counts, c->site_bytes);
 #pragma omp parallel for schedule(dynamic)
     for (size_t row = 0; row < c->anomaly->rows.count; row++)
         backward_row(c, &vectors, row, c->work[giem_thread()].line[0]);

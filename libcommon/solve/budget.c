@@ -51,8 +51,8 @@ static double fixed_bytes(const struct giem_workload *work, const struct giem_bu
     const double site = 2 * pairs * (double)(grid->basis->count * grid->cells[2]) * (budget->single ? 24 : 16);
     const double kx = (double)giem_wavenumbers(grid, 0), ky = (double)giem_wavenumbers(grid, 1),
                  ny = (double)grid->cells[1];
-    const double sites =
-        2 * kx * ceil(ny / ranks) + (ranks > 1 ? 2 * ceil(kx / ranks) * ny : 0) + threads * 4 * fmax(kx, ky);
+    const double sites = 2 * kx * ceil(ny / ranks) + (ranks > 1 ? 2 * ceil(kx / ranks) * ny * (1 - 1 / ranks) : 0) +
+                         threads * 4 * fmax(kx, ky);
     const struct giem_tensor_size size = giem_tensor_size(grid);
     const double building = size.weights / ranks + size.directions +
                             threads * (double)giem_tensor_batch((size_t)ky) * size.expanded_in_double / (kx * ky);

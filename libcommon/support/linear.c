@@ -9,6 +9,13 @@ void dgesdd_(const char *job, const int *m, const int *n, double *a, const int *
              const int *ldu, double *vt, const int *ldvt, double *work, const int *lwork, int *iwork, int *info,
              size_t job_length);
 
+/* The threads are ours. OpenBLAS's OpenMP build knows that; its pthread build, which Debian prefers, would fight them.
+ */
+__attribute__((constructor)) static void keep_threads(void)
+{
+    if (openblas_get_parallel() == OPENBLAS_THREAD) openblas_set_num_threads(1);
+}
+
 static blasint stride(size_t given, size_t packed) { return (blasint)giem_max(given ? given : packed, 1); }
 
 static enum CBLAS_TRANSPOSE transposition(bool transposed) { return transposed ? CblasTrans : CblasNoTrans; }

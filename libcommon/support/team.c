@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <mpi.h>
 #include <omp.h>
+#include <string.h>
 
 #include "support/memory.h"
 
@@ -94,8 +95,8 @@ static int mpi_count(size_t count)
 }
 
 /* Counts are in items and offsets in size_t, so no figure in bytes has to fit an int. */
-void giem_team_exchange(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
-                        size_t item_bytes)
+void giem_team_exchange_others(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
+                               size_t item_bytes)
 {
     MPI_Datatype item = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(mpi_count(item_bytes), MPI_BYTE, &item);
@@ -104,14 +105,13 @@ void giem_team_exchange(const void *send, const size_t *send_counts, void *recei
     char *into = receive;
     const char *from = send;
     for (int rank = 0; rank < rank_count; rank++) {
-        if (receive_counts[rank])
+        if (receive_counts[rank] && rank != own_rank)
             MPI_Irecv(into, mpi_count(receive_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
         into += receive_counts[rank] * item_bytes;
     }
     for (int rank = 0; rank < rank_count; rank++) {
-        if (send_counts[rank])
-            MPI_Isend(from, mpi_count(send_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
         if (send_counts[rank] && rank != own_rank) {
+            MPI_Isend(from, mpi_count(send_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
             traffic.bytes += (double)(send_counts[rank] * item_bytes);
             traffic.messages++;
         }
@@ -119,6 +119,19 @@ void giem_team_exchange(const void *send, const size_t *send_counts, void *recei
     }
     MPI_Waitall(pending, requests, MPI_STATUSES_IGNORE);
     MPI_Type_free(&item);
+}
+
+void giem_team_exchange(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
+                        size_t item_bytes)
+{
+    size_t sent = 0, received = 0;
+    for (int rank = 0; rank < own_rank; rank++) {
+        sent += send_counts[rank];
+        received += receive_counts[rank];
+    }
+    memcpy((char *)receive + received * item_bytes, (const char *)send + sent * item_bytes,
+           send_counts[own_rank] * item_bytes);
+    giem_team_exchange_others(send, send_counts, receive, receive_counts, item_bytes);
 }
 
 struct giem_traffic giem_team_traffic(void) { return traffic; }

@@ -36,6 +36,10 @@ double giem_team_max(double value);
 void giem_team_exchange(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
                         size_t item_bytes);
 
+/* The same, but a rank's items for itself are left where they are. */
+void giem_team_exchange_others(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
+                               size_t item_bytes);
+
 struct giem_traffic giem_team_traffic(void);
 
 #endif

@@ -125,10 +125,12 @@ void giem_execute(const struct giem_plan *plan, const struct giem_run *run)
     request_path = giem_format("%s/" REQUEST_FILE, plan->folder);
     signal(SIGUSR1, pass_on);
     giem_on_stop_signals(pass_on);
-    if (!run_make(plan->folder, "giem-results", run->jobs))
+    /* Tables and pictures take one core each. */
+    const size_t light_jobs = giem_min(run->threads * run->ranks * run->jobs, 4);
+    if (!run_make(plan->folder, "giem-periods", run->jobs) || !run_make(plan->folder, "giem-results", light_jobs))
         giem_fail("a stage failed in %s; the stages before it are kept", plan->folder);
     if (run->plots && !is_on_path("gnuplot")) giem_note("no pictures, since gnuplot is not installed");
-    else if (run->plots && !run_make(plan->folder, "giem-plots", run->threads * run->ranks > 1 ? 3 : 1))
+    else if (run->plots && !run_make(plan->folder, "giem-plots", light_jobs))
         giem_warn(GIEM_IN(plan->folder), "a picture could not be drawn; the results are complete");
     signal(SIGUSR1, SIG_IGN);
     giem_on_stop_signals(SIG_DFL);
