@@ -27,7 +27,7 @@ def giem(command):
 
 
 def table(name, **where):
-    return [row for row in csv.DictReader(open(f'out/{name}.csv')) if all(row[k] == v for k, v in where.items())]
+    return [row for row in csv.DictReader(Path(f'out/{name}.csv').read_text().splitlines()) if all(row[k] == v for k, v in where.items())]
 
 
 def values(rows, names):
@@ -113,7 +113,7 @@ class Readers(unittest.TestCase):
         cube.to_netcdf('cube.nc')
         Path('cube.yaml').write_text('{model: {netcdf: cube.nc}, periods: [1], sites: [{name: near, x: 500, y: 300}]}')
         giem('run -q --no-plots cube.yaml -o cube')
-        close(values(list(csv.DictReader(open('cube/mt.csv'))), 'zxy')[0, 0] * FIELD_UNITS, responses('near')[0][1, 0, 1])
+        close(values(list(csv.DictReader(Path('cube/mt.csv').read_text().splitlines())), 'zxy')[0, 0] * FIELD_UNITS, responses('near')[0][1, 0, 1])
 
     def test_vtk(self):
         import vtk
@@ -133,7 +133,7 @@ class Readers(unittest.TestCase):
             self.assertEqual(model.GetCellData().GetArray('conductivity').GetValue(cell), 1 if inside else 0.01)
             self.assertEqual(model.GetCellData().GetArray('current_density_re_mt-x').GetTuple3(cell)[1] > 0.01, inside)
         h = values(table('fields', source='mt-x', x='700', y='50', z='30', period='1'), 'hy hx hz')[0]
-        close(fields.GetPointData().GetArray('H_im_mt-x').GetTuple3(fields.FindPoint(50, 700, -30)), h.imag * [1, 1, -1])
+        close(fields.GetPointData().GetArray('H_im_mt-x').GetTuple3(fields.FindPoint((50, 700, -30))), h.imag * [1, 1, -1])
 
 
 unittest.main()
