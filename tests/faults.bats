@@ -1,10 +1,12 @@
 # Kills, full disks and rivals: nothing hangs, and the same command then gives the right answer.
 load common
 
-# A solve of a few hundred iterations.
+# A solve of some seconds, also under the sanitizers.
 slow_case() {
+    local conductivity=30
+    if [ -n "${GIEM_SANITIZED-}" ]; then conductivity=0.5; fi
     small_case 's/cells: 5/cells: 20/; s/cells: 3}/cells: 12}/; s/z: .100, 200, 400, 600./z: {from: 100, to: 600, cells: 10}/' \
-        's/conductivity: 1}/conductivity: 30}/; s/1e-9/1e-9, preconditioner: off/'
+        "s/conductivity: 1}/conductivity: $conductivity}/; s/1e-9/1e-9, preconditioner: off/"
 }
 
 setup_file() {
@@ -71,7 +73,7 @@ ends_with() {
 
 @test "a checkpoint of another model is not resumed" {
     slow_case
-    edit 's/conductivity: 30}/conductivity: 31}/'
+    edit 's/conductivity: 0.001}/conductivity: 0.002}/'
     start_solving
     pkill -TERM -s $runner giem-solve
     ends_with 1

@@ -30,8 +30,8 @@ past_limit() {
 
 @test "bodies" {
     small_case '7,8d; 6d'
-    { echo bodies: && yes -- '- {x: [0, 1], y: [0, 1], z: [100, 101], conductivity: 1}' | head -n 40001; } >>case.yaml
-    past_limit "bodies has 40001"
+    { echo bodies: && yes -- '- {x: [0, 1], y: [0, 1], z: [100, 101], conductivity: 1}' | head -n 20001; } >>case.yaml
+    past_limit "bodies has 20001"
 }
 
 @test "sites" {

@@ -4,7 +4,7 @@
 
 #include "formats/text/text.h"
 
-enum { GIEM_DEEPEST_NESTING = 32, GIEM_MOST_NODES = 1000000, GIEM_MOST_ANCHORS = 10000 };
+enum { GIEM_DEEPEST_NESTING = 32, GIEM_MOST_NODES = 400000, GIEM_MOST_ANCHORS = 10000 };
 
 enum giem_node_type { GIEM_SCALAR, GIEM_LIST, GIEM_MAP };
 

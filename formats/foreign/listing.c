@@ -63,7 +63,7 @@ static void check_columns(const struct giem_listing *listing, const struct giem_
                         (giem_table_has(table, LATITUDE) && giem_table_has(table, LONGITUDE));
     if (!listing->wants_sites) return;
     if (!placed) giem_refuse(table->text->place, "the header needs the columns x and y, or latitude and longitude");
-    size_t rows = 0;
+    size_t rows = 1;
     for (const char *c = table->text->cursor; !giem_table_has(table, PERIOD) && (c = strchr(c, '\n')); c++)
         rows += c[1] && c[1] != '\n';
     if (rows > GIEM_MOST_SITES)
