@@ -17,7 +17,7 @@ load common
     small_case 's/^periods.*/periods: [1, 10]/'
     solve case.yaml
     while IFS='|' read -r kind file label; do
-        giem-plot --kind "$kind" "out/$file" >picture.svg 2>errors
+        LC_ALL=C giem-plot --kind "$kind" "out/$file" >picture.svg 2>errors
         grep -F "$label" picture.svg
         [ ! -s errors ]
     done <<'KINDS'

@@ -64,6 +64,8 @@ static void run_gnuplot(const char *script, const char *picture)
     posix_spawn_file_actions_t actions;
     pid_t child = 0;
     int status = 0;
+    /* The script is UTF-8, and gnuplot complains of a locale that is not. */
+    setenv("LC_ALL", "C.UTF-8", 1);
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script, O_RDONLY, 0);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, picture, O_WRONLY | O_TRUNC, 0);

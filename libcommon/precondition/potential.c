@@ -5,7 +5,7 @@
 #include "precondition/induction.h"
 #include "support/memory.h"
 
-enum { SIDES = 6, CENTRE = SIDES, NODES = SIDES + 1, PAIR = GIEM_SWEEP_REALS / 2, SURFACE_SIDE = 4 };
+enum { SIDES = 6, CENTRE = SIDES, NODES = SIDES + 1, PAIR = GIEM_SWEEP_REALS / 2 };
 
 /* In a cell's widths: how far beyond the shell the potential is taken to vanish. */
 #define FAR_FIELD 8.0

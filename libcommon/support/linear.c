@@ -29,16 +29,6 @@ void giem_multiply(struct giem_product shape, const double *a, const double *b, 
                 stride(shape.c_stride, shape.columns));
 }
 
-void giem_multiply_complex(struct giem_product shape, const giem_complex *a, const giem_complex *b, giem_complex *c)
-{
-    const giem_complex one = 1, keep = shape.add;
-    cblas_zgemm(CblasRowMajor, transposition(shape.a_transposed), transposition(shape.b_transposed),
-                (blasint)shape.rows, (blasint)shape.columns, (blasint)shape.inner, &one, a,
-                stride(shape.a_stride, shape.a_transposed ? shape.rows : shape.inner), b,
-                stride(shape.b_stride, shape.b_transposed ? shape.inner : shape.columns), &keep, c,
-                stride(shape.c_stride, shape.columns));
-}
-
 struct giem_svd giem_svd(double *matrix, size_t rows, size_t columns, double cut)
 {
     const size_t least = giem_min(rows, columns);

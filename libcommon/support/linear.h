@@ -13,7 +13,6 @@ struct giem_product {
 };
 
 void giem_multiply(struct giem_product shape, const double *a, const double *b, double *c);
-void giem_multiply_complex(struct giem_product shape, const giem_complex *a, const giem_complex *b, giem_complex *c);
 
 /* matrix = left * diag(values) * right, less the values under `cut` times the largest. */
 struct giem_svd {
