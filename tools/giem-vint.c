@@ -9,7 +9,7 @@ static void require_split(const struct giem_grid *grid, const struct giem_layers
     for (size_t layer = 1; layer < layers->count; layer++) {
         const double depth = layers->top[layer];
         const size_t k = giem_cell_at(grid, 2, depth);
-        if (depth > grid->z[k] && depth < grid->z[k + 1])
+        if (depth > grid->edge[2][k] && depth < grid->edge[2][k + 1])
             giem_refuse(GIEM_IN(path),
                         "does not belong with these layers: the interface at %g m lies inside a cell; make both from "
                         "the same case",

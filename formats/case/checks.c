@@ -52,12 +52,11 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
                                                       size_t row, const giem_complex *background, giem_complex *sigma)
 {
     const struct giem_grid *grid = raster->grid;
-    const double near = fmin(grid->width[0], grid->width[1]) / 4;
     const struct giem_source *too_near = NULL;
     struct giem_box slab = giem_grid_box(grid);
     slab.low[1] = giem_edge(grid, 1, row);
     slab.high[1] = giem_edge(grid, 1, row + 1);
-    slab = widened(slab, near);
+    slab = widened(slab, giem_width(grid, 1, row) / 4);
     bool averaged = false;
     for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
          source++) {
@@ -66,6 +65,7 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
         averaged = true;
         for (size_t n = 0; n < grid->cells[0] * grid->cells[2]; n++) {
             if (!giem_is_anomalous(&sigma[3 * n], &background[3 * (n % grid->cells[2])])) continue;
+            const double near = giem_column_side(grid, n / grid->cells[2], row) / 4;
             const struct giem_box cell = giem_cell_box(grid, n / grid->cells[2], row, n % grid->cells[2]),
                                   touching = widened(cell, 1e-6 * near), around = widened(cell, near);
             if (giem_source_meets(source, &touching))

@@ -31,9 +31,10 @@ static void read_anomaly(struct giem_reading *reading, const struct giem_node *n
     if (giem_node_whole(nz, GIEM_MOST_CELLS_DOWN) != grid->cells[2])
         giem_refuse(nz->place, "Nz is %s, but zborders has %zu edges", nz->text, grid->cells[2] + 1);
     for (size_t axis = 0; axis < 2; axis++) {
-        grid->cells[axis] = giem_node_whole(giem_node_need(node, axis ? "Ny" : "Nx"), GIEM_MOST_CELLS_ACROSS);
-        grid->width[axis] = giem_node_positive(giem_node_need(node, axis ? "dy" : "dx"), GIEM_SMALLEST,
+        const size_t cells = giem_node_whole(giem_node_need(node, axis ? "Ny" : "Nx"), GIEM_MOST_CELLS_ACROSS);
+        const double step = giem_node_positive(giem_node_need(node, axis ? "dy" : "dx"), GIEM_SMALLEST,
                                                GIEM_FARTHEST / GIEM_MOST_CELLS_ACROSS * 100);
+        giem_set_even_axis(grid, axis, cells, 0, step);
     }
     reading->job->earth.cube = giem_read_giem2g_cells(giem_tree_path(&reading->tree, file), grid, file->place);
 }

@@ -21,15 +21,15 @@ void giem_read_z_edges(struct giem_grid *grid, const struct giem_node *list)
     const size_t edges = giem_node_length(list, GIEM_MOST_CELLS_DOWN + 1);
     if (edges < 2) giem_refuse(list->place, "%s needs two or more edges", list->name);
     grid->cells[2] = edges - 1;
-    grid->z = GIEM_NEW(double, edges);
+    grid->edge[2] = GIEM_NEW(double, edges);
     for (size_t k = 0; k < edges; k++) {
-        grid->z[k] = giem_node_position(list->child[k]);
-        if (k && grid->z[k] - grid->z[k - 1] < GIEM_SMALLEST)
-            giem_refuse(list->child[k]->place, "z edges must be in increasing order, but %g follows %g", grid->z[k],
-                        grid->z[k - 1]);
+        grid->edge[2][k] = giem_node_position(list->child[k]);
+        if (k && grid->edge[2][k] - grid->edge[2][k - 1] < GIEM_SMALLEST)
+            giem_refuse(list->child[k]->place, "z edges must be in increasing order, but %g follows %g",
+                        grid->edge[2][k], grid->edge[2][k - 1]);
     }
-    if (grid->z[0] < 0)
-        giem_refuse(list->place, "z edges start at %g, in the air; z is depth, positive down", grid->z[0]);
+    if (grid->edge[2][0] < 0)
+        giem_refuse(list->place, "z edges start at %g, in the air; z is depth, positive down", grid->edge[2][0]);
 }
 
 static void read_z(struct giem_grid *grid, const struct giem_node *node)
@@ -42,9 +42,9 @@ static void read_z(struct giem_grid *grid, const struct giem_node *node)
     const size_t cells = read_even_axis(node, GIEM_MOST_CELLS_DOWN, &top, &thickness);
     if (top < 0) giem_refuse(node->place, "the grid's z starts at %g, in the air; z is depth, positive down", top);
     grid->cells[2] = cells;
-    grid->z = GIEM_NEW(double, cells + 1);
-    for (size_t k = 0; k < cells; k++) grid->z[k] = top + (double)k * thickness;
-    grid->z[cells] = giem_node_position(giem_node_need(node, "to"));
+    grid->edge[2] = GIEM_NEW(double, cells + 1);
+    for (size_t k = 0; k < cells; k++) grid->edge[2][k] = top + (double)k * thickness;
+    grid->edge[2][cells] = giem_node_position(giem_node_need(node, "to"));
 }
 
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
@@ -59,9 +59,11 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
     if (cell && cell->type == GIEM_LIST && cell->count != 2)
         giem_refuse(cell->place, "%s is one size, or two for x and y", cell->name);
     for (size_t axis = 0; axis < 2; axis++) {
-        if ((value = giem_node_find(node, axis ? "y" : "x")))
-            wish->given.cells[axis] =
-                read_even_axis(value, GIEM_MOST_CELLS_ACROSS, &wish->given.corner[axis], &wish->given.width[axis]);
+        if ((value = giem_node_find(node, axis ? "y" : "x"))) {
+            double from = 0, step = 0;
+            const size_t cells = read_even_axis(value, GIEM_MOST_CELLS_ACROSS, &from, &step);
+            giem_set_even_axis(&wish->given, axis, cells, from, step);
+        }
         if (cell) wish->cell[axis] = giem_node_positive(giem_node_item(cell, axis), GIEM_SMALLEST, GIEM_FARTHEST);
     }
     if (cell && wish->given.cells[0] && wish->given.cells[1])

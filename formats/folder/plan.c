@@ -28,8 +28,8 @@ static void tell_grid(const struct giem_plan *plan, size_t p)
     if (given[0] && given[1] && given[2] == nz) return;
     giem_note("%s%s: %zu x %zu x %zu cells of %.4g x %.4g m, %.4g to %.4g m thick, from (%g, %g, %g), %s basis",
               given[0] && given[1] && given[2] ? "grid split at the interfaces" : "grid chosen", when, grid->cells[0],
-              grid->cells[1], nz, grid->width[0], grid->width[1], thinnest, thickest, grid->corner[0], grid->corner[1],
-              grid->z[0], grid->basis->name);
+              grid->cells[1], nz, grid->step[0], grid->step[1], thinnest, thickest, grid->edge[0][0], grid->edge[1][0],
+              grid->edge[2][0], grid->basis->name);
 }
 
 struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder)

@@ -82,7 +82,8 @@ void giem_write_cells_csv(FILE *stream, const struct giem_anomaly *anomaly)
     fputs("x,y,z,dx,dy,dz,sigma_x_re,sigma_x_im,sigma_y_re,sigma_y_im,sigma_z_re,sigma_z_im\n", stream);
     for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++) {
         for (size_t axis = 0; axis < 3; axis++) fprintf(stream, "%.12g,", giem_centre(grid, axis, cell->index[axis]));
-        fprintf(stream, "%.12g,%.12g,%.12g", grid->width[0], grid->width[1], giem_thickness(grid, cell->index[2]));
+        fprintf(stream, "%.12g,%.12g,%.12g", giem_width(grid, 0, cell->index[0]), giem_width(grid, 1, cell->index[1]),
+                giem_thickness(grid, cell->index[2]));
         for (size_t axis = 0; axis < 3; axis++) write_complex(stream, cell->sigma[axis]);
         fputc('\n', stream);
     }

@@ -104,8 +104,8 @@ static void write_deck(FILE *stream, const struct giem_anomaly *anomaly, double 
         fprintf(stream, "%s%.6f", l > 1 ? ", " : "", layers->top[l] - layers->top[l - 1]);
     fprintf(stream,
             "]},\n \"Anomaly\": {\"Nx\": %zu, \"Ny\": %zu, \"Nz\": %zu, \"dx\": %.6f, \"dy\": %.6f, \"zborders\": [",
-            grid->cells[0], grid->cells[1], grid->cells[2], grid->width[0], grid->width[1]);
-    for (size_t k = 0; k <= grid->cells[2]; k++) fprintf(stream, "%s%.6f", k ? ", " : "", grid->z[k]);
+            grid->cells[0], grid->cells[1], grid->cells[2], grid->step[0], grid->step[1]);
+    for (size_t k = 0; k <= grid->cells[2]; k++) fprintf(stream, "%s%.6f", k ? ", " : "", grid->edge[2][k]);
     fprintf(stream, "], \"Conductivity\": \"sigma.dat\"},\n \"Frequencies\": [%.11e],\n", 1 / anomaly->period);
     fprintf(stream, " \"Recievers\": [{\"xshift\": 0.0, \"yshift\": 0.0, \"depth\": 0.0}],\n");
     fprintf(stream,

@@ -121,7 +121,7 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
     else pad(&axis, high, last, high + reach);
     if (index < 2) pad(&axis, low, -first, low - reach);
     /* ModEM takes its responses in the top cell, so that one is thin. */
-    double step = fmin(first, grid->width[0] / 4) / 2, depth = step;
+    double step = fmin(first, giem_narrowest(grid, 0) / 4) / 2, depth = step;
     while (index == 2 && depth + step / 2 < low) {
         add_edge(&axis, depth);
         step *= PADDING_GROWTH;

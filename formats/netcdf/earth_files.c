@@ -2,10 +2,11 @@
 
 #include "support/memory.h"
 
+static const char *const bounds_names[] = {"x_bounds", "y_bounds", "z_bounds"};
+
 static void put_axis(const struct giem_file *file, const struct giem_grid *grid, size_t axis)
 {
-    static const char *const names[] = {"x", "y", "z"}, *const bounds[] = {"x_bounds", "y_bounds", "z_bounds"},
-                             *const sides[] = {"x side", "y side", "z side"};
+    static const char *const names[] = {"x", "y", "z"}, *const sides[] = {"x side", "y side", "z side"};
     static const char *const meanings[] = {"northing of the cell's centre", "easting of the cell's centre",
                                            "depth of the cell's centre"};
     const size_t count = grid->cells[axis];
@@ -17,9 +18,10 @@ static void put_axis(const struct giem_file *file, const struct giem_grid *grid,
     }
     giem_add_dimension(file, names[axis], count);
     giem_put(file, (struct giem_variable){names[axis], names[axis], "m", meanings[axis], GIEM_DOUBLE}, centre);
-    giem_put_text(file, names[axis], "bounds", bounds[axis]);
+    giem_put_text(file, names[axis], "bounds", bounds_names[axis]);
     if (axis == 2) giem_put_text(file, "z", "positive", "down");
-    giem_put(file, (struct giem_variable){bounds[axis], sides[axis], "m", "the cell's edges", GIEM_DOUBLE}, edges);
+    giem_put(file, (struct giem_variable){bounds_names[axis], sides[axis], "m", "the cell's edges", GIEM_DOUBLE},
+             edges);
     free(centre);
     free(edges);
 }
@@ -27,7 +29,7 @@ static void put_axis(const struct giem_file *file, const struct giem_grid *grid,
 void giem_put_grid(const struct giem_file *file, const struct giem_grid *grid)
 {
     giem_put_text(file, NULL, "basis", grid->basis->name);
-    giem_put_numbers(file, "cell_width_x_y", grid->width, 2);
+    giem_put_numbers(file, "cell_width_x_y", grid->step, 2);
     for (size_t axis = 0; axis < 3; axis++) put_axis(file, grid, axis);
 }
 
@@ -47,11 +49,11 @@ struct giem_grid giem_read_grid(const struct giem_file *file)
     grid.basis = giem_basis_named(basis);
     if (!grid.basis)
         giem_refuse(GIEM_IN(file->path), "has the basis '%s', which this giem does not know; upgrade giem", basis);
-    giem_get_numbers(file, "cell_width_x_y", grid.width, 2);
-    giem_get_part(file, "x_bounds", (struct giem_part){{0, 1}, {0, 1}}, &grid.corner[0]);
-    giem_get_part(file, "y_bounds", (struct giem_part){{0, 1}, {0, 1}}, &grid.corner[1]);
-    grid.z = giem_get(file, "z_bounds", GIEM_DOUBLE, 2 * grid.cells[2]);
-    for (size_t k = 1; k <= grid.cells[2]; k++) grid.z[k] = grid.z[2 * k - 1];
+    giem_get_numbers(file, "cell_width_x_y", grid.step, 2);
+    for (size_t axis = 0; axis < 3; axis++) {
+        grid.edge[axis] = giem_get(file, bounds_names[axis], GIEM_DOUBLE, 2 * grid.cells[axis]);
+        for (size_t i = 1; i <= grid.cells[axis]; i++) grid.edge[axis][i] = grid.edge[axis][2 * i - 1];
+    }
     return grid;
 }
 

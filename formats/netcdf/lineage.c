@@ -26,8 +26,9 @@ uint64_t giem_hash_layers(const struct giem_layers *layers)
 
 uint64_t giem_hash_grid(const struct giem_grid *grid)
 {
-    const uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, grid->cells), grid->corner), grid->width);
-    return giem_hash_text(giem_hash(hash, grid->z, (grid->cells[2] + 1) * sizeof(double)), grid->basis->name);
+    const double corner[2] = {grid->edge[0][0], grid->edge[1][0]};
+    const uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, grid->cells), corner), grid->step);
+    return giem_hash_text(giem_hash(hash, grid->edge[2], (grid->cells[2] + 1) * sizeof(double)), grid->basis->name);
 }
 
 uint64_t giem_hash_earth(const struct giem_earth *earth)

@@ -13,16 +13,16 @@ enum { LEVELS = 9, CANDIDATES = 4 * LEVELS };
 static bool candidate(const struct giem_grid *grid, const double point[3], size_t number, size_t cell[3])
 {
     for (size_t axis = 0; axis < 2; axis++) {
-        const double nudge = (number >> axis) % 2 ? -1e-9 : 1e-9,
-                     position = (point[axis] - grid->corner[axis]) / grid->width[axis] + nudge;
-        if (position < 0 || position >= (double)grid->cells[axis]) return false;
-        cell[axis] = (size_t)position;
+        const double width = giem_width(grid, axis, giem_cell_at(grid, axis, point[axis]));
+        const double position = point[axis] + ((number >> axis) % 2 ? -1e-9 : 1e-9) * width;
+        if (position < grid->edge[axis][0] || position >= grid->edge[axis][grid->cells[axis]]) return false;
+        cell[axis] = giem_cell_at(grid, axis, position);
     }
     const size_t level = number / 4, own = giem_cell_at(grid, 2, point[2]);
     if (level > LEVELS / 2 ? own < level - LEVELS / 2 : own + level >= grid->cells[2]) return false;
     cell[2] = level > LEVELS / 2 ? own - (level - LEVELS / 2) : own + level;
-    return fmax(grid->z[cell[2]] - point[2], point[2] - grid->z[cell[2] + 1]) <
-           NEAR * fmin(grid->width[0], grid->width[1]);
+    return fmax(grid->edge[2][cell[2]] - point[2], point[2] - grid->edge[2][cell[2] + 1]) <
+           NEAR * giem_column_side(grid, cell[0], cell[1]);
 }
 
 static size_t neighbour_bit(const int step[3])
@@ -81,7 +81,7 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
     }
     giem_team_sum_integers(similar, count);
     for (size_t n = 0; n < count; n++) {
-        const double depth = points[3 * n + 2], *z = &anomaly->grid.z[contact[n].cell[2]];
+        const double depth = points[3 * n + 2], *z = &anomaly->grid.edge[2][contact[n].cell[2]];
         contact[n].similar = similar[n];
         contact[n].inside =
             contact[n].touches && depth < z[1] && (depth > z[0] || (depth == z[0] && similar[n] >> COVERED));

@@ -211,9 +211,11 @@ void giem_spread(const struct giem_targets *targets, const struct giem_planes *p
     const double cells[2] = {(double)reached(targets, 0, planes->t[0]).count, (double)planes->rows.count};
     if (cells[0] == 0) return;
     double pointwise = (double)targets->count;
-    for (size_t axis = 0; axis < 2; axis++)
-        pointwise *= fmin(cells[axis], 2 + 2 * GIEM_GAUSSIAN_REACH * sqrt(planes->t[planes->gaussians / 2]) /
-                                               targets->grid->width[axis]);
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double middle = targets->distinct[axis][targets->distinct_count[axis] / 2];
+        const double width = giem_width(targets->grid, axis, giem_cell_at(targets->grid, axis, middle));
+        pointwise *= fmin(cells[axis], 2 + 2 * GIEM_GAUSSIAN_REACH * sqrt(planes->t[planes->gaussians / 2]) / width);
+    }
     const double by_lattice = cells[1] * (double)nodes[0].count * (cells[0] + (double)nodes[1].count) / PRODUCT_SPEED;
     if (pointwise < by_lattice) spread_pointwise(targets, planes, fields);
     else spread_by_lattice(targets, planes, nodes, fields);

@@ -1,5 +1,8 @@
 #include "filter/gaussian.h"
 
+/* t over the square of a cell's width. For wider Gaussians the closed form cancels. */
+#define WIDEST_IN_CLOSED_FORM 30.0
+
 enum { NARROW_NODES = 40, WIDE_NODES = 10, POINT_NODES = 5 };
 
 struct rule {
@@ -56,9 +59,9 @@ double giem_gaussian_between_cells(size_t a, size_t b, size_t order, double offs
 struct giem_range giem_gaussian_support(const struct giem_grid *grid, size_t axis, struct giem_range cells, double low,
                                         double high, double t)
 {
-    const double reach = GIEM_GAUSSIAN_REACH * sqrt(t), start = giem_edge(grid, axis, cells.first);
-    const size_t first = giem_clamp_index((low - reach - start) / grid->width[axis], cells.count);
-    const size_t end = giem_clamp_index((high + reach - start) / grid->width[axis] + 1, cells.count);
+    const double reach = GIEM_GAUSSIAN_REACH * sqrt(t), *edge = grid->edge[axis] + cells.first;
+    const size_t first = giem_count_below(edge + 1, cells.count, low - reach);
+    const size_t end = giem_count_below(edge, cells.count, high + reach);
     return (struct giem_range){cells.first + first, end - first};
 }
 
@@ -71,6 +74,12 @@ static struct edge at_edge(double x, double t)
 {
     const double value = gaussian(x, t, 0);
     return (struct edge){value > 0 ? erf(x / (2 * sqrt(t))) / 2 : copysign(0.5, x), value, -value * x / (2 * t)};
+}
+
+/* From metres to lengths in cells of width h. */
+static struct edge in_cells(struct edge edge, double h)
+{
+    return (struct edge){edge.integral, edge.value * h, edge.slope * h * h};
 }
 
 /* Both take x, the position less the cell's near edge, and t in cells. */
@@ -99,21 +108,22 @@ static void quadrature(double x, double t, double moment[GIEM_MOMENTS])
 void giem_gaussian_from_cells(const struct giem_grid *grid, size_t axis, struct giem_range cells, double position,
                               double t, double *table, size_t stride)
 {
-    const double h = grid->width[axis], scale[GIEM_ORDERS] = {1, 1 / h, 1 / (h * h)};
-    const double start = (position - grid->corner[axis]) / h, width = t / (h * h);
-    /* The closed form cancels where the Gaussian is much wider than a cell. */
-    const bool narrow = width < 30;
-    struct edge near = at_edge(start - (double)cells.first, width);
+    const double *edge = grid->edge[axis] + cells.first;
+    struct edge near = {0};
+    bool near_is_known = false;
     for (size_t i = 0; i < cells.count; i++) {
-        const double x = start - (double)(cells.first + i);
+        const double h = edge[i + 1] - edge[i], scale[GIEM_ORDERS] = {1, 1 / h, 1 / (h * h)};
+        const double x = (position - edge[i]) / h, width = t / (h * h);
         double moment[GIEM_MOMENTS];
-        if (narrow) {
-            const struct edge far = at_edge(x - 1, width);
-            closed_form(x, width, near, far, moment);
+        if (width < WIDEST_IN_CLOSED_FORM) {
+            if (!near_is_known) near = at_edge(position - edge[i], t);
+            const struct edge far = at_edge(position - edge[i + 1], t);
+            closed_form(x, width, in_cells(near, h), in_cells(far, h), moment);
             near = far;
         } else {
             quadrature(x, width, moment);
         }
+        near_is_known = width < WIDEST_IN_CLOSED_FORM;
         for (size_t k = 0; k < GIEM_MOMENTS; k++) table[k * stride + i] = moment[k] * scale[k % GIEM_ORDERS];
     }
 }

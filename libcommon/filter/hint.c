@@ -22,7 +22,7 @@ static void tabulate(struct giem_hint *hint, const struct giem_grid *grid, size_
 {
     const size_t cells = grid->cells[axis], gaussians = hint->filter.gaussians, wavenumbers = hint->wavenumbers[axis];
     const size_t tables = hint->degrees * hint->degrees * GIEM_ORDERS;
-    const double h = grid->width[axis];
+    const double h = grid->step[axis];
     double *transform = transforms(cells, wavenumbers);
     hint->table[axis] = GIEM_NEW(double, tables *wavenumbers *gaussians);
 #pragma omp parallel for schedule(dynamic)

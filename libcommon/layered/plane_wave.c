@@ -30,9 +30,9 @@ giem_complex *giem_plane_wave_in_cells(const struct giem_grid *grid, const struc
 {
     const size_t nz = grid->cells[2];
     giem_complex *field = GIEM_NEW(giem_complex, nz * GIEM_DEGREES);
-    struct giem_stack stack = giem_stack_cut(layers, period, grid->z, nz + 1);
+    struct giem_stack stack = giem_stack_cut(layers, period, grid->edge[2], nz + 1);
     struct giem_slab *slab = solve(&stack);
-    const size_t top = giem_stack_edge(&stack, grid->z[0]);
+    const size_t top = giem_stack_edge(&stack, grid->edge[2][0]);
     giem_complex reach = slab[0].down;
     for (size_t s = 0; s < top + nz; s++) {
         giem_slab_moments(&slab[s]);

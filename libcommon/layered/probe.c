@@ -24,7 +24,7 @@ static giem_complex slab_integral(const struct column *column, const struct giem
     const giem_complex mean = side(&slab[s], (struct giem_weighting){0, weighting.flux});
     if (weighting.degree == 0) return mean;
     const double thickness = giem_thickness(column->grid, k), middle = column->stack.z[s] + slab[s].thickness / 2;
-    return giem_legendre(1, (middle - column->grid->z[k]) / thickness) * mean +
+    return giem_legendre(1, (middle - column->grid->edge[2][k]) / thickness) * mean +
            slab[s].thickness / thickness * side(&slab[s], weighting);
 }
 
@@ -34,7 +34,7 @@ static void add_slab(struct giem_probe *probe, const struct column *column, stru
 {
     const struct giem_grid *grid = column->grid;
     const double top = column->stack.z[s], lambda = giem_lambda(&probe->filter->sampling, m);
-    if (top < grid->z[0] || top >= grid->z[probe->nz] || giem_norm2(reach) < 1e-200) return;
+    if (top < grid->edge[2][0] || top >= grid->edge[2][probe->nz] || giem_norm2(reach) < 1e-200) return;
     const size_t k = giem_cell_at(grid, 2, top), r = column->edge;
     const giem_complex flux = s < r ? -slab[r].down : slab[r].up;
     giem_slab_moments(&slab[s]);
@@ -49,7 +49,7 @@ static void add_slab(struct giem_probe *probe, const struct column *column, stru
                     g * giem_port_factor(port, &column->stack, r, lambda) * (giem_port_is_flux(port) ? flux : 1);
         if (s == r && profile.port == GIEM_TM_VERTICAL)
             kernel_of(probe, GIEM_TM_VERTICAL, p)[m * probe->nz + k] -=
-                giem_legendre(profile.degree, (column->depth - grid->z[k]) / giem_thickness(grid, k)) /
+                giem_legendre(profile.degree, (column->depth - grid->edge[2][k]) / giem_thickness(grid, k)) /
                 column->stack.vertical[s];
     }
 }
@@ -61,7 +61,7 @@ struct giem_probe giem_probe_at(const struct giem_grid *grid, const struct giem_
         .filter = filter, .nz = grid->cells[2], .profiles = giem_profiles_of(grid->basis), .at_surface = depth == 0};
     probe.kernel = GIEM_NEW(giem_complex, GIEM_PORTS * probe.profiles.count * filter->sampling.count * probe.nz);
     double *depths = GIEM_NEW(double, probe.nz + 2);
-    for (size_t k = 0; k < probe.nz + 2; k++) depths[k] = k <= probe.nz ? grid->z[k] : depth;
+    for (size_t k = 0; k < probe.nz + 2; k++) depths[k] = k <= probe.nz ? grid->edge[2][k] : depth;
     struct column column = {
         .grid = grid, .stack = giem_stack_cut(layers, period, depths, probe.nz + 2), .depth = depth};
     const size_t r = giem_stack_edge(&column.stack, depth);

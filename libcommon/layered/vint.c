@@ -37,8 +37,8 @@ struct giem_vint giem_vint_compute(const struct giem_grid *grid, const struct gi
     vint.lower = GIEM_NEW(giem_complex, layer_values * count);
     vint.theta = GIEM_NEW(giem_complex, layer_values * GIEM_MODES);
     vint.self = GIEM_NEW(giem_complex, layer_values * count * count);
-    struct giem_stack stack = giem_stack_cut(layers, period, grid->z, vint.nz + 1);
-    const size_t top = giem_stack_edge(&stack, grid->z[0]);
+    struct giem_stack stack = giem_stack_cut(layers, period, grid->edge[2], vint.nz + 1);
+    const size_t top = giem_stack_edge(&stack, grid->edge[2][0]);
 #pragma omp parallel for schedule(dynamic, 4)
     for (size_t m = 0; m < vint.lambdas; m++) {
         struct giem_slab *slab = GIEM_NEW(struct giem_slab, stack.count + 1);

@@ -126,19 +126,17 @@ static void design_across(struct giem_grid *grid, const struct giem_earth *earth
 {
     const struct giem_box bounds = giem_earth_bounds(earth);
     const double extent = bounds.high[axis] - bounds.low[axis];
-    grid->corner[axis] = bounds.low[axis];
     if (wish->cell[axis] > 0) {
-        grid->cells[axis] =
-            giem_max(1, giem_clamp_index(ceil(extent / wish->cell[axis] - 1e-6), GIEM_MOST_CELLS_ACROSS + 1));
-        grid->width[axis] = wish->cell[axis];
+        const size_t cells = giem_clamp_index(ceil(extent / wish->cell[axis] - 1e-6), GIEM_MOST_CELLS_ACROSS + 1);
+        giem_set_even_axis(grid, axis, giem_max(1, cells), bounds.low[axis], wish->cell[axis]);
         return;
     }
     const struct faces edges = faces_along(earth, &bounds, axis, true),
                        faces = faces_along(earth, &bounds, axis, false);
     const double side = earth->bodies ? side_for_bodies(earth, &bounds, period) : side_for_cube(&edges);
     free(edges.at);
-    grid->cells[axis] = fitting_count(&faces, extent / side);
-    grid->width[axis] = extent / (double)grid->cells[axis];
+    const size_t cells = fitting_count(&faces, extent / side);
+    giem_set_even_axis(grid, axis, cells, bounds.low[axis], extent / (double)cells);
     free(faces.at);
 }
 
@@ -163,7 +161,7 @@ struct interval {
 static struct interval interval_needs(const struct giem_earth *earth, const struct giem_grid *grid, double top,
                                       double bottom, double period)
 {
-    const double rounding = 1e-6 * (bottom - top), side = fmin(grid->width[0], grid->width[1]);
+    const double rounding = 1e-6 * (bottom - top), side = fmin(grid->step[0], grid->step[1]);
     const double skin_depth = skin_depth_between(earth, top + rounding, bottom - rounding, period);
     struct interval needs = {HUGE_VAL, bottom - top};
     if (!isfinite(skin_depth)) return needs;
@@ -194,7 +192,7 @@ static void design_down(struct giem_grid *grid, const struct giem_earth *earth, 
     const struct giem_box bounds = giem_earth_bounds(earth);
     struct faces faces = faces_along(earth, &bounds, 2, keeps_cube_layers(earth, wish));
     if (keeps_cube_layers(earth, wish)) {
-        grid->z = faces.at;
+        grid->edge[2] = faces.at;
         grid->cells[2] = faces.count - 1;
         return;
     }
@@ -208,27 +206,27 @@ static void design_down(struct giem_grid *grid, const struct giem_earth *earth, 
         for (size_t i = 0; i < intervals; i++)
             count += grade(faces.at[i], faces.at[i + 1], needs[i].first *= coarser, needs[i].thickest *= coarser, NULL);
     }
-    grid->z = GIEM_NEW(double, MOST_LAYERS + faces.count);
-    grid->z[0] = faces.at[0];
+    grid->edge[2] = GIEM_NEW(double, MOST_LAYERS + faces.count);
+    grid->edge[2][0] = faces.at[0];
     for (size_t i = 0; i < intervals; i++)
         grid->cells[2] +=
-            grade(faces.at[i], faces.at[i + 1], needs[i].first, needs[i].thickest, grid->z + grid->cells[2]);
+            grade(faces.at[i], faces.at[i + 1], needs[i].first, needs[i].thickest, grid->edge[2] + grid->cells[2]);
     free(needs);
     free(faces.at);
 }
 
 struct giem_grid giem_design_grid(const struct giem_earth *earth, const struct giem_grid_wish *wish, double period)
 {
-    struct giem_grid grid = wish->given.cells[2] ? giem_grid_copy(&wish->given) : wish->given;
+    struct giem_grid grid = giem_grid_copy(&wish->given);
     const bool empty = !isfinite(giem_earth_bounds(earth).low[0]);
     for (size_t axis = 0; axis < 3; axis++) {
         if (grid.cells[axis]) continue;
         if (empty) { /* one cell of background keeps every stage as it is */
             grid.cells[axis] = 1;
-            if (axis < 2) grid.width[axis] = 100;
+            if (axis < 2) giem_set_even_axis(&grid, axis, 1, 0, 100);
             else
-                grid.z = giem_duplicate((const double[2]){0, earth->layers.count > 1 ? earth->layers.top[1] : 100}, 2,
-                                        sizeof(double));
+                grid.edge[2] = giem_duplicate(
+                    (const double[2]){0, earth->layers.count > 1 ? earth->layers.top[1] : 100}, 2, sizeof(double));
         } else if (axis < 2) {
             design_across(&grid, earth, wish, axis, period);
         } else {
@@ -249,7 +247,8 @@ struct giem_coarseness giem_coarseness_of(const struct giem_earth *earth, const 
         const double skin_depth = cube ? skin_depth_between(earth, bounds->low[2], bounds->high[2], period)
                                        : giem_material_skin_depth(&body->material, period);
         const size_t top = giem_cell_at(grid, 2, bounds->low[2] + 1e-6 * (bounds->high[2] - bounds->low[2]));
-        const double ratio = fmax(fmax(grid->width[0], grid->width[1]), giem_thickness(grid, top)) / skin_depth;
+        const double ratio =
+            fmax(fmax(giem_widest(grid, 0), giem_widest(grid, 1)), giem_thickness(grid, top)) / skin_depth;
         if (ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, body};
     }
     return worst;
@@ -257,15 +256,15 @@ struct giem_coarseness giem_coarseness_of(const struct giem_earth *earth, const 
 
 struct giem_grid giem_refined(const struct giem_grid *grid, size_t across, size_t down)
 {
-    struct giem_grid fine = *grid;
-    for (size_t axis = 0; axis < 2; axis++) {
-        fine.cells[axis] *= across;
-        fine.width[axis] /= (double)across;
-    }
+    struct giem_grid fine = giem_grid_copy(grid);
+    for (size_t axis = 0; axis < 2; axis++)
+        giem_set_even_axis(&fine, axis, grid->cells[axis] * across, grid->edge[axis][0],
+                           grid->step[axis] / (double)across);
+    free(fine.edge[2]);
     fine.cells[2] *= down;
-    fine.z = GIEM_NEW(double, fine.cells[2] + 1);
+    fine.edge[2] = GIEM_NEW(double, fine.cells[2] + 1);
     for (size_t k = 0; k <= fine.cells[2]; k++)
-        fine.z[k] =
-            grid->z[k / down] + (k % down ? giem_thickness(grid, k / down) * (double)(k % down) / (double)down : 0);
+        fine.edge[2][k] = grid->edge[2][k / down] +
+                          (k % down ? giem_thickness(grid, k / down) * (double)(k % down) / (double)down : 0);
     return fine;
 }

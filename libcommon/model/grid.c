@@ -2,17 +2,38 @@
 
 #include "support/memory.h"
 
+void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step)
+{
+    free(grid->edge[axis]);
+    grid->cells[axis] = cells;
+    grid->step[axis] = step;
+    grid->edge[axis] = GIEM_NEW(double, cells + 1);
+    for (size_t i = 0; i <= cells; i++) grid->edge[axis][i] = from + (double)i * step;
+}
+
+double giem_narrowest(const struct giem_grid *grid, size_t axis)
+{
+    double width = HUGE_VAL;
+    for (size_t i = 0; i < grid->cells[axis]; i++) width = fmin(width, giem_width(grid, axis, i));
+    return width;
+}
+
+double giem_widest(const struct giem_grid *grid, size_t axis)
+{
+    double width = 0;
+    for (size_t i = 0; i < grid->cells[axis]; i++) width = fmax(width, giem_width(grid, axis, i));
+    return width;
+}
+
 size_t giem_cell_at(const struct giem_grid *grid, size_t axis, double position)
 {
-    const size_t last = grid->cells[axis] - 1;
-    if (axis == 2) return giem_count_below(grid->z + 1, last, position);
-    return giem_clamp_index((position - grid->corner[axis]) / grid->width[axis], last);
+    return giem_count_below(grid->edge[axis] + 1, grid->cells[axis] - 1, position);
 }
 
 struct giem_box giem_cell_box(const struct giem_grid *grid, size_t i, size_t j, size_t k)
 {
-    return (struct giem_box){{giem_edge(grid, 0, i), giem_edge(grid, 1, j), grid->z[k]},
-                             {giem_edge(grid, 0, i + 1), giem_edge(grid, 1, j + 1), grid->z[k + 1]}};
+    return (struct giem_box){{grid->edge[0][i], grid->edge[1][j], grid->edge[2][k]},
+                             {grid->edge[0][i + 1], grid->edge[1][j + 1], grid->edge[2][k + 1]}};
 }
 
 struct giem_box giem_grid_box(const struct giem_grid *grid)
@@ -27,9 +48,7 @@ struct giem_box giem_grid_box(const struct giem_grid *grid)
 
 double giem_shortest_side(const struct giem_grid *grid)
 {
-    double side = fmin(grid->width[0], grid->width[1]);
-    for (size_t k = 0; k < grid->cells[2]; k++) side = fmin(side, giem_thickness(grid, k));
-    return side;
+    return fmin(fmin(giem_narrowest(grid, 0), giem_narrowest(grid, 1)), giem_narrowest(grid, 2));
 }
 
 giem_complex *giem_background(const struct giem_grid *grid, const struct giem_layers *layers, double period)
@@ -59,28 +78,44 @@ void giem_split_at_interfaces(struct giem_grid *grid, const struct giem_layers *
 {
     size_t count = grid->cells[2] + 1;
     double *z = GIEM_NEW(double, count + layers->count);
-    for (size_t k = 0; k < count; k++) z[k] = grid->z[k];
+    for (size_t k = 0; k < count; k++) z[k] = grid->edge[2][k];
     for (size_t layer = 1; layer < layers->count; layer++) {
         const double depth = layers->top[layer];
         const size_t k = giem_cell_at(grid, 2, depth);
         const double rounding = 1e-9 * giem_thickness(grid, k);
-        if (fabs(depth - grid->z[k]) <= rounding) z[k] = depth;
-        else if (fabs(depth - grid->z[k + 1]) <= rounding) z[k + 1] = depth;
-        else if (depth > grid->z[k] && depth < grid->z[k + 1]) z[count++] = depth;
+        if (fabs(depth - grid->edge[2][k]) <= rounding) z[k] = depth;
+        else if (fabs(depth - grid->edge[2][k + 1]) <= rounding) z[k + 1] = depth;
+        else if (depth > grid->edge[2][k] && depth < grid->edge[2][k + 1]) z[count++] = depth;
     }
-    free(grid->z);
-    grid->z = z;
+    free(grid->edge[2]);
+    grid->edge[2] = z;
     grid->cells[2] = giem_sort_unique(z, count, 0) - 1;
+}
+
+struct giem_grid giem_thinned(const struct giem_grid *grid, size_t most)
+{
+    struct giem_grid thinned = giem_grid_copy(grid);
+    for (size_t axis = 0; axis < 2; axis++) {
+        thinned.cells[axis] = giem_min(grid->cells[axis], most);
+        thinned.step[axis] = 0;
+        for (size_t i = 0; i <= thinned.cells[axis]; i++)
+            thinned.edge[axis][i] = grid->edge[axis][i * grid->cells[axis] / thinned.cells[axis]];
+    }
+    return thinned;
 }
 
 struct giem_grid giem_grid_copy(const struct giem_grid *grid)
 {
     struct giem_grid copy = *grid;
-    copy.z = giem_duplicate(grid->z, grid->cells[2] + 1, sizeof *grid->z);
+    for (size_t axis = 0; axis < 3; axis++)
+        if (grid->edge[axis]) copy.edge[axis] = giem_duplicate(grid->edge[axis], grid->cells[axis] + 1, sizeof(double));
     return copy;
 }
 
-void giem_grid_free(struct giem_grid *grid) { free(grid->z); }
+void giem_grid_free(struct giem_grid *grid)
+{
+    for (size_t axis = 0; axis < 3; axis++) free(grid->edge[axis]);
+}
 
 struct giem_box giem_empty_box(void)
 {

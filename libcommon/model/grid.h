@@ -1,4 +1,4 @@
-/* The cells: even along x and y, free along z. No layer interface lies inside a cell. */
+/* The cells, between edges along each axis. No layer interface lies inside a cell. */
 #ifndef GIEM_MODEL_GRID_H
 #define GIEM_MODEL_GRID_H
 
@@ -7,9 +7,9 @@
 
 struct giem_grid {
     size_t cells[3];
-    double corner[2], width[2]; /* m: the south-west corner, and a cell's sides */
-    double *z;                  /* cells[2] + 1 edges, m */
+    double *edge[3]; /* m: cells + 1 on each axis, ascending */
     const struct giem_basis *basis;
+    double step[2]; /* m: the one width of all cells along x and y, which the FFT needs; 0 on an uneven axis */
 };
 
 struct giem_box {
@@ -18,23 +18,38 @@ struct giem_box {
 
 static inline double giem_edge(const struct giem_grid *grid, size_t axis, size_t index)
 {
-    return axis == 2 ? grid->z[index] : grid->corner[axis] + (double)index * grid->width[axis];
+    return grid->edge[axis][index];
 }
 
 static inline double giem_centre(const struct giem_grid *grid, size_t axis, size_t index)
 {
-    return (giem_edge(grid, axis, index) + giem_edge(grid, axis, index + 1)) / 2;
+    return (grid->edge[axis][index] + grid->edge[axis][index + 1]) / 2;
 }
 
-static inline double giem_thickness(const struct giem_grid *grid, size_t layer)
+static inline double giem_width(const struct giem_grid *grid, size_t axis, size_t index)
 {
-    return grid->z[layer + 1] - grid->z[layer];
+    return grid->edge[axis][index + 1] - grid->edge[axis][index];
 }
 
-static inline double giem_cell_volume(const struct giem_grid *grid, size_t layer)
+static inline double giem_thickness(const struct giem_grid *grid, size_t layer) { return giem_width(grid, 2, layer); }
+
+static inline double giem_cell_volume(const struct giem_grid *grid, const uint32_t index[3])
 {
-    return grid->width[0] * grid->width[1] * giem_thickness(grid, layer);
+    return giem_width(grid, 0, index[0]) * giem_width(grid, 1, index[1]) * giem_width(grid, 2, index[2]);
 }
+
+/* The shorter of the two sides that a column of cells has in plan. */
+static inline double giem_column_side(const struct giem_grid *grid, size_t i, size_t j)
+{
+    return fmin(giem_width(grid, 0, i), giem_width(grid, 1, j));
+}
+
+/* Gives x or y cells of one width. */
+void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step);
+
+/* The width of the narrowest and of the widest cell along an axis. */
+double giem_narrowest(const struct giem_grid *grid, size_t axis);
+double giem_widest(const struct giem_grid *grid, size_t axis);
 
 /* The cell that holds the position, or else the nearest. */
 size_t giem_cell_at(const struct giem_grid *grid, size_t axis, double position);
@@ -54,6 +69,9 @@ double giem_squared_contrast(const giem_complex sigma[3], const giem_complex bac
 
 /* Adds an edge at each interface inside the grid, or moves onto it one that is off by rounding. */
 void giem_split_at_interfaces(struct giem_grid *grid, const struct giem_layers *layers);
+
+/* A copy with at most so many cells along x and along y, on some of the same edges. */
+struct giem_grid giem_thinned(const struct giem_grid *grid, size_t most);
 
 struct giem_grid giem_grid_copy(const struct giem_grid *grid);
 void giem_grid_free(struct giem_grid *grid);

@@ -14,7 +14,7 @@ struct giem_equation giem_equation_of(const struct giem_anomaly *anomaly)
         const size_t axis = basis->function[i % basis->count].component, layer = cell->index[2];
         const giem_complex inside = cell->sigma[axis], outside = anomaly->background[3 * layer + axis];
         equation.gamma[i] = (inside - outside) / (inside + conj(outside));
-        equation.source_scale[i] = sqrt(creal(outside) * giem_cell_volume(&anomaly->grid, layer));
+        equation.source_scale[i] = sqrt(creal(outside) * giem_cell_volume(&anomaly->grid, cell->index));
         equation.unknown_scale[i] = equation.source_scale[i] * (inside + conj(outside)) / (2 * creal(outside));
     }
     return equation;

@@ -28,12 +28,13 @@ static struct cell describe(const struct giem_anomaly *anomaly, const struct gie
                             const uint32_t neighbour[SIDES])
 {
     const struct giem_grid *grid = &anomaly->grid;
-    const double width[3] = {grid->width[0], grid->width[1], giem_thickness(grid, cells[n].index[2])};
+    const double width[3] = {giem_width(grid, 0, cells[n].index[0]), giem_width(grid, 1, cells[n].index[1]),
+                             giem_thickness(grid, cells[n].index[2])};
     struct cell cell = {.centre = 0};
     for (size_t side = 0; side < SIDES; side++) {
         const size_t axis = side / 2;
         const bool inner = neighbour[side] != GIEM_NO_CELL;
-        const double beyond = inner && axis == 2 ? giem_thickness(grid, cells[neighbour[side]].index[2]) : width[axis];
+        const double beyond = inner ? giem_width(grid, axis, cells[neighbour[side]].index[axis]) : width[axis];
         const float coupling =
             (float)(1 / (width[axis] * (inner ? (width[axis] + beyond) / 2 : FADING * fmax(width[0], width[1]))));
         cell.coupling[side] = inner ? coupling : 0;
@@ -53,7 +54,8 @@ struct giem_induction *giem_induction_plan(const struct giem_anomaly *anomaly, c
     double strongest = 0;
     for (size_t n = 0; n < count; n++) {
         induction->cell[n] = describe(anomaly, cells, n, neighbour[n]);
-        strongest = fmax(strongest, induction->cell[n].screening[0] * anomaly->grid.width[0] * anomaly->grid.width[1]);
+        strongest = fmax(strongest, induction->cell[n].screening[0] * giem_width(&anomaly->grid, 0, cells[n].index[0]) *
+                                        giem_width(&anomaly->grid, 1, cells[n].index[1]));
     }
     if (strongest < (induction->basis->count > 3 ? WEAKEST_WITH_SLOPES : WEAKEST_WITHOUT)) {
         giem_induction_free(induction);

@@ -16,7 +16,7 @@ enum { SIDES = 6, CENTRE = SIDES, NODES = SIDES + 1, PAIR = GIEM_SWEEP_REALS / 2
 
 struct active {
     uint32_t face[SIDES];
-    uint32_t layer;
+    uint32_t index[3];
     double inside[3]; /* sigma_a */
 };
 
@@ -96,21 +96,28 @@ struct medium {
 static struct medium active_medium(const struct giem_potential *p, const struct active *cell)
 {
     const struct giem_grid *grid = &p->anomaly->grid;
-    struct medium medium = {.width = {grid->width[0], grid->width[1], giem_thickness(grid, cell->layer)}};
+    struct medium medium = {.width = {giem_width(grid, 0, cell->index[0]), giem_width(grid, 1, cell->index[1]),
+                                      giem_thickness(grid, cell->index[2])}};
     for (size_t axis = 0; axis < 3; axis++) {
         medium.mean[axis] = cell->inside[axis];
-        medium.slope[axis] = grid->basis->count > 3 ? cell->inside[axis] : p->outside[3 * (size_t)cell->layer + axis];
+        medium.slope[axis] =
+            grid->basis->count > 3 ? cell->inside[axis] : p->outside[3 * (size_t)cell->index[2] + axis];
     }
     return medium;
 }
 
 /* Above a grid that reaches the surface the shell is air, and all but insulates. */
-static struct medium shell_medium(const struct giem_anomaly *anomaly, size_t level)
+static struct medium shell_medium(const struct giem_anomaly *anomaly, const uint32_t index[3])
 {
     const struct giem_grid *grid = &anomaly->grid;
-    const size_t nz = grid->cells[2], layer = giem_min(giem_max(level, 1), nz) - 1;
-    struct medium medium = {.width = {grid->width[0], grid->width[1], giem_thickness(grid, layer)}};
-    const double depth = giem_centre(grid, 2, layer) + ((double)level - 1 - (double)layer) * 0.6 * medium.width[2];
+    struct medium medium;
+    size_t nearest[3]; /* the grid's cell */
+    for (size_t axis = 0; axis < 3; axis++) {
+        nearest[axis] = giem_min(giem_max(index[axis], 1), grid->cells[axis]) - 1;
+        medium.width[axis] = giem_width(grid, axis, nearest[axis]);
+    }
+    const double depth =
+        giem_centre(grid, 2, nearest[2]) + ((double)index[2] - 1 - (double)nearest[2]) * 0.6 * medium.width[2];
     giem_complex sigma[3];
     giem_conductivity(&anomaly->layers.material[giem_layer_at(&anomaly->layers, depth)], anomaly->period, sigma);
     for (size_t axis = 0; axis < 3; axis++)
@@ -167,7 +174,7 @@ struct giem_potential *giem_potential_factor(const struct giem_anomaly *anomaly,
                                  .cell = GIEM_NEW(struct active, count)};
     for (size_t i = 0; i < 3 * nz; i++) p->outside[i] = cabs(anomaly->background[i]);
     for (size_t n = 0; n < count; n++) {
-        p->cell[n].layer = cells[n].index[2];
+        for (size_t axis = 0; axis < 3; axis++) p->cell[n].index[axis] = cells[n].index[axis];
         for (size_t side = 0; side < SIDES; side++) p->cell[n].face[side] = mesh.element[n].face[side];
         for (size_t axis = 0; axis < 3; axis++)
             p->cell[n].inside[axis] =
@@ -184,7 +191,7 @@ struct giem_potential *giem_potential_factor(const struct giem_anomaly *anomaly,
     size_t filled = 0;
     for (size_t n = 0; n < mesh.count; n++) {
         const struct medium medium =
-            n < count ? active_medium(p, &p->cell[n]) : shell_medium(anomaly, mesh.element[n].index[2]);
+            n < count ? active_medium(p, &p->cell[n]) : shell_medium(anomaly, mesh.element[n].index);
         filled += element_entries(&medium, mesh.element[n].face, entries + filled);
     }
     free(mesh.element);
@@ -227,7 +234,7 @@ static inline struct weights weights_of(const struct giem_potential *p, const st
     for (size_t axis = 0; axis < 3; axis++) {
         w.over_width[axis] = 1 / medium.width[axis];
         w.current[axis] =
-            volume(&medium) * w.over_width[axis] * (cell->inside[axis] - p->outside[3 * (size_t)cell->layer + axis]);
+            volume(&medium) * w.over_width[axis] * (cell->inside[axis] - p->outside[3 * (size_t)cell->index[2] + axis]);
         w.share[axis] = 3 * volume(&medium) * medium.slope[axis] * w.over_width[axis] * w.over_width[axis];
         stiffness += w.share[axis];
     }

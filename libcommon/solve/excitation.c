@@ -35,7 +35,7 @@ static double distance_to_cells(const void *context, const double point[3])
         const struct giem_box box = giem_cell_box(&anomaly->grid, index[0], index[1], index[2]);
         distance = fmin(distance, giem_box_distance(&box, point));
     }
-    return fmax(distance, fmin(anomaly->grid.width[0], anomaly->grid.width[1]) / 20);
+    return fmax(distance, fmin(giem_narrowest(&anomaly->grid, 0), giem_narrowest(&anomaly->grid, 1)) / 20);
 }
 
 /* Emitters of one depth and of the same kinds share their vertical integrals. */
@@ -106,7 +106,7 @@ static void add_term(const struct group *group, size_t f, enum giem_mode_name mo
             for (size_t n = anomaly->row_start[j]; n < anomaly->row_start[j + 1]; n++) {
                 const uint32_t *index = anomaly->cell[n].index;
                 field[n * anomaly->grid.basis->count + f] +=
-                    factor * row[index[0] * nz + index[2]] / giem_cell_volume(&anomaly->grid, index[2]);
+                    factor * row[index[0] * nz + index[2]] / giem_cell_volume(&anomaly->grid, index);
             }
         }
         free(lateral);

@@ -49,7 +49,7 @@ static void take_apart(struct giem_cube cube)
 static void read_with(const char *reader, const char *path)
 {
     double z[] = {0, 1, 2};
-    const struct giem_grid grid = {.cells = {2, 2, 2}, .width = {1, 1}, .z = z};
+    const struct giem_grid grid = {.cells = {2, 2, 2}, .edge = {z, z, z}};
     if (strcmp(reader, "case") == 0) read_case(path);
     else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, GIEM_NOWHERE));
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));

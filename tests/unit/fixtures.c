@@ -47,10 +47,10 @@ struct fixture random_fixture(const struct giem_basis *basis, bool dispersive)
 {
     struct giem_grid grid = {.basis = basis};
     for (size_t axis = 0; axis < 3; axis++) grid.cells[axis] = pick(1, 7);
-    for (size_t axis = 0; axis < 2; axis++) grid.width[axis] = uniform(50, 300);
-    grid.z = GIEM_NEW(double, grid.cells[2] + 1);
-    grid.z[0] = pick(0, 1) ? uniform(10, 200) : 0;
-    for (size_t k = 0; k < grid.cells[2]; k++) grid.z[k + 1] = grid.z[k] + uniform(20, 300);
+    for (size_t axis = 0; axis < 2; axis++) giem_set_even_axis(&grid, axis, grid.cells[axis], 0, uniform(50, 300));
+    grid.edge[2] = GIEM_NEW(double, grid.cells[2] + 1);
+    grid.edge[2][0] = pick(0, 1) ? uniform(10, 200) : 0;
+    for (size_t k = 0; k < grid.cells[2]; k++) grid.edge[2][k + 1] = grid.edge[2][k] + uniform(20, 300);
     struct giem_layers layers = {.count = pick(1, 4)};
     layers.top = GIEM_NEW(double, layers.count);
     layers.material = GIEM_NEW(struct giem_material, layers.count);

@@ -8,14 +8,16 @@ static double volume_of(struct giem_body body)
 {
     double top = 0, z[] = {0, 70, 150, 260, 330, 420, 500, 600}, volume = 0;
     struct giem_material rock = giem_isotropic(1);
-    const struct giem_grid grid = {{9, 7, 7}, {-300, -300}, {600.0 / 9, 600.0 / 7}, z, &giem_linear_basis};
+    double x[] = {-300, -220, -150, -90, -40, 0, 60, 130, 210, 300}, y[] = {-300, -200, -120, -50, 30, 110, 200, 300};
+    const struct giem_grid grid = {.cells = {9, 7, 7}, .edge = {x, y, z}, .basis = &giem_linear_basis};
     body.material = giem_isotropic(1.0001);
     const struct giem_earth earth = {.layers = {1, &top, &rock}, .bodies = 1, .body = &body};
     giem_complex sigma[9 * 7][3];
     for (size_t row = 0; row < 7; row++) {
         giem_raster_row(&(struct giem_raster){&earth, &grid, 0, false}, row, sigma[0]);
         for (size_t n = 0; n < GIEM_COUNT(sigma); n++)
-            volume += creal(sigma[n][n % 3] - 1) / 1e-4 * giem_cell_volume(&grid, n % 7);
+            volume += creal(sigma[n][n % 3] - 1) / 1e-4 *
+                      giem_cell_volume(&grid, (const uint32_t[3]){(uint32_t)n / 7, (uint32_t)row, n % 7});
     }
     return volume;
 }
@@ -24,7 +26,7 @@ static void check_sheet(void)
 {
     double top = 0, z[] = {0, 100};
     struct giem_material rock = giem_isotropic(0.01);
-    const struct giem_grid grid = {{1, 1, 1}, {0, 0}, {100, 100}, z, &giem_linear_basis};
+    const struct giem_grid grid = {.cells = {1, 1, 1}, .edge = {z, z, z}, .basis = &giem_linear_basis};
     struct giem_body sheet = {.material = giem_isotropic(10), .bounds = {{0, 0, 41}, {100, 100, 42}}};
     giem_complex sigma[3];
     giem_raster_row(&(struct giem_raster){&(struct giem_earth){.layers = {1, &top, &rock}, .bodies = 1, .body = &sheet},

@@ -15,7 +15,7 @@ static double *in_space(const struct giem_grid *grid, const struct giem_filter *
                         size_t order)
 {
     const size_t cells = grid->cells[axis];
-    const double h = grid->width[axis];
+    const double h = grid->step[axis];
     double *table = GIEM_NEW(double, (2 * cells - 1) * filter->gaussians);
     for (size_t n = 0; n < 2 * cells - 1; n++)
         for (size_t q = 0; q < filter->gaussians; q++)
@@ -130,11 +130,9 @@ void test_depolarisation(void)
 {
     for (size_t trial = 0; trial < 4; trial++) {
         const size_t cuts = trial < 2 ? 1 : 3;
-        struct giem_grid grid = {.cells = {cuts, cuts, cuts},
-                                 .width = {3.0 / (double)cuts, 3.0 / (double)cuts},
-                                 .z = GIEM_NEW(double, cuts + 1),
-                                 .basis = either_basis(trial)};
-        for (size_t k = 0; k <= cuts; k++) grid.z[k] = 3000 + (double)k * grid.width[0];
+        struct giem_grid grid = {.cells[2] = cuts, .edge[2] = GIEM_NEW(double, cuts + 1), .basis = either_basis(trial)};
+        for (size_t axis = 0; axis < 2; axis++) giem_set_even_axis(&grid, axis, cuts, 0, 3.0 / (double)cuts);
+        for (size_t k = 0; k <= cuts; k++) grid.edge[2][k] = 3000 + (double)k * grid.step[0];
         const struct giem_material rock = giem_isotropic(0.01);
         struct fixture fixture =
             fixture_of(grid, (struct giem_layers){1, GIEM_NEW(double, 1), giem_duplicate(&rock, 1, sizeof rock)}, 1e4);

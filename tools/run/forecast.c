@@ -19,12 +19,9 @@ struct cost {
 static void sample_earth(const struct giem_plan *plan, size_t p, struct giem_workload *work)
 {
     const struct giem_grid *full = &plan->grid[p];
-    struct giem_grid grid = *full;
-    const size_t across = (size_t)sqrt(SAMPLED_CELLS / (double)grid.cells[2]), nz = grid.cells[2];
-    for (size_t axis = 0; axis < 2; axis++) {
-        grid.cells[axis] = giem_min(grid.cells[axis], across);
-        grid.width[axis] *= (double)full->cells[axis] / (double)grid.cells[axis];
-    }
+    struct giem_grid grid = giem_thinned(full, (size_t)sqrt(SAMPLED_CELLS / (double)full->cells[2]));
+    const size_t nz = grid.cells[2];
+    const double stands_for = (double)full->cells[0] * (double)full->cells[1] / (double)(grid.cells[0] * grid.cells[1]);
     const struct giem_raster raster = {&plan->job->earth, &grid, plan->job->period[p], true};
     giem_complex *background = giem_background(&grid, &raster.earth->layers, raster.period),
                  *sigma = GIEM_NEW(giem_complex, 3 * grid.cells[0] * nz);
@@ -33,13 +30,14 @@ static void sample_earth(const struct giem_plan *plan, size_t p, struct giem_wor
         giem_raster_row(&raster, row, sigma);
         for (size_t n = 0; n < grid.cells[0] * nz; n++) {
             if (!giem_is_anomalous(&sigma[3 * n], &background[3 * (n % nz)])) continue;
-            work->active += grid.width[0] * grid.width[1] / (full->width[0] * full->width[1]);
+            work->active += stands_for;
             squared = fmax(squared, giem_squared_contrast(&sigma[3 * n], &background[3 * (n % nz)]));
         }
     }
     work->contrast = sqrt(squared);
     free(background);
     free(sigma);
+    giem_grid_free(&grid);
 }
 
 static void estimate(const struct giem_plan *plan, const struct giem_workload *work, const struct giem_budget *budget,
