@@ -16,6 +16,25 @@ schema() { sed -E '1d; /^\/\//d; /^netcdf/d; s/^\t(\w+) = .*/\t\1/; s/^(\t\t:\w+
     done
 }
 
+@test "the modes' own files have their schemas" {
+    solve "$ROOT/tests/stored/2/case.yaml"
+    for kind in grid hint tensor; do
+        ncgen -k nc4 "$ROOT/formats/schema/modes/$kind.cdl"
+        diff <(schema <"$ROOT/formats/schema/modes/$kind.cdl") <(ncdump -h "out/period-1/$kind.nc" | schema)
+    done
+}
+
+@test "a folder of the first release is taken up, and nothing in it is solved again" {
+    stored=$ROOT/tests/stored/1
+    mkdir -p out/period-1
+    cp "$stored"/{grid,layers,model,sources,survey,hint}.nc out
+    cp "$stored"/{vint,tensor,solution,fields}.nc out/period-1
+    chmod -R u+w out
+    solve "$stored/case.yaml"
+    cmp out/period-1/solution.nc "$stored/solution.nc"
+    close out/mt.csv "$stored/mt.csv" 1e-9
+}
+
 @test "the files of every format version open whole, and give the answer that they gave" {
     for stored in "$ROOT"/tests/stored/*/; do
         for kind in "${kinds[@]}"; do giem-diff -t 0 "$stored$kind.nc" "$stored$kind.nc"; done

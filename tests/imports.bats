@@ -18,11 +18,14 @@ cells() { giem-export model.nc | tail -n +2 | cut -d, -f1-7 | xargs; }
 @test "a ModEM model, wrapped and with Windows line ends" { imported wrapped-crlf; }
 @test "a UBC model" { imported ubc; }
 
-@test "ModEM's rows run from north to south, and uneven cells are averaged" {
+@test "ModEM's rows run from north to south, and uneven cells are kept" {
     modem_case '5*100 10 6*100'
     giem-model case.yaml
     [ "$(cells)" = 50,0,25,100,100,50,0.1 ]
     modem_case '5*100 10 1 5*100' '0 0 0' '100 100 200 100'
+    giem-model case.yaml
+    [ "$(cells)" = '150,150,25,100,100,50,1 300,150,25,200,100,50,0.1' ]
+    edit 's/periods/grid: {operator: fft}, &/'
     giem-model case.yaml
     [ "$(cells)" = '150,150,25,100,100,50,1 250,150,25,100,100,50,0.1 350,150,25,100,100,50,0.1' ]
 }
@@ -35,8 +38,8 @@ cells() { giem-export model.nc | tail -n +2 | cut -d, -f1-7 | xargs; }
     run -2 giem-model case.yaml
     says topography
     modem_case '10 11*100'
-    run -2 giem-model case.yaml
-    says "would mislead"
+    run -0 giem-model case.yaml
+    says "the structure has no end"
     edit 's/model.ws/model.ws, truncate: true/'
     run -0 giem-model case.yaml
     says "reaches the model's edge"

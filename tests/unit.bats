@@ -4,10 +4,13 @@ load common
 unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 
 @test "each instruction set's kernel equals the plain one" { unit kernels; }
+@test "each instruction set's sweep equals the plain one" { unit sweeps; }
+@test "the lateral modes have the wavenumbers of sines, and are complete" { unit lateral-modes; }
+@test "the product by modes nears the FFT's as the degree rises" { unit two-operators; }
 @test "the split transforms equal the Fourier sum" { unit transforms; }
 @test "the fast product equals the dense matrix" { unit dense-matrix; }
-@test "the operator is reciprocal" { unit reciprocity; }
-@test "the operator is a contraction" { unit contraction; }
+@test "both operators are reciprocal" { unit reciprocity; }
+@test "both operators are contractions" { unit contraction; }
 @test "a cube depolarises by a third" { unit depolarisation; }
 @test "Hankel transforms match closed forms" { unit hankel; }
 @test "deep dipoles are as in a whole space" { unit whole-space; }

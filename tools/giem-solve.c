@@ -79,9 +79,9 @@ int main(int argc, char **argv)
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "tensor model sources");
     struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
     struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
-    struct giem_tensor tensor = giem_read_tensor(giem_input(&inputs, "tensor"));
+    struct giem_spectra tensor = giem_read_tensor(giem_input(&inputs, "tensor"));
     const struct giem_problem problem = {.anomaly = &anomaly,
-                                         .tensor = &tensor,
+                                         .spectra = &tensor,
                                          .settings = giem_read_settings(giem_input(&inputs, "sources")),
                                          .sources = sources.count,
                                          .memory = memory * GIEM_GIB};
@@ -90,7 +90,7 @@ int main(int argc, char **argv)
     solve(&problem, &sources,
           &(struct giem_checkpoints){
               .output = command.output, .lineage = &inputs.lineage, .anomaly = &anomaly, .interval = interval});
-    giem_tensor_free(&tensor);
+    giem_spectra_free(&tensor);
     giem_anomaly_free(&anomaly);
     giem_sources_free(&sources);
     giem_inputs_close(&inputs);

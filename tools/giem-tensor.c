@@ -1,7 +1,6 @@
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/operator_files.h"
-#include "operator/assembly.h"
 #include "support/options.h"
 
 int main(int argc, char **argv)
@@ -18,13 +17,13 @@ int main(int argc, char **argv)
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "hint vint");
     struct giem_grid grid = giem_read_grid(giem_input(&inputs, "hint"));
-    struct giem_hint hint = giem_read_hint(giem_input(&inputs, "hint"));
+    struct giem_horizontal hint = giem_read_hint(giem_input(&inputs, "hint"));
     struct giem_vint vint = giem_read_vint(giem_input(&inputs, "vint"));
-    struct giem_tensor tensor = giem_tensor_assemble(&grid, &hint, &vint);
+    struct giem_spectra tensor = giem_operator_for(&grid)->assemble(&grid, &hint, &vint);
     giem_write_tensor(command.output, &inputs.lineage, &grid, &tensor);
-    giem_tensor_free(&tensor);
+    giem_spectra_free(&tensor);
     giem_vint_free(&vint);
-    giem_hint_free(&hint);
+    giem_horizontal_free(&hint);
     giem_grid_free(&grid);
     giem_inputs_close(&inputs);
     return giem_tool_finish();

@@ -25,7 +25,6 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
     if (model) giem_read_import(reading, model);
     giem_read_survey(reading, root);
-    giem_judge_import(reading);
 }
 
 struct giem_case giem_case_read(const char *path)

@@ -2,8 +2,8 @@
 #ifndef GIEM_FORMATS_CASE_CASE_H
 #define GIEM_FORMATS_CASE_CASE_H
 
+#include "design/design.h"
 #include "formats/text/text.h"
-#include "model/design.h"
 #include "model/survey.h"
 #include "solve/settings.h"
 
@@ -31,6 +31,11 @@ void giem_case_free(struct giem_case *job);
 static inline bool giem_case_is_mt(const struct giem_case *job)
 {
     return job->sources.source[0].type == GIEM_PLANE_WAVE;
+}
+
+static inline struct giem_design giem_case_design(const struct giem_case *job, double period)
+{
+    return (struct giem_design){&job->earth, &job->wish, &job->sources, &job->sites, period};
 }
 
 /* The grid of one period; refuses one past the limits or short of the bodies. */

@@ -1,41 +1,75 @@
 /* What can only be judged of a case as a whole. */
+#include "design/coarseness.h"
 #include "formats/case/case.h"
 #include "support/memory.h"
 
 #define SPEED_OF_LIGHT 299792458.0
+
+/* Cells up to this much wider than they should be still give about 2 %. */
+#define TOLERATED_COARSENING 2.0
 
 static struct giem_place line_of(const struct giem_case *job, size_t line)
 {
     return (struct giem_place){job->path, line};
 }
 
+/* The padding takes what has no end, but every face must lie in the cells that were given or designed. */
 static void require_cover(const struct giem_case *job, const struct giem_grid *grid, const struct giem_box *bounds,
                           size_t line)
 {
-    const struct giem_box box = giem_grid_box(grid);
+    struct giem_box box = giem_core_box(grid);
     for (size_t axis = 0; axis < 3; axis++) {
-        const double rounding = 1e-6 * (box.high[axis] - box.low[axis]);
-        if (bounds->low[axis] < box.low[axis] - rounding || bounds->high[axis] > box.high[axis] + rounding)
-            giem_refuse(line_of(job, line ? line : job->grid_line),
-                        "%s spans %c from %g to %g, outside the grid's %g to %g; widen the grid, or leave it out",
-                        line ? "this body" : "the model's anomaly", "xyz"[axis], bounds -> low[axis],
-                        bounds -> high[axis], box.low[axis], box.high[axis]);
+        const double rounding = 1e-6 * (box.high[axis] - box.low[axis]),
+                     ends[2] = {bounds->low[axis], bounds->high[axis]};
+        for (size_t side = 0; side < 2; side++)
+            if (isfinite(ends[side]) &&
+                (ends[side] < box.low[axis] - rounding || ends[side] > box.high[axis] + rounding))
+                giem_refuse(line_of(job, line ? line : job->grid_line),
+                            "%s spans %c from %g to %g, outside the grid's %g to %g; widen the grid, or leave it out",
+                            line ? "this body" : "the model's anomaly", "xyz"[axis], ends[0], ends[1], box.low[axis],
+                            box.high[axis]);
     }
+}
+
+static void require_fit_method(const struct giem_case *job, const struct giem_design *design)
+{
+    const struct giem_grid *given = &job->wish.given;
+    if (giem_choose_method(design) != GIEM_BY_FFT) return;
+    if (giem_earth_is_endless_across(&job->earth))
+        giem_refuse(line_of(job, job->grid_line),
+                    "the FFT cannot carry structure without end; leave 'operator' out, or end the %s",
+                    giem_earth_has_cube(&job->earth) ? "model with 'truncate: true'" : "bodies");
+    for (size_t axis = 0; axis < 2; axis++)
+        if (given->cells[axis] && given->step[axis] == 0)
+            giem_refuse(line_of(job, job->grid_line),
+                        "the FFT needs even cells, and those along %c are not; leave 'operator' out", "xy"[axis]);
 }
 
 struct giem_grid giem_case_grid(const struct giem_case *job, double period)
 {
-    const struct giem_grid grid = giem_design_grid(&job->earth, &job->wish, period);
-    const size_t *cells = grid.cells;
-    if (giem_max(cells[0], cells[1]) > GIEM_MOST_CELLS_ACROSS || cells[2] > GIEM_MOST_CELLS_DOWN ||
+    const struct giem_design design = giem_case_design(job, period);
+    require_fit_method(job, &design);
+    const struct giem_designed designed = giem_design_grid(&design);
+    const struct giem_grid *grid = &designed.grid;
+    const size_t *cells = grid->cells,
+                 across = grid->method == GIEM_BY_FFT ? GIEM_MOST_CELLS_ACROSS : GIEM_MOST_CELLS_ACROSS_BY_MODES;
+    if (giem_max(cells[0], cells[1]) > across || cells[2] > GIEM_MOST_CELLS_DOWN ||
         (double)cells[0] * (double)cells[1] * (double)cells[2] > GIEM_MOST_CELLS)
         giem_refuse(line_of(job, job->grid_line),
-                    "a grid of %zu x %zu x %zu cells is past the limits of %d across, %d down and %g in all", cells[0],
-                    cells[1], cells[2], GIEM_MOST_CELLS_ACROSS, GIEM_MOST_CELLS_DOWN, GIEM_MOST_CELLS);
+                    "a grid of %zu x %zu x %zu cells is past the limits of %zu across, %d down and %g in all", cells[0],
+                    cells[1], cells[2], across, GIEM_MOST_CELLS_DOWN, GIEM_MOST_CELLS);
     for (size_t b = 0; b < job->earth.bodies; b++)
-        require_cover(job, &grid, &job->earth.body[b].bounds, job->earth.body[b].line);
-    if (job->earth.cube.conductivity) require_cover(job, &grid, &job->earth.cube.anomaly, 0);
-    return grid;
+        require_cover(job, grid, &job->earth.body[b].bounds, job->earth.body[b].line);
+    if (giem_earth_has_cube(&job->earth)) {
+        const struct giem_box faces = giem_cube_faces(&job->earth.cube);
+        require_cover(job, grid, &faces, 0);
+    }
+    if (designed.coarsening > TOLERATED_COARSENING)
+        giem_warn(GIEM_IN(job->path),
+                  "at %g s the cells are %.1f times wider than this case needs, to keep their number affordable; see "
+                  "--check-convergence, and 'refine' under grid",
+                  period, designed.coarsening);
+    return designed.grid;
 }
 
 static struct giem_box widened(struct giem_box box, double margin)
@@ -82,7 +116,7 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
 void giem_case_check_sources(const struct giem_case *job, const struct giem_grid *grid, double period)
 {
     if (giem_case_is_mt(job)) return;
-    giem_complex *background = giem_background(grid, &job->earth.layers, period),
+    giem_complex *background = giem_background(grid, giem_solved_layers(grid, &job->earth.layers), period),
                  *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
     const struct giem_source *too_near = NULL;
     for (size_t row = 0; row < grid->cells[1]; row++) {
@@ -134,8 +168,8 @@ static void check_physics(const struct giem_case *job, double period)
 
 void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *grid, double period)
 {
-    const struct giem_coarseness coarse = giem_coarseness_of(&job->earth, grid, period);
-
+    const struct giem_design design = giem_case_design(job, period);
+    const struct giem_coarseness coarse = giem_coarseness_of(&design, grid);
     if (coarse.ratio > GIEM_TOO_COARSE)
         giem_warn(line_of(job, coarse.body ? coarse.body->line : job->grid_line),
                   "the grid is too coarse for the period %g s: cells are %.1f times the skin depth of %.3g m in %s; "

@@ -27,7 +27,7 @@ static void read_anomaly(struct giem_reading *reading, const struct giem_node *n
     const struct giem_node *nz = giem_node_need(node, "Nz"), *file = giem_node_need(node, "Conductivity");
     reading->job->grid_line = node->place.line;
     grid->basis = &giem_constant_basis;
-    giem_read_z_edges(grid, giem_node_need(node, "zborders"));
+    giem_read_edges(grid, 2, giem_node_need(node, "zborders"));
     if (giem_node_whole(nz, GIEM_MOST_CELLS_DOWN) != grid->cells[2])
         giem_refuse(nz->place, "Nz is %s, but zborders has %zu edges", nz->text, grid->cells[2] + 1);
     for (size_t axis = 0; axis < 2; axis++) {

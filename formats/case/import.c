@@ -50,8 +50,9 @@ void giem_read_import(struct giem_reading *reading, const struct giem_node *node
     const struct giem_node *file = giem_node_need(node, "modem|ubc_mesh|netcdf"),
                            *truncate = giem_node_find(node, "truncate");
     const struct giem_place place = GIEM_IN(giem_tree_path(&reading->tree, file));
-    const bool derived = earth->layers.count == 0,
-               allowed = truncate && giem_node_choice(truncate, "false|true|no|yes") % 2;
+    /* A model that is set into the case's own background is a piece of it, unless the case says otherwise. */
+    const bool derived = earth->layers.count == 0;
+    const bool ends = truncate ? giem_node_choice(truncate, "false|true|no|yes") % 2 : !derived;
     earth->cube = read_cube(reading, node, file);
     find_surface(reading, node, place);
     if (derived) {
@@ -62,51 +63,22 @@ void giem_read_import(struct giem_reading *reading, const struct giem_node *node
         if (earth->layers.count > GIEM_MOST_LAYERS)
             giem_refuse(place, "has more layers than the limit of %d", GIEM_MOST_LAYERS);
     }
-    const struct giem_cube_findings found = giem_cube_subtract(&earth->cube, &earth->layers);
+    const struct giem_cube_findings found = giem_cube_subtract(&earth->cube, &earth->layers, !ends);
     if (found.neglected > 1e-6)
         giem_warn(place,
                   "cells outside the anomaly differ from the background by up to %.2g %%, and are taken as background",
                   100 * found.neglected);
-    if (!derived || (found.edge_ratio == 1 && !found.reaches_bottom)) return;
-    if (found.reaches_bottom)
+    if (!ends) return;
+    if (found.reaches_bottom && derived)
         giem_warn(place, "has structure in its lowest layer; beneath the model giem puts the background's half-space");
     if (found.edge_ratio == 1) return;
-    giem_warn(place,
-              "has structure that reaches the model's edge, %.3g times off the background at a depth of %g m; giem "
-              "ends it at that edge, where other codes continue it outward",
-              found.edge_ratio, found.edge_depth);
-    reading->cut_model = allowed ? NULL : file;
-    reading->cut_ratio = found.edge_ratio;
-}
-
-/* The depth that the longest period senses in the background: |Z| / (omega mu), as a skin depth. */
-static double reach_of(const struct giem_case *job)
-{
-    const struct giem_layers *layers = &job->earth.layers;
-    double period = 0, spent = 0;
-    for (size_t p = 0; p < job->periods; p++) period = fmax(period, job->period[p]);
-    for (size_t l = 0;; l++) {
-        const double skin_depth = giem_material_skin_depth(&layers->material[l], period),
-                     end = layers->top[l] + (1 - spent) * skin_depth;
-        if (l + 1 == layers->count || end <= layers->top[l + 1]) return end;
-        spent += (layers->top[l + 1] - layers->top[l]) / skin_depth;
-    }
-}
-
-void giem_judge_import(const struct giem_reading *reading)
-{
-    const struct giem_case *job = reading->job;
-    const struct giem_cube *cube = &job->earth.cube;
-    if (!reading->cut_model || reading->cut_ratio < 2) return;
-    double margin = HUGE_VAL;
-    for (size_t n = 0; n < job->sites.count; n++)
-        for (size_t axis = 0; axis < 2; axis++)
-            margin = fmin(margin, fmin(job->sites.point[n][axis] - cube->edge[axis][0],
-                                       cube->edge[axis][cube->cells[axis]] - job->sites.point[n][axis]));
-    if (margin < reach_of(job))
-        giem_refuse(
-            reading->cut_model->place,
-            "%s has structure that reaches the model's edge, %.0f m from a site, while the longest period senses %.0f "
-            "m: ending it there would mislead. Use shorter periods, or accept it with 'truncate: true' under model",
-            reading->cut_model->text, fmax(margin, 0), reach_of(job));
+    if (derived)
+        giem_warn(place,
+                  "has structure that reaches the model's edge, %.3g times off the background at a depth of %g m; with "
+                  "'truncate: true' giem ends it at that edge, where other codes continue it outward",
+                  found.edge_ratio, found.edge_depth);
+    else if (!truncate)
+        giem_note(
+            "%s: the case gives a background, so the model ends at its edge; 'truncate: false' continues it outward",
+            place.file);
 }

@@ -110,6 +110,15 @@ double giem_node_position(const struct giem_node *node)
     return giem_node_within(node, -GIEM_FARTHEST, GIEM_FARTHEST) + 0.0;
 }
 
+double giem_node_bound(const struct giem_node *node)
+{
+    const char *text = giem_node_text(node);
+    const size_t minus = strncmp(text, "\xe2\x88\x92", 3) == 0 ? 3 : text[0] == '-';
+    if (index_among(text + minus + (text[0] == '+'), "inf|.inf|infinity|\xe2\x88\x9e") == SIZE_MAX)
+        return giem_node_position(node);
+    return minus ? -HUGE_VAL : HUGE_VAL;
+}
+
 void giem_node_positions(const struct giem_node *list, size_t count, double *values)
 {
     if (list->type != GIEM_LIST || list->count != count)

@@ -97,9 +97,13 @@ void giem_read_background(struct giem_reading *reading, const struct giem_node *
 static void read_extent(struct giem_body *body, const struct giem_node *map, size_t axis)
 {
     const struct giem_node *node = giem_node_need(map, (const char *const[]){"x", "y", "z"}[axis]);
-    double range[2];
-    giem_node_positions(node, 2, range);
-    if (range[1] - range[0] < GIEM_SMALLEST)
+    if (node->type != GIEM_LIST || node->count != 2)
+        giem_refuse(node->place, "%s needs a list of 2 numbers in [brackets]", node->name);
+    const double range[2] = {giem_node_bound(node->child[0]), giem_node_bound(node->child[1])};
+    if (axis == 2 && range[0] == -HUGE_VAL)
+        giem_refuse(node->place,
+                    "a body cannot be endless upward, since the air is there; z is depth, so start it at 0 or beneath");
+    if (!(range[1] - range[0] >= GIEM_SMALLEST))
         giem_refuse(node->place, "a body's %s must be [low, high] in ascending order, not [%g, %g]", node->name,
                     range[0], range[1]);
     if (axis == 2 && range[0] < 0)
@@ -122,7 +126,8 @@ static void read_prism(struct giem_body *body, const struct giem_node *map)
                            (body->vertex[v][0] - first[0]) * (body->vertex[v - 1][1] - first[1]));
     read_extent(body, map, 2);
     giem_body_enclose(body);
-    if (twice_area < GIEM_SMALLEST * giem_distance(body->bounds.low, body->bounds.high))
+    if (twice_area <
+        GIEM_SMALLEST * hypot(body->bounds.high[0] - body->bounds.low[0], body->bounds.high[1] - body->bounds.low[1]))
         giem_refuse(polygon->place, "the polygon has no area");
 }
 

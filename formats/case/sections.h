@@ -14,16 +14,12 @@ struct giem_reading {
     struct giem_tree tree;
     struct giem_case *job;
     double surface; /* z of the surface in an imported model's coordinates */
-    /* A model whose structure reaches its sides. */
-    const struct giem_node *cut_model;
-    double cut_ratio;
 };
 
 void giem_read_background(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_bodies(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node);
-void giem_judge_import(const struct giem_reading *reading);
 void giem_read_source_list(struct giem_reading *reading, const struct giem_node *node);
 
 /* Sites, periods, origin and tipper base, which may all come from one file. */
@@ -35,6 +31,6 @@ void giem_read_deck(struct giem_reading *reading, const struct giem_node *root);
 /* Shared by the case and the deck. */
 void giem_read_interfaces(struct giem_layers *layers, size_t count, const struct giem_node *thickness,
                           struct giem_place otherwise);
-void giem_read_z_edges(struct giem_grid *grid, const struct giem_node *list);
+void giem_read_edges(struct giem_grid *grid, size_t axis, const struct giem_node *list);
 
 #endif

@@ -56,6 +56,8 @@ const struct giem_node *giem_node_item(const struct giem_node *node, size_t inde
 /* Metres, within GIEM_FARTHEST. */
 #define GIEM_FARTHEST 1e8
 double giem_node_position(const struct giem_node *node);
+/* Also inf and -inf, as YAML and as people write them. */
+double giem_node_bound(const struct giem_node *node);
 void giem_node_positions(const struct giem_node *list, size_t count, double *values);
 
 #endif

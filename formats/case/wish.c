@@ -16,26 +16,75 @@ static size_t read_even_axis(const struct giem_node *node, size_t most, double *
     return cells;
 }
 
-void giem_read_z_edges(struct giem_grid *grid, const struct giem_node *list)
+/* Edges that are evenly spaced are an even axis, as much as {from, to, cells} is. */
+static void recognise_even(struct giem_grid *grid, size_t axis)
 {
-    const size_t edges = giem_node_length(list, GIEM_MOST_CELLS_DOWN + 1);
-    if (edges < 2) giem_refuse(list->place, "%s needs two or more edges", list->name);
-    grid->cells[2] = edges - 1;
-    grid->edge[2] = GIEM_NEW(double, edges);
-    for (size_t k = 0; k < edges; k++) {
-        grid->edge[2][k] = giem_node_position(list->child[k]);
-        if (k && grid->edge[2][k] - grid->edge[2][k - 1] < GIEM_SMALLEST)
-            giem_refuse(list->child[k]->place, "z edges must be in increasing order, but %g follows %g",
-                        grid->edge[2][k], grid->edge[2][k - 1]);
+    const size_t cells = grid->cells[axis];
+    const double from = grid->edge[axis][0], step = (grid->edge[axis][cells] - from) / (double)cells;
+    for (size_t i = 1; i < cells; i++)
+        if (fabs(grid->edge[axis][i] - (from + (double)i * step)) > 1e-7 * step) return;
+    giem_set_even_axis(grid, axis, cells, from, step);
+}
+
+void giem_read_edges(struct giem_grid *grid, size_t axis, const struct giem_node *list)
+{
+    const size_t count = giem_node_length(list, (axis < 2 ? GIEM_MOST_CELLS_ACROSS : GIEM_MOST_CELLS_DOWN) + 1);
+    if (count < 2) giem_refuse(list->place, "%s needs two or more edges", list->name);
+    double *edge = GIEM_NEW(double, count);
+    grid->cells[axis] = count - 1;
+    grid->edge[axis] = edge;
+    for (size_t i = 0; i < count; i++) {
+        if (isinf(giem_node_bound(list->child[i])))
+            giem_refuse(list->child[i]->place,
+                        "the grid's edges must be finite; giem adds the cells that carry an endless body outward");
+        edge[i] = giem_node_position(list->child[i]);
+        if (i && edge[i] - edge[i - 1] < GIEM_SMALLEST)
+            giem_refuse(list->child[i]->place,
+                        "%c edges must be in increasing order, but %g follows %g, which makes a cell's width %g",
+                        "xyz"[axis], edge[i], edge[i - 1], edge[i] - edge[i - 1]);
     }
-    if (grid->edge[2][0] < 0)
-        giem_refuse(list->place, "z edges start at %g, in the air; z is depth, positive down", grid->edge[2][0]);
+    if (axis < 2) recognise_even(grid, axis);
+    else if (edge[0] < 0)
+        giem_refuse(list->place, "z edges start at %g, in the air; z is depth, positive down", edge[0]);
+}
+
+static void read_across(struct giem_grid *grid, size_t axis, const struct giem_node *node)
+{
+    if (node->type != GIEM_MAP) {
+        giem_read_edges(grid, axis, node);
+        return;
+    }
+    double from = 0, step = 0;
+    const size_t cells = read_even_axis(node, GIEM_MOST_CELLS_ACROSS, &from, &step);
+    giem_set_even_axis(grid, axis, cells, from, step);
+}
+
+static void read_refinement(struct giem_grid_wish *wish, const struct giem_node *node)
+{
+    enum { MOST_PARTS = 64 };
+    if (node->type == GIEM_LIST && node->count != 3)
+        giem_refuse(node->place, "refine is one whole number, or three for x, y and z");
+    for (size_t axis = 0; axis < 3; axis++)
+        wish->refine[axis] = giem_node_whole(giem_node_item(node, axis), MOST_PARTS);
+}
+
+static void read_operator(struct giem_grid_wish *wish, const struct giem_node *map)
+{
+    enum { AUTOMATIC, FFT, MODES };
+    const struct giem_node *word = giem_node_find(map, "operator"), *degree = giem_node_find(map, "degree");
+    const size_t choice = word ? giem_node_choice(word, "auto|fft|modes") : AUTOMATIC;
+    wish->method_given = choice != AUTOMATIC;
+    wish->given.method = choice == MODES ? GIEM_BY_MODES : GIEM_BY_FFT;
+    if (!degree) return;
+    if (choice == FFT)
+        giem_refuse(degree->place, "degree is that of the modes, and has no effect with 'operator: fft'");
+    wish->given.degree = giem_node_whole(degree, GIEM_HIGHEST_DEGREE);
 }
 
 static void read_z(struct giem_grid *grid, const struct giem_node *node)
 {
     if (node->type != GIEM_MAP) {
-        giem_read_z_edges(grid, node);
+        giem_read_edges(grid, 2, node);
         return;
     }
     double top = 0, thickness = 0;
@@ -50,20 +99,18 @@ static void read_z(struct giem_grid *grid, const struct giem_node *node)
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
 {
     struct giem_grid_wish *wish = &reading->job->wish;
-    giem_node_keys(node, "x|y|z|cell|cell_size|basis");
+    giem_node_keys(node, "x|y|z|cell|cell_size|refine|basis|operator|degree");
     reading->job->grid_line = node->place.line;
     const struct giem_node *cell = giem_node_find(node, "cell|cell_size"), *value = giem_node_find(node, "basis");
     if (value && !(wish->given.basis = giem_basis_named(giem_node_text(value))))
         giem_refuse(value->place, "basis must be linear or constant, not '%.60s'", value->text);
     if ((value = giem_node_find(node, "z"))) read_z(&wish->given, value);
+    if ((value = giem_node_find(node, "refine"))) read_refinement(wish, value);
+    read_operator(wish, node);
     if (cell && cell->type == GIEM_LIST && cell->count != 2)
         giem_refuse(cell->place, "%s is one size, or two for x and y", cell->name);
     for (size_t axis = 0; axis < 2; axis++) {
-        if ((value = giem_node_find(node, axis ? "y" : "x"))) {
-            double from = 0, step = 0;
-            const size_t cells = read_even_axis(value, GIEM_MOST_CELLS_ACROSS, &from, &step);
-            giem_set_even_axis(&wish->given, axis, cells, from, step);
-        }
+        if ((value = giem_node_find(node, axis ? "y" : "x"))) read_across(&wish->given, axis, value);
         if (cell) wish->cell[axis] = giem_node_positive(giem_node_item(cell, axis), GIEM_SMALLEST, GIEM_FARTHEST);
     }
     if (cell && wish->given.cells[0] && wish->given.cells[1])

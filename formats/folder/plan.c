@@ -13,32 +13,72 @@
 #include "formats/text/output.h"
 #include "support/memory.h"
 
+static void tell_even_grid(const struct giem_plan *plan, const struct giem_grid *grid, const char *when)
+{
+    const size_t *given = plan->job->wish.given.cells, *cells = grid->cells;
+    const bool all_given = given[0] == cells[0] && given[1] == cells[1] && given[2];
+    if (all_given && given[2] == cells[2]) return;
+    giem_note("%s%s: %zu x %zu x %zu cells of %.4g x %.4g m, %.4g to %.4g m thick, from (%g, %g, %g), %s basis",
+              all_given ? "grid split at the interfaces" : "grid chosen", when, cells[0], cells[1], cells[2],
+              grid->step[0], grid->step[1], giem_narrowest(grid, 2), giem_widest(grid, 2), grid->edge[0][0],
+              grid->edge[1][0], grid->edge[2][0], grid->basis->name);
+}
+
+static void tell_graded_grid(const struct giem_design *design, const struct giem_grid *grid, const char *when)
+{
+    const size_t *given = design->wish->given.cells, *cells = grid->cells;
+    const size_t core[3] = {giem_core(grid, 0).count, giem_core(grid, 1).count, giem_core(grid, 2).count};
+    const char *origin = given[0] && given[1] && given[2] ? "grid given" : "grid chosen";
+    char padded[80] = "", across[80] = "";
+    if (giem_takes_imported_cells(design)) origin = "grid of the model";
+    if (core[0] * core[1] * core[2] < cells[0] * cells[1] * cells[2])
+        snprintf(padded, sizeof padded, " (%zu x %zu x %zu with padding)", cells[0], cells[1], cells[2]);
+    if (grid->uniform[0] && grid->uniform[1]) snprintf(across, sizeof across, "uniform along x and y");
+    else if (grid->uniform[0] || grid->uniform[1])
+        snprintf(across, sizeof across, "uniform along %c, at least %.4g m wide", grid->uniform[0] ? 'x' : 'y',
+                 giem_narrowest(grid, grid->uniform[0] ? 1 : 0));
+    else
+        snprintf(across, sizeof across, "at least %.4g x %.4g m wide", giem_narrowest(grid, 0),
+                 giem_narrowest(grid, 1));
+    giem_note("%s%s: %zu x %zu x %zu cells%s, %s and %.4g m thick, %s basis", origin, when, core[0], core[1], core[2],
+              padded, across, giem_narrowest(grid, 2), grid->basis->name);
+}
+
+static void tell_operator(const struct giem_design *design, const struct giem_grid *grid)
+{
+    const char *reason = giem_reason_for_modes(design);
+    if (design->wish->method_given || (!reason && grid->method == GIEM_BY_MODES)) reason = "the case asks for it";
+    if (grid->method == GIEM_BY_FFT) giem_note("operator: fft, since %s", reason ? reason : "the cells are even");
+    else giem_note("operator: modes of degree %zu, since %s", grid->degree, reason);
+}
+
+/* Whether two periods' grids differ in more than their padding. */
+static bool cores_differ(const struct giem_grid *a, const struct giem_grid *b)
+{
+    bool differ = a->method == GIEM_BY_FFT;
+    for (size_t axis = 0; axis < 3; axis++) differ = differ || giem_core(a, axis).count != giem_core(b, axis).count;
+    return differ;
+}
+
 static void tell_grid(const struct giem_plan *plan, size_t p)
 {
-    const struct giem_grid *grid = &plan->grid[p];
-    const size_t *given = plan->job->wish.given.cells, nz = grid->cells[2];
-    double thinnest = HUGE_VAL, thickest = 0;
-    for (size_t k = 0; k < nz; k++) {
-        thinnest = fmin(thinnest, giem_thickness(grid, k));
-        thickest = fmax(thickest, giem_thickness(grid, k));
-    }
+    const struct giem_design design = giem_case_design(plan->job, plan->job->period[p]);
     char when[48] = "";
-    if (plan->own_grid) snprintf(when, sizeof when, " at %g s", plan->job->period[p]);
-    if (!isfinite(giem_earth_bounds(&plan->job->earth).low[0])) return;
-    if (given[0] && given[1] && given[2] == nz) return;
-    giem_note("%s%s: %zu x %zu x %zu cells of %.4g x %.4g m, %.4g to %.4g m thick, from (%g, %g, %g), %s basis",
-              given[0] && given[1] && given[2] ? "grid split at the interfaces" : "grid chosen", when, grid->cells[0],
-              grid->cells[1], nz, grid->step[0], grid->step[1], thinnest, thickest, grid->edge[0][0], grid->edge[1][0],
-              grid->edge[2][0], grid->basis->name);
+    if (plan->own_grid) snprintf(when, sizeof when, " at %g s", design.period);
+    if (giem_earth_is_empty(design.earth)) return;
+    if (p == 0) tell_operator(&design, &plan->grid[p]);
+    if (plan->grid[p].method == GIEM_BY_FFT) tell_even_grid(plan, &plan->grid[p], when);
+    else tell_graded_grid(&design, &plan->grid[p], when);
 }
 
 struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder)
 {
+    const struct giem_design design = giem_case_design(job, job->period[0]);
     struct giem_plan plan = {
         .job = job,
         .folder = folder,
         .grid = GIEM_NEW(struct giem_grid, job->periods),
-        .own_grid = giem_grid_follows_period(&job->earth, &job->wish),
+        .own_grid = giem_grid_follows_period(&design),
         .common.hash = {[GIEM_OF_LAYERS] = giem_hash_layers(&job->earth.layers),
                         [GIEM_OF_EARTH] = giem_hash_earth(&job->earth),
                         [GIEM_OF_SOURCES] = giem_hash_sources(&job->sources, &job->settings),
@@ -49,7 +89,7 @@ struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder)
     for (size_t p = 0; p < job->periods; p++) {
         plan.grid[p] = p == 0 || plan.own_grid ? giem_case_grid(job, job->period[p]) : giem_grid_copy(&plan.grid[0]);
         if (p == 0 || giem_hash_grid(&plan.grid[p]) != giem_hash_grid(&plan.grid[p - 1])) {
-            tell_grid(&plan, p);
+            if (p == 0 || cores_differ(&plan.grid[p], &plan.grid[p - 1])) tell_grid(&plan, p);
             giem_case_check_sources(job, &plan.grid[p], job->period[p]);
         }
         giem_case_check_grid(job, &plan.grid[p], job->period[p]);
@@ -161,7 +201,7 @@ static char *plan_text(const struct giem_plan *plan)
             plan->own_model ? "period-%/" : "");
     fprintf(stream, "GIEM_TABLES := fields.csv%s%s\n", giem_case_is_mt(job) ? " mt.csv" : "",
             job->is_deck ? " giem2g.done" : "");
-    fprintf(stream, "GIEM_PLOTS :=%s", isfinite(giem_earth_bounds(&job->earth).low[0]) ? " model residual" : "");
+    fprintf(stream, "GIEM_PLOTS :=%s", giem_earth_is_empty(&job->earth) ? "" : " model residual");
     giem_list_survey_plots(stream, &job->sites, job->periods, giem_case_is_mt(job));
     fputc('\n', stream);
     fclose(stream);

@@ -114,10 +114,14 @@ static void export_fields(const struct giem_export *request, struct giem_file fi
 static void export_model(const struct giem_export *request, const struct giem_inputs *inputs)
 {
     const struct giem_file *model = giem_input(inputs, "model");
-    struct giem_anomaly anomaly = giem_read_anomaly(model, inputs->lineage.period);
-    const struct giem_box box = giem_grid_box(&anomaly.grid);
+    struct giem_anomaly anomaly = giem_read_described_anomaly(model, inputs->lineage.period);
+    const struct giem_box box = giem_core_box(&anomaly.grid);
     if (request->format == GIEM_EDI) refuse_format(model, "csv, modem, vtk or giem2g");
     if (request->format == GIEM_GIEM2G) {
+        if (anomaly.grid.method != GIEM_BY_FFT)
+            giem_refuse(GIEM_IN(model->path),
+                        "was made for the modes, and GIEM2G needs even cells and bodies that end; "
+                        "run the case with 'operator: fft' under grid");
         giem_input(inputs, "vint");
         giem_write_giem2g_deck(folder_of(request), &anomaly,
                                giem_read_settings(giem_input(inputs, "sources")).tolerance);
@@ -125,7 +129,7 @@ static void export_model(const struct giem_export *request, const struct giem_in
         struct giem_output output = giem_output_open(request->output);
         if (request->format == GIEM_CSV) giem_write_cells_csv(output.stream, &anomaly);
         else if (request->format == GIEM_VTK)
-            giem_write_vtk_model(output.stream, &anomaly, giem_input_if_any(inputs, "solution"));
+            giem_write_vtk_model(output.stream, &anomaly, model, giem_input_if_any(inputs, "solution"));
         else
             giem_write_modem_model(output.stream, &anomaly,
                                    request->padding > 0 ? request->padding : 10 * giem_distance(box.low, box.high));

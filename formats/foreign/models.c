@@ -1,6 +1,6 @@
 #include "formats/foreign/models.h"
 
-#include "model/design.h"
+#include "design/design.h"
 #include "support/memory.h"
 
 struct giem_cube giem_cube_of_size(const double counts[3], struct giem_place place)

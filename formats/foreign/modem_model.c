@@ -108,15 +108,21 @@ static void pad_down(struct axis *axis, const struct giem_layers *layers, double
     pad(axis, depth, width, end);
 }
 
+/* Cells that a 2-D model gets along its strike, before padding. */
+enum { ALONG_STRIKE = 5 };
+
 static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index, double reach)
 {
     const struct giem_grid *grid = &anomaly->grid;
     const struct giem_layers *layers = &anomaly->layers;
-    const size_t cells = grid->cells[index];
-    const double low = giem_edge(grid, index, 0), high = giem_edge(grid, index, cells),
-                 first = giem_edge(grid, index, 1) - low, last = high - giem_edge(grid, index, cells - 1);
+    const size_t cells = giem_core(grid, index).count, parts = index < 2 && grid->uniform[index] ? ALONG_STRIKE : 1;
+    double *edge = giem_core_edges(grid, index);
+    const double low = edge[0], high = edge[cells];
+    const double first = (edge[1] - low) / (double)parts, last = (high - edge[cells - 1]) / (double)parts;
     struct axis axis = {0};
-    for (size_t i = 0; i <= cells; i++) add_edge(&axis, giem_edge(grid, index, i));
+    for (size_t i = 0; i <= cells; i++) add_edge(&axis, edge[i]);
+    for (size_t part = 1; part < parts; part++) add_edge(&axis, low + (double)part * first);
+    free(edge);
     if (index == 2) pad_down(&axis, layers, high, last, high + reach);
     else pad(&axis, high, last, high + reach);
     if (index < 2) pad(&axis, low, -first, low - reach);

@@ -139,6 +139,8 @@ static bool edges_from_bounds(const struct source *source, const struct coordina
         const double *pair = &bounds[2 * (c->reversed ? c->count - 1 - i : i)],
                      low = fmin(c->factor * pair[0], c->factor * pair[1]),
                      high = fmax(c->factor * pair[0], c->factor * pair[1]);
+        if (!(high > low))
+            giem_refuse(source->place, "a cell of '%s' has no width: it runs from %g to %g", name, pair[0], pair[1]);
         if (i && !(fabs(low - edge[i]) <= 1e-3 * (high - low)))
             giem_refuse(source->place, "the cells of '%s' leave a gap or overlap", name);
         edge[i] = low;

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 
+#include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
@@ -69,35 +70,62 @@ static const struct giem_cell *cell_of(const struct giem_anomaly *anomaly, const
 {
     size_t index[3];
     indices_of(lattice, true, n, index);
+    for (size_t axis = 0; axis < 3; axis++) index[axis] += giem_core(&anomaly->grid, axis).first;
     *layer = index[2];
     return giem_find_cell(anomaly, index[0], index[1], index[2]);
 }
 
-static void write_currents(FILE *stream, const struct giem_anomaly *anomaly, const struct lattice *lattice,
-                           size_t items, const giem_complex *field, const char *name)
+/* The field is that of the solver's cells. */
+static void write_currents(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_anomaly *solved,
+                           const struct lattice *lattice, size_t items, const giem_complex *field, const char *name)
 {
     for (size_t imaginary = 0; imaginary < 2; imaginary++) {
         write_array_name(stream, "current_density", name, imaginary, items);
         for (size_t n = 0, layer = 0; n < items; n++) {
-            const struct giem_cell *cell = cell_of(anomaly, lattice, n, &layer);
+            const struct giem_cell *cell =
+                cell_of(anomaly, lattice, n, &layer) ? cell_of(solved, lattice, n, &layer) : NULL;
             giem_complex current[3] = {0};
             for (size_t axis = 0; cell && axis < 3; axis++)
                 current[axis] =
-                    cell->sigma[axis] * field[(size_t)(cell - anomaly->cell) * anomaly->grid.basis->count + axis];
+                    cell->sigma[axis] * field[(size_t)(cell - solved->cell) * anomaly->grid.basis->count + axis];
             write_vector(stream, current, imaginary ? -GIEM_I : 1);
         }
     }
 }
 
-void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *solution)
+static void write_solution(FILE *stream, const struct giem_anomaly *anomaly, const struct lattice *lattice,
+                           size_t items, const struct giem_file *model, const struct giem_file *solution)
+{
+    struct giem_anomaly solved = giem_read_anomaly(model, anomaly->period);
+    const size_t sources = giem_dimension(solution, "source");
+    char **names = giem_get_strings(solution, "source");
+    giem_complex *field = GIEM_NEW(giem_complex, giem_unknowns(&solved));
+    for (size_t s = 0; s < sources; s++) {
+        giem_solution_get(solution, &solved, (struct giem_range){s, 1}, field);
+        write_currents(stream, anomaly, &solved, lattice, items, field, names[s]);
+    }
+    size_t unsolved = 0;
+    for (size_t n = 0, layer = 0; n < items; n++)
+        unsolved += cell_of(anomaly, lattice, n, &layer) && !cell_of(&solved, lattice, n, &layer);
+    if (unsolved)
+        giem_warn(GIEM_IN(solution->path),
+                  "holds no field for the %zu cells that conduct like the background that giem solved in, and their "
+                  "current density is written as 0; for E there, add a volume to the case's sites",
+                  unsolved);
+    giem_free_strings(names, sources);
+    free(field);
+    giem_anomaly_free(&solved);
+}
+
+void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *model,
+                          const struct giem_file *solution)
 {
     static const char *const scalars[] = {"conductivity", "conductivity_east", "conductivity_up", "resistivity",
                                           "anomalous"};
     struct lattice lattice;
     for (size_t axis = 0; axis < 3; axis++) {
-        lattice.count[axis] = anomaly->grid.cells[axis] + 1;
-        lattice.position[axis] = GIEM_NEW(double, lattice.count[axis]);
-        for (size_t i = 0; i < lattice.count[axis]; i++) lattice.position[axis][i] = giem_edge(&anomaly->grid, axis, i);
+        lattice.count[axis] = giem_core(&anomaly->grid, axis).count + 1;
+        lattice.position[axis] = giem_core_edges(&anomaly->grid, axis);
     }
     const size_t sources = solution ? giem_dimension(solution, "source") : 0,
                  items = write_head(stream, &lattice, true, GIEM_COUNT(scalars) + 2 * sources);
@@ -111,14 +139,7 @@ void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, cons
                                      cell != NULL}[s]);
         }
     }
-    char **names = solution ? giem_get_strings(solution, "source") : NULL;
-    giem_complex *field = GIEM_NEW(giem_complex, giem_unknowns(anomaly));
-    for (size_t s = 0; s < sources; s++) {
-        giem_solution_get(solution, anomaly, (struct giem_range){s, 1}, field);
-        write_currents(stream, anomaly, &lattice, items, field, names[s]);
-    }
-    giem_free_strings(names, sources);
-    free(field);
+    if (solution) write_solution(stream, anomaly, &lattice, items, model, solution);
     for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
 }
 

@@ -7,8 +7,10 @@
 #include "formats/netcdf/result_files.h"
 #include "model/anomaly.h"
 
-/* The cells' conductivities; with a solution file, also each source's current density in the bodies. */
-void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *solution);
+/* The cells' conductivities, without the padding; with a solution file, also each source's current density in the
+ * bodies. */
+void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *model,
+                          const struct giem_file *solution);
 
 /* E and H on the survey's volume or map of sites. */
 void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum giem_field_part part, bool conjugate);

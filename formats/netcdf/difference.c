@@ -54,7 +54,7 @@ static struct sums compare(const struct giem_file *const file[2], const struct g
 /* The same spectra can be factored in many ways, so tensors are compared expanded. */
 static double tensor_difference(const struct giem_file *const file[2])
 {
-    struct giem_tensor tensor[2] = {giem_read_tensor(file[0]), giem_read_tensor(file[1])};
+    struct giem_tensor tensor[2] = {giem_read_tensor(file[0]).fft, giem_read_tensor(file[1]).fft};
     const size_t nky = tensor->wavenumbers[1], size = nky * tensor->blocks.entries;
     const bool alike = tensor[1].kx.count == tensor->kx.count && tensor[1].wavenumbers[1] == nky &&
                        tensor[1].blocks.entries == tensor->blocks.entries;
@@ -76,7 +76,8 @@ static double tensor_difference(const struct giem_file *const file[2])
 static double difference_of(const struct giem_file *const file[2], const char *name)
 {
     struct giem_shape_of shape[2] = {{0}, {0}};
-    if (strcmp(name, "weights") == 0) return tensor_difference(file);
+    if (strcmp(name, "weights") == 0)
+        return giem_inquire(file[0], name, &shape[0]) ? HUGE_VAL : tensor_difference(file);
     if (giem_inquire(file[0], name, &shape[0]) || giem_inquire(file[1], name, &shape[1]) ||
         memcmp(shape[0].length, shape[1].length, sizeof shape->length) != 0)
         return HUGE_VAL;

@@ -26,11 +26,114 @@ static void put_axis(const struct giem_file *file, const struct giem_grid *grid,
     free(edges);
 }
 
+static const struct {
+    const char *name, *units, *long_name;
+    size_t offset;
+} properties[] = {
+    {"conductivity", "S m-1", "horizontal conductivity at zero frequency",
+     offsetof(struct giem_material, conductivity[0])},
+    {"vertical_conductivity", "S m-1", "vertical conductivity at zero frequency",
+     offsetof(struct giem_material, conductivity[2])},
+    {"relative_permittivity", "1", "0 leaves displacement currents out", offsetof(struct giem_material, permittivity)},
+    {"chargeability", "1", "Cole-Cole m", offsetof(struct giem_material, chargeability)},
+    {"time_constant", "s", "Cole-Cole tau", offsetof(struct giem_material, time_constant)},
+    {"exponent", "1", "Cole-Cole c", offsetof(struct giem_material, exponent)},
+};
+
+static double *property(const struct giem_layers *layers, size_t layer, size_t p)
+{
+    return (double *)((char *)&layers->material[layer] + properties[p].offset);
+}
+
+/* The case's own layers are "layer", and those that a grid is solved in are "host_layer". */
+static void put_layers(const struct giem_file *file, const char *dimension, const struct giem_layers *layers)
+{
+    double *values = GIEM_NEW(double, layers->count);
+    char *name = giem_format("%s_top", dimension);
+    giem_add_dimension(file, dimension, layers->count);
+    giem_put(file,
+             (struct giem_variable){name, dimension, "m", "depth of the layer's top; the last layer is the half-space",
+                                    GIEM_DOUBLE},
+             layers->top);
+    free(name);
+    for (size_t p = 0; p < GIEM_COUNT(properties); p++) {
+        for (size_t layer = 0; layer < layers->count; layer++) values[layer] = *property(layers, layer, p);
+        name = giem_format("%s_%s", dimension, properties[p].name);
+        giem_put(file,
+                 (struct giem_variable){name, dimension, properties[p].units, properties[p].long_name, GIEM_DOUBLE},
+                 values);
+        free(name);
+    }
+    free(values);
+}
+
+static double *get_layer_values(const struct giem_file *file, const char *dimension, const char *what)
+{
+    char *name = giem_format("%s_%s", dimension, what);
+    double *values = giem_get(file, name, GIEM_DOUBLE, giem_dimension(file, dimension));
+    free(name);
+    return values;
+}
+
+static struct giem_layers get_layers(const struct giem_file *file, const char *dimension)
+{
+    const size_t count = giem_dimension(file, dimension);
+    const struct giem_layers layers = {count, get_layer_values(file, dimension, "top"),
+                                       GIEM_NEW(struct giem_material, count)};
+    for (size_t p = 0; p < GIEM_COUNT(properties); p++) {
+        double *values = get_layer_values(file, dimension, properties[p].name);
+        for (size_t layer = 0; layer < count; layer++) *property(&layers, layer, p) = values[layer];
+        free(values);
+    }
+    for (size_t layer = 0; layer < count; layer++)
+        layers.material[layer].conductivity[1] = layers.material[layer].conductivity[0];
+    return layers;
+}
+
+void giem_write_layers(const char *path, const struct giem_lineage *lineage, const struct giem_layers *layers)
+{
+    struct giem_file file = giem_file_create(path, "layers", "The layered background, under insulating air", lineage);
+    put_layers(&file, "layer", layers);
+    giem_file_commit(&file);
+}
+
+struct giem_layers giem_read_layers(const struct giem_file *file) { return get_layers(file, "layer"); }
+
+static void put_modal_attributes(const struct giem_file *file, const struct giem_grid *grid)
+{
+    double padding[3][2];
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t side = 0; side < 2; side++) padding[axis][side] = (double)grid->padding[axis][side];
+    giem_put_version(file, GIEM_FORMAT_OF_MODES);
+    giem_put_text(file, NULL, "operator", giem_method_names[grid->method]);
+    giem_put_numbers(file, "degree_of_modes", &(double){(double)grid->degree}, 1);
+    giem_put_numbers(file, "walls_x_y", (const double *)grid->wall, 4);
+    giem_put_numbers(file, "uniform_x_y", (const double[2]){grid->uniform[0], grid->uniform[1]}, 2);
+    giem_put_numbers(file, "padding_cells_x_y_z", (const double *)padding, 6);
+}
+
+static void get_modal_attributes(const struct giem_file *file, struct giem_grid *grid)
+{
+    double degree = 0, uniform[2], padding[3][2];
+    giem_get_numbers(file, "degree_of_modes", &degree, 1);
+    giem_get_numbers(file, "walls_x_y", (double *)grid->wall, 4);
+    giem_get_numbers(file, "uniform_x_y", uniform, 2);
+    giem_get_numbers(file, "padding_cells_x_y_z", (double *)padding, 6);
+    grid->method = GIEM_BY_MODES;
+    grid->degree = (size_t)degree;
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (axis < 2) grid->uniform[axis] = uniform[axis] != 0;
+        for (size_t side = 0; side < 2; side++) grid->padding[axis][side] = (size_t)padding[axis][side];
+    }
+}
+
 void giem_put_grid(const struct giem_file *file, const struct giem_grid *grid)
 {
     giem_put_text(file, NULL, "basis", grid->basis->name);
-    giem_put_numbers(file, "cell_width_x_y", grid->step, 2);
+    if (grid->method == GIEM_BY_MODES) put_modal_attributes(file, grid);
+    else giem_put_numbers(file, "cell_width_x_y", grid->step, 2);
     for (size_t axis = 0; axis < 3; axis++) put_axis(file, grid, axis);
+    if (grid->host.count) put_layers(file, "host_layer", &grid->host);
 }
 
 void giem_write_grid(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid)
@@ -49,70 +152,14 @@ struct giem_grid giem_read_grid(const struct giem_file *file)
     grid.basis = giem_basis_named(basis);
     if (!grid.basis)
         giem_refuse(GIEM_IN(file->path), "has the basis '%s', which this giem does not know; upgrade giem", basis);
-    giem_get_numbers(file, "cell_width_x_y", grid.step, 2);
+    if (giem_has_attribute(file, "operator")) get_modal_attributes(file, &grid);
+    else giem_get_numbers(file, "cell_width_x_y", grid.step, 2);
+    if (giem_has_dimension(file, "host_layer")) grid.host = get_layers(file, "host_layer");
     for (size_t axis = 0; axis < 3; axis++) {
         grid.edge[axis] = giem_get(file, bounds_names[axis], GIEM_DOUBLE, 2 * grid.cells[axis]);
         for (size_t i = 1; i <= grid.cells[axis]; i++) grid.edge[axis][i] = grid.edge[axis][2 * i - 1];
     }
     return grid;
-}
-
-static const struct {
-    struct giem_variable variable;
-    size_t offset;
-} properties[] = {
-    {{"layer_conductivity", "layer", "S m-1", "horizontal conductivity at zero frequency", GIEM_DOUBLE},
-     offsetof(struct giem_material, conductivity[0])},
-    {{"layer_vertical_conductivity", "layer", "S m-1", "vertical conductivity at zero frequency", GIEM_DOUBLE},
-     offsetof(struct giem_material, conductivity[2])},
-    {{"layer_relative_permittivity", "layer", "1", "0 leaves displacement currents out", GIEM_DOUBLE},
-     offsetof(struct giem_material, permittivity)},
-    {{"layer_chargeability", "layer", "1", "Cole-Cole m", GIEM_DOUBLE}, offsetof(struct giem_material, chargeability)},
-    {{"layer_time_constant", "layer", "s", "Cole-Cole tau", GIEM_DOUBLE},
-     offsetof(struct giem_material, time_constant)},
-    {{"layer_exponent", "layer", "1", "Cole-Cole c", GIEM_DOUBLE}, offsetof(struct giem_material, exponent)},
-};
-
-static double *property(const struct giem_layers *layers, size_t layer, size_t p)
-{
-    return (double *)((char *)&layers->material[layer] + properties[p].offset);
-}
-
-static void put_layers(const struct giem_file *file, const struct giem_layers *layers)
-{
-    double *values = GIEM_NEW(double, layers->count);
-    giem_add_dimension(file, "layer", layers->count);
-    giem_put(file,
-             (struct giem_variable){"layer_top", "layer", "m",
-                                    "depth of the layer's top; the last layer is the half-space", GIEM_DOUBLE},
-             layers->top);
-    for (size_t p = 0; p < GIEM_COUNT(properties); p++) {
-        for (size_t layer = 0; layer < layers->count; layer++) values[layer] = *property(layers, layer, p);
-        giem_put(file, properties[p].variable, values);
-    }
-    free(values);
-}
-
-void giem_write_layers(const char *path, const struct giem_lineage *lineage, const struct giem_layers *layers)
-{
-    struct giem_file file = giem_file_create(path, "layers", "The layered background, under insulating air", lineage);
-    put_layers(&file, layers);
-    giem_file_commit(&file);
-}
-
-struct giem_layers giem_read_layers(const struct giem_file *file)
-{
-    const size_t count = giem_dimension(file, "layer");
-    const struct giem_layers layers = {count, giem_get(file, "layer_top", GIEM_DOUBLE, count),
-                                       GIEM_NEW(struct giem_material, count)};
-    for (size_t p = 0; p < GIEM_COUNT(properties); p++) {
-        double *values = giem_get(file, properties[p].variable.name, GIEM_DOUBLE, count);
-        for (size_t layer = 0; layer < count; layer++) *property(&layers, layer, p) = values[layer];
-        free(values);
-    }
-    for (size_t layer = 0; layer < count; layer++)
-        layers.material[layer].conductivity[1] = layers.material[layer].conductivity[0];
-    return layers;
 }
 
 void giem_write_model(const char *path, const struct giem_lineage *lineage, const struct giem_earth *earth,
@@ -123,7 +170,7 @@ void giem_write_model(const char *path, const struct giem_lineage *lineage, cons
     const struct giem_raster raster = {.earth = earth, .grid = grid, .period = lineage->period};
     giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
     giem_put_grid(&file, grid);
-    put_layers(&file, &earth->layers);
+    put_layers(&file, "layer", &earth->layers);
     giem_define(&file, (struct giem_variable){"conductivity", "y x z axis complex", "S m-1",
                                               "the cell's conductivity along x, y and z", GIEM_DOUBLE});
     for (size_t row = 0; row < grid->cells[1]; row++) {
@@ -142,4 +189,12 @@ static void read_row(const void *file, size_t row, giem_complex *sigma)
 struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double period)
 {
     return giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period, read_row, file);
+}
+
+struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, double period)
+{
+    struct giem_grid grid = giem_read_grid(file);
+    giem_layers_free(&grid.host);
+    grid.host = (struct giem_layers){0};
+    return giem_anomaly_gather(grid, giem_read_layers(file), period, read_row, file);
 }

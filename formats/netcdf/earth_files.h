@@ -16,7 +16,8 @@ struct giem_layers giem_read_layers(const struct giem_file *file);
 void giem_write_model(const char *path, const struct giem_lineage *lineage, const struct giem_earth *earth,
                       const struct giem_grid *grid);
 
-/* This rank's active cells. */
+/* This rank's cells that differ from the background that is solved in; or from the case's own, for showing them. */
 struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double period);
+struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, double period);
 
 #endif

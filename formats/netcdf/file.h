@@ -6,7 +6,8 @@
 #include "formats/netcdf/lineage.h"
 #include "support/team.h"
 
-enum { GIEM_FORMAT_VERSION = 1 };
+/* A file carries the lowest version that describes it. The second added the operator by modes. */
+enum { GIEM_FIRST_FORMAT = 1, GIEM_FORMAT_OF_MODES = 2, GIEM_FORMAT_VERSION = 2 };
 
 enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR };
 
@@ -35,6 +36,7 @@ struct giem_file giem_file_create(const char *path, const char *kind, const char
                                   const struct giem_lineage *lineage);
 void giem_file_commit(struct giem_file *file);
 
+void giem_put_version(const struct giem_file *file, int version);
 void giem_add_dimension(const struct giem_file *file, const char *name, size_t length);
 void giem_define(const struct giem_file *file, struct giem_variable variable);
 void giem_put(const struct giem_file *file, struct giem_variable variable, const void *data);
@@ -55,6 +57,8 @@ struct giem_file giem_file_open_cached(const char *path, const char *kinds);
 void giem_file_close(struct giem_file *file);
 bool giem_file_is(const struct giem_file *file, const char *kind);
 
+bool giem_has_dimension(const struct giem_file *file, const char *name);
+bool giem_has_attribute(const struct giem_file *file, const char *name);
 size_t giem_dimension(const struct giem_file *file, const char *name);
 
 /* Reads a variable that must hold so many numbers. */

@@ -24,11 +24,24 @@ uint64_t giem_hash_layers(const struct giem_layers *layers)
                      layers->count * sizeof *layers->material);
 }
 
+static uint64_t hash_across(const struct giem_grid *grid)
+{
+    uint64_t hash = GIEM_HASH(0, grid->cells);
+    if (grid->method == GIEM_BY_FFT) {
+        const double corner[2] = {grid->edge[0][0], grid->edge[1][0]};
+        return GIEM_HASH(GIEM_HASH(hash, corner), grid->step);
+    }
+    for (size_t axis = 0; axis < 2; axis++)
+        hash = giem_hash(hash, grid->edge[axis], (grid->cells[axis] + 1) * sizeof(double));
+    const uint64_t host = giem_hash_layers(&grid->host);
+    hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, grid->degree), grid->wall), grid->uniform);
+    return GIEM_HASH(GIEM_HASH(hash, grid->padding), host);
+}
+
 uint64_t giem_hash_grid(const struct giem_grid *grid)
 {
-    const double corner[2] = {grid->edge[0][0], grid->edge[1][0]};
-    const uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, grid->cells), corner), grid->step);
-    return giem_hash_text(giem_hash(hash, grid->edge[2], (grid->cells[2] + 1) * sizeof(double)), grid->basis->name);
+    return giem_hash_text(giem_hash(hash_across(grid), grid->edge[2], (grid->cells[2] + 1) * sizeof(double)),
+                          grid->basis->name);
 }
 
 uint64_t giem_hash_earth(const struct giem_earth *earth)
@@ -37,6 +50,8 @@ uint64_t giem_hash_earth(const struct giem_earth *earth)
     uint64_t hash = giem_hash(0, cube->conductivity, cube->cells[0] * cube->cells[1] * cube->cells[2] * sizeof(double));
     for (size_t axis = 0; cube->conductivity && axis < 3; axis++)
         hash = giem_hash(hash, cube->edge[axis], (cube->cells[axis] + 1) * sizeof(double));
+    if (giem_earth_has_cube(earth) && isinf(giem_distance(cube->anomaly.low, cube->anomaly.high)))
+        hash = GIEM_HASH(hash, cube->anomaly);
     for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
         hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->shape), body->material), body->bounds);
         hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->centre), body->half), body->axes);

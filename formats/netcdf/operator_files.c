@@ -1,6 +1,7 @@
 #include "formats/netcdf/operator_files.h"
 
 #include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/modal_files.h"
 #include "support/memory.h"
 
 static void put_lambdas(const struct giem_file *file, const struct giem_sampling *sampling)
@@ -16,49 +17,62 @@ static void put_lambdas(const struct giem_file *file, const struct giem_sampling
     free(lambda);
 }
 
-void giem_write_hint(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
-                     const struct giem_hint *hint)
+static struct giem_sampling get_lambdas(const struct giem_file *file)
 {
-    struct giem_file file = giem_file_create(
-        path, "hint", "Horizontal integrals: the digital filter, and the spectra of its Gaussians between cells",
-        lineage);
-    giem_put_grid(&file, grid);
-    put_lambdas(&file, &hint->filter.sampling);
-    giem_add_dimension(&file, "gaussian", hint->filter.gaussians);
-    giem_add_dimension(&file, "with_derivatives", 2);
-    giem_add_dimension(&file, "test_degree", hint->degrees);
-    giem_add_dimension(&file, "source_degree", hint->degrees);
-    giem_add_dimension(&file, "derivative", GIEM_ORDERS);
-    giem_add_dimension(&file, "kx", hint->wavenumbers[0]);
-    giem_add_dimension(&file, "ky", hint->wavenumbers[1]);
-    giem_put(&file,
+    double values[2];
+    giem_get_numbers(file, "log_lambda_step_and_first_multiple", values, 2);
+    return (struct giem_sampling){values[0], values[1], giem_dimension(file, "lambda")};
+}
+
+static bool is_by_modes(const struct giem_file *file) { return giem_has_attribute(file, "operator"); }
+
+static void put_filter_spectra(const struct giem_file *file, const struct giem_hint *hint)
+{
+    put_lambdas(file, &hint->filter.sampling);
+    giem_add_dimension(file, "gaussian", hint->filter.gaussians);
+    giem_add_dimension(file, "with_derivatives", 2);
+    giem_add_dimension(file, "test_degree", hint->degrees);
+    giem_add_dimension(file, "source_degree", hint->degrees);
+    giem_add_dimension(file, "derivative", GIEM_ORDERS);
+    giem_add_dimension(file, "kx", hint->wavenumbers[0]);
+    giem_add_dimension(file, "ky", hint->wavenumbers[1]);
+    giem_put(file,
              (struct giem_variable){"gaussian", "gaussian", "m2", "t of the Gaussian exp(-lambda^2 t)", GIEM_DOUBLE},
              hint->filter.t);
-    giem_put(&file,
+    giem_put(file,
              (struct giem_variable){"fit", "with_derivatives gaussian lambda", "1",
                                     "turns a kernel's samples into the Gaussians' coefficients", GIEM_DOUBLE},
              hint->filter.fit);
-    giem_put(&file,
+    giem_put(file,
              (struct giem_variable){
                  "x_spectrum", "test_degree source_degree derivative kx gaussian", NULL,
                  "real part, or imaginary where the first three indices have an odd sum; m^-derivative", GIEM_DOUBLE},
              hint->table[0]);
-    giem_put(&file,
+    giem_put(file,
              (struct giem_variable){"y_spectrum", "test_degree source_degree derivative ky gaussian", NULL,
                                     "as x_spectrum, along y", GIEM_DOUBLE},
              hint->table[1]);
+}
+
+void giem_write_hint(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
+                     const struct giem_horizontal *horizontal)
+{
+    const bool by_modes = grid->method == GIEM_BY_MODES;
+    const char *title =
+        by_modes ? "Horizontal integrals: the lateral modes of each axis"
+                 : "Horizontal integrals: the digital filter, and the spectra of its Gaussians between cells";
+    struct giem_file file = giem_file_create(path, "hint", title, lineage);
+    giem_put_grid(&file, grid);
+    if (by_modes) giem_put_lateral_modes(&file, horizontal->lateral);
+    else put_filter_spectra(&file, &horizontal->fft);
     giem_file_commit(&file);
 }
 
-struct giem_hint giem_read_hint(const struct giem_file *file)
+static struct giem_hint get_filter_spectra(const struct giem_file *file)
 {
     const size_t gaussians = giem_dimension(file, "gaussian"), lambdas = giem_dimension(file, "lambda");
-    double sampling[2];
-    giem_get_numbers(file, "log_lambda_step_and_first_multiple", sampling, 2);
     struct giem_hint hint = {
-        .filter = {{sampling[0], sampling[1], lambdas},
-                   gaussians,
-                   giem_get(file, "gaussian", GIEM_DOUBLE, gaussians),
+        .filter = {get_lambdas(file), gaussians, giem_get(file, "gaussian", GIEM_DOUBLE, gaussians),
                    giem_get(file, "fit", GIEM_DOUBLE, 2 * gaussians * lambdas)},
         .degrees = giem_dimension(file, "test_degree"),
         .wavenumbers = {giem_dimension(file, "kx"), giem_dimension(file, "ky")},
@@ -67,6 +81,14 @@ struct giem_hint giem_read_hint(const struct giem_file *file)
         hint.table[axis] = giem_get(file, axis ? "y_spectrum" : "x_spectrum", GIEM_DOUBLE,
                                     hint.degrees * hint.degrees * GIEM_ORDERS * hint.wavenumbers[axis] * gaussians);
     return hint;
+}
+
+struct giem_horizontal giem_read_hint(const struct giem_file *file)
+{
+    struct giem_horizontal horizontal = {.lateral = {{0}}};
+    if (is_by_modes(file)) giem_get_lateral_modes(file, horizontal.lateral);
+    else horizontal.fft = get_filter_spectra(file);
+    return horizontal;
 }
 
 void giem_write_vint(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
@@ -79,12 +101,11 @@ void giem_write_vint(const char *path, const struct giem_lineage *lineage, const
     struct giem_file file = giem_file_create(
         path, "vint", "Vertical integrals: between layers n < m, upper(n) * product of the thetas between * lower(m)",
         lineage);
-    const struct giem_sampling sampling = giem_tensor_sampling(grid);
     const char *names[GIEM_MOST_PROFILES];
     for (size_t p = 0; p < vint->profiles.count; p++)
         names[p] = profile_names[vint->profiles.profile[p].port][vint->profiles.profile[p].degree];
     giem_put_grid(&file, grid);
-    put_lambdas(&file, &sampling);
+    put_lambdas(&file, &vint->sampling);
     giem_put_strings(&file, "mode", "mode of the layered earth", (const char *const[]){"TE", "TM"}, GIEM_MODES);
     giem_put_strings(&file, "profile", "mode, direction of the current, and polynomial in depth", names,
                      vint->profiles.count);
@@ -112,9 +133,9 @@ struct giem_vint giem_read_vint(const struct giem_file *file)
     struct giem_grid grid = giem_read_grid(file);
     struct giem_vint vint = {.period = file->lineage.period,
                              .nz = grid.cells[2],
-                             .lambdas = giem_dimension(file, "lambda"),
+                             .sampling = get_lambdas(file),
                              .profiles = giem_profiles_of(grid.basis)};
-    const size_t reals = 2 * vint.lambdas * vint.nz, count = vint.profiles.count;
+    const size_t reals = 2 * vint.sampling.count * vint.nz, count = vint.profiles.count;
     vint.upper = giem_get(file, "upper", GIEM_DOUBLE, reals * count);
     vint.lower = giem_get(file, "lower", GIEM_DOUBLE, reals * count);
     vint.theta = giem_get(file, "theta", GIEM_DOUBLE, reals * GIEM_MODES);
@@ -143,30 +164,42 @@ static void put_blocks(const struct giem_file *file, const struct giem_tensor *t
     }
 }
 
-void giem_write_tensor(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
-                       const struct giem_tensor *tensor)
+static void put_fft_spectra(const struct giem_file *file, const struct giem_tensor *tensor)
 {
-    struct giem_file file = giem_file_create(
-        path, "tensor",
-        "Spectra of the Green's tensor, 0 to Nyquist: each block is the sum of its weights times its directions",
-        lineage);
-    giem_put_grid(&file, grid);
-    put_blocks(&file, tensor);
-    giem_add_dimension(&file, "kx", tensor->wavenumbers[0]);
-    giem_add_dimension(&file, "ky", tensor->wavenumbers[1]);
-    giem_add_dimension(&file, "weight", tensor->first_weight[tensor->blocks.count]);
-    giem_add_dimension(&file, "direction_entry", tensor->first_direction[tensor->blocks.count] / 2);
-    giem_put(&file,
+    put_blocks(file, tensor);
+    giem_add_dimension(file, "kx", tensor->wavenumbers[0]);
+    giem_add_dimension(file, "ky", tensor->wavenumbers[1]);
+    giem_add_dimension(file, "weight", tensor->first_weight[tensor->blocks.count]);
+    giem_add_dimension(file, "direction_entry", tensor->first_direction[tensor->blocks.count] / 2);
+    giem_put(file,
              (struct giem_variable){"directions", "direction_entry complex", "1",
                                     "block by block, each direction's entries row by row", GIEM_DOUBLE},
              tensor->direction);
-    giem_define(&file, (struct giem_variable){"weights", "kx ky weight", "1",
-                                              "block by block, the weight of each direction", GIEM_DOUBLE});
-    giem_put_part(&file, "weights", (struct giem_part){.first = tensor->kx}, tensor->weight);
+    giem_define(file, (struct giem_variable){"weights", "kx ky weight", "1",
+                                             "block by block, the weight of each direction", GIEM_DOUBLE});
+    giem_put_part(file, "weights", (struct giem_part){.first = tensor->kx}, tensor->weight);
+}
+
+void giem_write_tensor(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
+                       const struct giem_spectra *spectra)
+{
+    const bool by_modes = grid->method == GIEM_BY_MODES;
+    const char *title =
+        by_modes
+            ? "Spectra of the total current, as factors of each layer, and the lateral modes"
+            : "Spectra of the Green's tensor, 0 to Nyquist: each block is the sum of its weights times its directions";
+    struct giem_file file = giem_file_create(path, "tensor", title, lineage);
+    giem_put_grid(&file, grid);
+    if (by_modes) {
+        put_lambdas(&file, &spectra->modal.sampling);
+        giem_put_modal_spectra(&file, &spectra->modal);
+    } else {
+        put_fft_spectra(&file, &spectra->fft);
+    }
     giem_file_commit(&file);
 }
 
-struct giem_tensor giem_read_tensor(const struct giem_file *file)
+static struct giem_tensor get_fft_spectra(const struct giem_file *file)
 {
     struct giem_grid grid = giem_read_grid(file);
     const size_t blocks = giem_blocks_of(&grid).count;
@@ -183,4 +216,10 @@ struct giem_tensor giem_read_tensor(const struct giem_file *file)
     free(stored);
     giem_grid_free(&grid);
     return tensor;
+}
+
+struct giem_spectra giem_read_tensor(const struct giem_file *file)
+{
+    if (is_by_modes(file)) return (struct giem_spectra){.modal = giem_get_modal_spectra(file, get_lambdas(file))};
+    return (struct giem_spectra){.fft = get_fft_spectra(file)};
 }

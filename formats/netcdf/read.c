@@ -99,21 +99,41 @@ void giem_file_close(struct giem_file *file)
     if (file->temporary) giem_discard_file(file->temporary);
 }
 
+/* This release, and the earlier ones that compute the same numbers from the same inputs. */
+static bool is_of_trusted_release(const struct giem_file *file)
+{
+    static const char *const releases[] = {PACKAGE_STRING, "giem 0.1.0"};
+    char source[64];
+    if (!text_attribute(file, "source", source, sizeof source)) return false;
+    for (size_t i = 0; i < GIEM_COUNT(releases); i++)
+        if (strcmp(source, releases[i]) == 0) return true;
+    return false;
+}
+
 enum giem_state giem_file_state(const char *path, const char *kind, const struct giem_lineage *wanted)
 {
     struct giem_file file = {.path = path};
-    char source[64];
     if (access(path, F_OK)) return GIEM_MISSING;
     const enum giem_seal seal = giem_check_seal(path);
     if (seal == GIEM_BROKEN || !open_header(&file, path)) return GIEM_DAMAGED;
-    /* Another release may compute better numbers; a checkpoint is only a first guess, and serves any. */
-    const bool own_release =
-        giem_file_is(&file, "checkpoint") ||
-        (text_attribute(&file, "source", source, sizeof source) && strcmp(source, PACKAGE_STRING) == 0);
-    const bool current = own_release && giem_file_is(&file, kind) && !giem_lineage_conflict(&file.lineage, wanted);
+    /* A checkpoint is only a first guess, so that of any release serves. */
+    const bool trusted = giem_file_is(&file, "checkpoint") || is_of_trusted_release(&file);
+    const bool current = trusted && giem_file_is(&file, kind) && !giem_lineage_conflict(&file.lineage, wanted);
     giem_file_close(&file);
     if (seal != GIEM_SEALED) return GIEM_DAMAGED;
     return current ? GIEM_CURRENT : GIEM_STALE;
+}
+
+bool giem_has_dimension(const struct giem_file *file, const char *name)
+{
+    int id = 0;
+    return nc_inq_dimid(file->id, name, &id) == NC_NOERR;
+}
+
+bool giem_has_attribute(const struct giem_file *file, const char *name)
+{
+    int id = 0;
+    return nc_inq_attid(file->id, NC_GLOBAL, name, &id) == NC_NOERR;
 }
 
 size_t giem_dimension(const struct giem_file *file, const char *name)

@@ -21,6 +21,11 @@ static void check(const struct giem_file *file, int status)
               no_room ? strerror(errno) : nc_strerror(status));
 }
 
+void giem_put_version(const struct giem_file *file, int version)
+{
+    check(file, nc_put_att_int(file->id, NC_GLOBAL, "giem_format_version", NC_INT, 1, &version));
+}
+
 struct giem_file giem_file_create(const char *path, const char *kind, const char *title,
                                   const struct giem_lineage *lineage)
 {
@@ -31,7 +36,6 @@ struct giem_file giem_file_create(const char *path, const char *kind, const char
     check(&file, giem_ranks() > 1 ? nc_create_par(name, NC_NETCDF4, MPI_COMM_WORLD, MPI_INFO_NULL, &file.id)
                                   : nc_create(name, NC_NETCDF4, &file.id));
     free(name);
-    const int version = GIEM_FORMAT_VERSION;
     giem_put_text(&file, NULL, "title", title);
     giem_put_text(&file, NULL, "Conventions", "CF-1.8");
     giem_put_text(&file, NULL, "comment",
@@ -39,7 +43,7 @@ struct giem_file giem_file_create(const char *path, const char *kind, const char
     giem_put_text(&file, NULL, "source", PACKAGE_STRING);
     giem_put_text(&file, NULL, "history", giem_command_line());
     giem_put_text(&file, NULL, "giem_kind", kind);
-    check(&file, nc_put_att_int(file.id, NC_GLOBAL, "giem_format_version", NC_INT, 1, &version));
+    giem_put_version(&file, GIEM_FIRST_FORMAT);
     for (size_t i = 0; i < GIEM_ORIGINS; i++) {
         name = giem_format("hash_of_%s", giem_origin_names[i]);
         snprintf(text, sizeof text, "%016" PRIx64, lineage->hash[i]);

@@ -16,20 +16,41 @@ struct scene {
 /* The slice that holds most active cells; of several, the middle one. */
 static size_t richest_slice(const struct giem_anomaly *anomaly, size_t axis)
 {
-    const size_t count = anomaly->grid.cells[axis];
-    size_t *cells = GIEM_NEW(size_t, count), first = 0;
+    const struct giem_range core = giem_core(&anomaly->grid, axis);
+    const size_t count = core.first + core.count;
+    size_t *cells = GIEM_NEW(size_t, anomaly->grid.cells[axis]), first = core.first;
     for (size_t n = 0; n < anomaly->count; n++) cells[anomaly->cell[n].index[axis]]++;
-    for (size_t i = 0; i < count; i++) first = cells[i] > cells[first] ? i : first;
+    for (size_t i = core.first; i < count; i++) first = cells[i] > cells[first] ? i : first;
     size_t last = first;
     while (last + 1 < count && cells[last + 1] == cells[first]) last++;
     free(cells);
     return (first + last) / 2;
 }
 
-/* The grid with a margin, and the sites that are not far from it. */
+/* An imported mesh has padding of its own, which would dwarf the rest: outer cells that are far wider than most. */
+static struct giem_box detailed_box(const struct giem_grid *grid)
+{
+    const double far_wider = 5;
+    struct giem_box box = giem_core_box(grid);
+    for (size_t axis = 0; axis < 2; axis++) {
+        const struct giem_range core = giem_core(grid, axis);
+        if (grid->uniform[axis]) continue;
+        double *width = GIEM_NEW(double, core.count);
+        for (size_t i = 0; i < core.count; i++) width[i] = giem_width(grid, axis, core.first + i);
+        giem_sort_unique(width, core.count, -1);
+        const double most = far_wider * width[core.count / 2];
+        for (size_t i = core.first; giem_width(grid, axis, i) > most; i++) box.low[axis] = giem_edge(grid, axis, i + 1);
+        for (size_t i = core.first + core.count - 1; giem_width(grid, axis, i) > most; i--)
+            box.high[axis] = giem_edge(grid, axis, i);
+        free(width);
+    }
+    return box;
+}
+
+/* The grid without its padding but with a margin, and the sites that are not far from it. */
 static struct giem_box view_of(const struct giem_grid *grid, const struct giem_sites *sites)
 {
-    const struct giem_box box = giem_grid_box(grid);
+    const struct giem_box box = detailed_box(grid);
     struct giem_box view = box;
     for (size_t n = 0; n < sites->count; n++)
         if (giem_box_distance(&box, sites->point[n]) < 1.5 * giem_distance(box.low, box.high))
@@ -45,6 +66,11 @@ static struct giem_box view_of(const struct giem_grid *grid, const struct giem_s
 
 static void write_box(const struct scene *scene, const size_t axes[2], struct giem_box box, double sigma)
 {
+    for (size_t axis = 0; axis < 3; axis++) {
+        box.low[axis] = fmax(box.low[axis], scene->view.low[axis]);
+        box.high[axis] = fmin(box.high[axis], scene->view.high[axis]);
+    }
+    if (box.low[axes[0]] >= box.high[axes[0]] || box.low[axes[1]] >= box.high[axes[1]]) return;
     fprintf(scene->figure->script, "%.9g %.9g %.9g %.9g %.7g\n", box.low[axes[0]] / 1000, box.high[axes[0]] / 1000,
             box.low[axes[1]] / 1000, box.high[axes[1]] / 1000, 1 / sigma);
 }
@@ -97,7 +123,7 @@ void giem_plot_model(struct giem_plot_request *request)
 {
     struct giem_inputs inputs = giem_inputs_open(request->path, request->paths, "model survey");
     const struct giem_file *survey = giem_input_if_any(&inputs, "survey");
-    struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
+    struct giem_anomaly anomaly = giem_read_described_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
     struct giem_sites sites = survey ? giem_read_sites(survey) : (struct giem_sites){0};
     struct scene scene = {&anomaly, &sites, &request->figure, view_of(&anomaly.grid, &sites), {0}};
     struct giem_span span = GIEM_NO_SPAN;

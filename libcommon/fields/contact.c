@@ -96,6 +96,12 @@ static bool is_usable(const struct giem_contact *contact, const int step[3])
     return (contact->similar >> neighbour_bit(step)) % 2;
 }
 
+static double nearest_within(const struct giem_grid *grid, size_t axis, size_t cell, double position, double margin)
+{
+    const double centre = giem_centre(grid, axis, cell), reach = (0.5 - margin) * giem_width(grid, axis, cell);
+    return fmin(fmax(position, centre - reach), centre + reach);
+}
+
 static void add_cell(struct giem_stencil *stencil, const struct giem_contact *contact, const int step[3], double weight)
 {
     if (fabs(weight) < 1e-12) return;
@@ -105,19 +111,20 @@ static void add_cell(struct giem_stencil *stencil, const struct giem_contact *co
 }
 
 struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const struct giem_contact *contact,
-                                        const double point[3], size_t along)
+                                        const double point[3], size_t along, double margin)
 {
     int step[2][3] = {{0}}, diagonal[3] = {0};
     double part[2] = {0, 0};
     for (size_t i = 0; i < 2; i++) {
         const size_t axis = (along + 1 + i) % 3, own = contact->cell[axis];
-        const double centre = giem_centre(grid, axis, own);
+        const double near = nearest_within(grid, axis, own, point[axis], margin);
         /* Towards the nearer neighbour; at a contact, away from the farther one. */
-        step[i][axis] = point[axis] < centre ? -1 : 1;
+        step[i][axis] = point[axis] < giem_centre(grid, axis, own) ? -1 : 1;
         if (!is_usable(contact, step[i])) step[i][axis] = -step[i][axis];
-        if (is_usable(contact, step[i]))
-            part[i] =
-                (point[axis] - centre) / (giem_centre(grid, axis, step[i][axis] < 0 ? own - 1 : own + 1) - centre);
+        if (is_usable(contact, step[i])) {
+            const double far = nearest_within(grid, axis, step[i][axis] < 0 ? own - 1 : own + 1, point[axis], margin);
+            part[i] = (point[axis] - near) / (far - near);
+        }
         diagonal[axis] = step[i][axis];
     }
     const double both = is_usable(contact, diagonal) ? part[0] * part[1] : 0;
@@ -126,5 +133,9 @@ struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const stru
     add_cell(&stencil, contact, step[0], part[0] - both);
     add_cell(&stencil, contact, step[1], part[1] - both);
     add_cell(&stencil, contact, diagonal, both);
+    for (size_t c = 0; c < stencil.count; c++)
+        for (size_t axis = 0; axis < 3; axis++)
+            stencil.point[c][axis] =
+                axis == along ? point[axis] : nearest_within(grid, axis, stencil.cell[c][axis], point[axis], margin);
     return stencil;
 }

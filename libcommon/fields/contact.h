@@ -1,5 +1,5 @@
 /* Sites in or beside active cells, where the integral for E is singular at the cells' edges.
- * There E is interpolated between the centres of cells of like conductivity. */
+ * There E is interpolated between points inside cells of like conductivity. */
 #ifndef GIEM_FIELDS_CONTACT_H
 #define GIEM_FIELDS_CONTACT_H
 
@@ -18,11 +18,14 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
 struct giem_stencil {
     size_t count;
     size_t cell[4][3];
-    double weight[4];
+    double point[4][3], weight[4];
 };
 
-/* Interpolates to the point across the two axes other than `along`. */
+#define GIEM_AT_CENTRES 0.5
+
+/* Interpolates to the point across the two axes other than `along`. In each cell it takes the nearest place that is
+ * `margin` of the cell's width from its edges. */
 struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const struct giem_contact *contact,
-                                        const double point[3], size_t along);
+                                        const double point[3], size_t along, double margin);
 
 #endif

@@ -4,7 +4,11 @@
 #include "fields/scattered.h"
 #include "filter/filter.h"
 #include "layered/normal.h"
+#include "layered/plane_wave.h"
 #include "support/memory.h"
+
+/* In a cell's widths. */
+#define CLEAR_OF_EDGES 0.2
 
 struct job {
     struct giem_scattering scattering;
@@ -19,9 +23,18 @@ static bool takes_coefficients(const struct job *job, size_t site)
     return job->contact[site].inside && job->scattering.anomaly->grid.basis != &giem_constant_basis;
 }
 
-static bool takes_centres(const struct job *job, size_t site)
+static bool takes_stencil(const struct job *job, size_t site)
 {
     return job->contact[site].touches && !takes_coefficients(job, site);
+}
+
+/* On the FFT's even cells E is taken at their centres. On cells of any width it is taken at the site itself, unless
+ * that is near an edge: an imported cell is often so wide that E changes by a factor of two across it. */
+static struct giem_stencil stencil_for_integral(const struct job *job, size_t site)
+{
+    const struct giem_grid *grid = &job->scattering.anomaly->grid;
+    const double margin = grid->method == GIEM_BY_FFT ? GIEM_AT_CENTRES : CLEAR_OF_EDGES;
+    return giem_stencil_across(grid, &job->contact[site], job->sites->point[site], 2, margin);
 }
 
 static giem_complex *at(const struct job *job, giem_complex *fields, size_t source, size_t site)
@@ -29,21 +42,19 @@ static giem_complex *at(const struct job *job, giem_complex *fields, size_t sour
     return &fields[(source * job->sites->count + site) * GIEM_FIELDS];
 }
 
-/* The sites, then the cell centres that some of them interpolate between. */
+/* The sites, then the points that some of them interpolate between. */
 static double *list_points(const struct job *job, size_t *count)
 {
-    const struct giem_grid *grid = &job->scattering.anomaly->grid;
     size_t room = job->sites->count;
-    for (size_t n = 0; n < job->sites->count; n++) room += takes_centres(job, n) ? 4 : 0;
+    for (size_t n = 0; n < job->sites->count; n++) room += takes_stencil(job, n) ? 4 : 0;
     double(*points)[3] = giem_allocate(room, sizeof *points);
     *count = job->sites->count;
     for (size_t n = 0; n < job->sites->count; n++) {
         for (size_t axis = 0; axis < 3; axis++) points[n][axis] = job->sites->point[n][axis];
-        if (!takes_centres(job, n)) continue;
-        const struct giem_stencil stencil = giem_stencil_across(grid, &job->contact[n], points[n], 2);
+        if (!takes_stencil(job, n)) continue;
+        const struct giem_stencil stencil = stencil_for_integral(job, n);
         for (size_t c = 0; c < stencil.count; c++, ++*count)
-            for (size_t axis = 0; axis < 3; axis++)
-                points[*count][axis] = axis < 2 ? giem_centre(grid, axis, stencil.cell[c][axis]) : points[n][2];
+            for (size_t axis = 0; axis < 3; axis++) points[*count][axis] = stencil.point[c][axis];
     }
     return (double *)points;
 }
@@ -57,8 +68,7 @@ static void add_scattered(const struct job *job, giem_complex *total)
     giem_scattered_fields(&job->scattering, points, count, scattered[0]);
     for (size_t n = 0; n < job->sites->count; n++) {
         struct giem_stencil stencil = {0};
-        if (takes_centres(job, n))
-            stencil = giem_stencil_across(&job->scattering.anomaly->grid, &job->contact[n], job->sites->point[n], 2);
+        if (takes_stencil(job, n)) stencil = stencil_for_integral(job, n);
         for (size_t s = 0; s < sources; s++) {
             giem_complex *field = at(job, total, s, n);
             for (size_t f = job->contact[n].touches ? GIEM_HX : GIEM_EX; f < GIEM_FIELDS; f++)
@@ -86,7 +96,8 @@ static void take_coefficients(const struct job *job, size_t site, giem_complex *
         const double low = giem_edge(grid, axis, own),
                      shape = giem_legendre(grid->basis->function[f].degree[axis],
                                            (point[axis] - low) / (giem_edge(grid, axis, own + 1) - low));
-        const struct giem_stencil stencil = giem_stencil_across(grid, &job->contact[site], point, axis);
+        const struct giem_stencil stencil =
+            giem_stencil_across(grid, &job->contact[site], point, axis, GIEM_AT_CENTRES);
         for (size_t c = 0; c < stencil.count; c++) {
             const struct giem_cell *cell =
                 giem_find_cell(anomaly, stencil.cell[c][0], stencil.cell[c][1], stencil.cell[c][2]);
@@ -103,7 +114,7 @@ static void warn_of_weak_spots(const struct job *job)
 {
     const struct giem_anomaly *anomaly = job->scattering.anomaly;
     size_t n = 0;
-    while (n < job->sites->count && !(job->contact[n].inside && takes_centres(job, n))) n++;
+    while (n < job->sites->count && !(job->contact[n].inside && takes_stencil(job, n))) n++;
     if (n < job->sites->count && giem_contrast(anomaly) > 100)
         giem_warn(
             GIEM_NOWHERE,
@@ -125,9 +136,15 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
     struct giem_site_fields fields = {.normal = GIEM_NEW(giem_complex, values)};
     warn_of_weak_spots(&job);
     for (size_t s = 0; s < count; s++)
-        giem_normal_fields(&anomaly->layers, anomaly->period, &sources[s], points + 3 * own.first, own.count,
+        giem_normal_fields(&anomaly->described, anomaly->period, &sources[s], points + 3 * own.first, own.count,
                            at(&job, fields.normal, s, own.first));
     fields.total = giem_duplicate(fields.normal, values, sizeof *fields.total);
+    for (size_t s = 0; s < count && anomaly->grid.host.count; s++) {
+        const giem_complex gain = sources[s].type == GIEM_PLANE_WAVE ? giem_plane_wave_gain(anomaly) : 1;
+        giem_complex *in_host = at(&job, fields.total, s, own.first);
+        giem_normal_fields(&anomaly->layers, anomaly->period, &sources[s], points + 3 * own.first, own.count, in_host);
+        for (size_t i = 0; i < own.count * GIEM_FIELDS; i++) in_host[i] *= gain;
+    }
     add_scattered(&job, fields.total);
     for (size_t n = 0; n < sites->count; n++)
         if (takes_coefficients(&job, n)) take_coefficients(&job, n, fields.total);
@@ -145,4 +162,15 @@ void giem_site_fields_free(struct giem_site_fields *fields)
 {
     free(fields->normal);
     free(fields->total);
+}
+
+struct giem_cost giem_fields_cost(const struct giem_fields_load *load)
+{
+    /* The normal, the total and the scattered fields; each thread has its own share of the last too. */
+    enum { COPIES = 3, BYTES_ON_DISK = 400 };
+    const struct giem_cost scattered = giem_scattered_cost(load->grid, load->at_once, load->threads);
+    const double values = (double)(load->sites * load->at_once * GIEM_FIELDS * sizeof(giem_complex));
+    return (struct giem_cost){.memory = scattered.memory + (double)(load->ranks * (COPIES + load->threads)) * values,
+                              .disk = (double)(load->sites * load->sources) * BYTES_ON_DISK,
+                              .flops = scattered.flops * (double)load->sources / (double)load->at_once};
 }

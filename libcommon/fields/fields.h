@@ -5,6 +5,7 @@
 #include "layered/coupling.h"
 #include "model/anomaly.h"
 #include "model/survey.h"
+#include "support/cost.h"
 
 /* Both are [source][site][GIEM_FIELDS], in V/m and A/m. */
 struct giem_site_fields {
@@ -15,5 +16,13 @@ struct giem_site_fields {
 struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const struct giem_source *sources,
                                        size_t count, const giem_complex *field, const struct giem_sites *sites);
 void giem_site_fields_free(struct giem_site_fields *fields);
+
+/* Memory is of all ranks together, beside the active cells and their solution. */
+struct giem_fields_load {
+    const struct giem_grid *grid;
+    size_t sites, sources, at_once, ranks, threads;
+};
+
+struct giem_cost giem_fields_cost(const struct giem_fields_load *load);
 
 #endif

@@ -191,3 +191,14 @@ void giem_scattered_fields(const struct giem_scattering *scattering, const doubl
     giem_filter_free(&filter);
     free(placed);
 }
+
+struct giem_cost giem_scattered_cost(const struct giem_grid *grid, size_t sources, size_t threads)
+{
+    enum { PLANES_OF_FUNCTION = 3, FLOPS_OF_COMPLEX_PRODUCT = 8 };
+    const struct giem_sampling sampling = giem_tensor_sampling(grid);
+    const double nz = (double)grid->cells[2], planes = (double)(threads * BATCH * PLANES_OF_FUNCTION);
+    const double layer = (double)grid->cells[0] * (double)grid->cells[1] * (double)(sources * grid->basis->count);
+    return (struct giem_cost){.memory = layer * (nz + planes) * sizeof(giem_complex),
+                              .flops = FLOPS_OF_COMPLEX_PRODUCT * PLANES_OF_FUNCTION * layer * nz *
+                                       (double)giem_gaussian_count(&sampling)};
+}

@@ -4,6 +4,7 @@
 
 #include "layered/coupling.h"
 #include "model/anomaly.h"
+#include "support/cost.h"
 
 struct giem_scattering {
     const struct giem_anomaly *anomaly;
@@ -15,5 +16,8 @@ struct giem_scattering {
 /* Adds to fields[point][source][GIEM_FIELDS]; points are [point][axis]. */
 void giem_scattered_fields(const struct giem_scattering *scattering, const double *points, size_t count,
                            giem_complex *fields);
+
+/* Of all ranks together, for one depth of points. */
+struct giem_cost giem_scattered_cost(const struct giem_grid *grid, size_t sources, size_t threads);
 
 #endif

@@ -80,3 +80,12 @@ void giem_filter_free(struct giem_filter *filter)
     free(filter->t);
     free(filter->fit);
 }
+
+struct giem_cost giem_filter_cost(const struct giem_sampling *sampling)
+{
+    /* The two fits, and what their decompositions hold meanwhile. */
+    enum { FITS = 2, MATRICES = 8, FLOPS_OF_SVD = 20 };
+    const double size = (double)(giem_gaussian_count(sampling) * sampling->count);
+    return (struct giem_cost){MATRICES * size * sizeof(double), FITS * size * sizeof(double),
+                              FITS * FLOPS_OF_SVD * size * (double)sampling->count};
+}

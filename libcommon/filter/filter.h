@@ -7,6 +7,7 @@
 #define GIEM_FILTER_FILTER_H
 
 #include "model/grid.h"
+#include "support/cost.h"
 
 /* lambda_m = exp(step * (first + m)), 1/m */
 struct giem_sampling {
@@ -37,6 +38,7 @@ static inline double giem_lambda(const struct giem_sampling *sampling, size_t m)
 size_t giem_gaussian_count(const struct giem_sampling *sampling);
 struct giem_filter giem_filter_design(struct giem_sampling sampling);
 void giem_filter_free(struct giem_filter *filter);
+struct giem_cost giem_filter_cost(const struct giem_sampling *sampling);
 
 static inline const double *giem_fit(const struct giem_filter *filter, size_t derivatives)
 {

@@ -43,12 +43,28 @@ static void tabulate(struct giem_hint *hint, const struct giem_grid *grid, size_
     free(transform);
 }
 
+static size_t degrees_of(const struct giem_basis *basis)
+{
+    size_t highest = 0;
+    for (size_t f = 0; f < basis->count; f++)
+        highest = giem_max(highest, giem_max(basis->function[f].degree[0], basis->function[f].degree[1]));
+    return highest + 1;
+}
+
+struct giem_cost giem_hint_cost(const struct giem_grid *grid)
+{
+    const struct giem_sampling sampling = giem_tensor_sampling(grid);
+    const size_t tables = degrees_of(grid->basis) * degrees_of(grid->basis) * GIEM_ORDERS;
+    const size_t rows = tables * (giem_wavenumbers(grid, 0) + giem_wavenumbers(grid, 1));
+    const struct giem_cost filter = giem_filter_cost(&sampling);
+    const double bytes = (double)(rows * giem_gaussian_count(&sampling) * sizeof(double));
+    return (struct giem_cost){filter.memory + bytes, filter.disk + bytes, filter.flops};
+}
+
 struct giem_hint giem_hint_compute(const struct giem_grid *grid)
 {
-    struct giem_hint hint = {.filter = giem_filter_design(giem_tensor_sampling(grid))};
-    for (size_t f = 0; f < grid->basis->count; f++)
-        hint.degrees = giem_max(hint.degrees,
-                                1 + giem_max(grid->basis->function[f].degree[0], grid->basis->function[f].degree[1]));
+    struct giem_hint hint = {.filter = giem_filter_design(giem_tensor_sampling(grid)),
+                             .degrees = degrees_of(grid->basis)};
     for (size_t axis = 0; axis < 2; axis++) {
         hint.wavenumbers[axis] = giem_wavenumbers(grid, axis);
         tabulate(&hint, grid, axis);

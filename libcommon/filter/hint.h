@@ -21,6 +21,7 @@ static inline size_t giem_wavenumbers(const struct giem_grid *grid, size_t axis)
 
 struct giem_hint giem_hint_compute(const struct giem_grid *grid);
 void giem_hint_free(struct giem_hint *hint);
+struct giem_cost giem_hint_cost(const struct giem_grid *grid);
 
 static inline double *giem_hint_table(const struct giem_hint *hint, size_t axis, size_t a, size_t b, size_t order)
 {

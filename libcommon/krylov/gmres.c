@@ -10,11 +10,16 @@
 #define CANCELLED 0.02
 /* A residual that a step leaves above this part of itself is a poor next direction. */
 #define STAGNANT 0.9
+/* A residual under this part of the tolerance gives no more directions. It soon would be rounding alone, and the same
+ * direction again and again makes R singular. */
+#define SETTLED 0.01
 
 struct state {
     const struct giem_gmres *problem;
-    struct giem_vectors b, x, residual, direction;
-    struct giem_vectors images, steps; /* C and Z */
+    struct giem_vectors b, x, residual;
+    struct giem_vectors direction; /* and then its image */
+    struct giem_vectors step;
+    struct giem_store images, steps; /* C and Z */
     size_t capacity, last_added, products;
     giem_complex *triangle;   /* R as [column][capacity] */
     giem_complex *projection; /* [source][capacity]: what was taken from the residual since x was last updated */
@@ -44,7 +49,7 @@ static void report(struct state *s, bool exact)
 }
 
 /* Removes the vectors' parts along the basis, and adds them to coefficient[vector][capacity] where that is given. */
-static void project_out(struct state *s, struct giem_vectors basis, struct giem_vectors vectors,
+static void project_out(struct state *s, struct giem_store basis, struct giem_vectors vectors,
                         giem_complex *coefficient)
 {
     giem_vectors_dot(basis, vectors, s->small);
@@ -86,11 +91,11 @@ static size_t choose_directions(struct state *s)
     size_t count = 0;
     for (size_t j = 0; j < s->b.count; j++) {
         const bool stagnant = j < s->last_added && s->relative[j] > STAGNANT * s->before[j];
-        if (s->relative[j] == 0) continue;
+        if (s->relative[j] <= SETTLED * s->problem->tolerance) continue;
         const struct giem_vectors next = giem_vectors_part(s->direction, count, 1);
-        if (stagnant) giem_vector_scale(next.data, 1, s->images.data + (s->images.count - s->last_added + j) * n, n);
+        if (stagnant) giem_store_get(s->images, s->images.count - s->last_added + j, next.data);
         else giem_vector_scale(next.data, 1 / (s->relative[j] * s->b_norm[j]), s->residual.data + j * n, n);
-        project_out(s, giem_vectors_part(s->direction, 0, count), next, NULL);
+        project_out(s, giem_as_store(giem_vectors_part(s->direction, 0, count)), next, NULL);
         const double left = count ? giem_vector_norm(next.data, n) : 1;
         if (left < DEPENDENT) continue;
         if (count) giem_vector_scale(next.data, 1 / left, next.data, n);
@@ -99,18 +104,18 @@ static size_t choose_directions(struct state *s)
     return count;
 }
 
-/* Takes `count` images and steps that lie just past the space into it, less those that add nothing. */
+/* Takes the newest images and their steps into the space, less those that add nothing. */
 static void extend_space(struct state *s, size_t count)
 {
     const size_t old = s->images.count, n = s->b.length;
     giem_complex *columns = memset(s->triangle + old * s->capacity, 0, count * s->capacity * sizeof *columns);
-    project_out(s, s->images, giem_vectors_part(s->images, old, count), columns);
+    project_out(s, s->images, giem_vectors_part(s->direction, 0, count), columns);
     for (size_t j = 0; j < count; j++) {
         const size_t k = s->images.count;
-        const struct giem_vectors image = giem_vectors_part(s->images, old + j, 1);
+        const struct giem_vectors image = giem_vectors_part(s->direction, j, 1);
         giem_complex *column =
             memmove(s->triangle + k * s->capacity, columns + j * s->capacity, s->capacity * sizeof *column);
-        project_out(s, giem_vectors_part(s->images, old, k - old), image, column + old);
+        project_out(s, giem_store_part(s->images, old, k - old), image, column + old);
         double left = giem_vector_norm(image.data, n), taken = 0;
         for (size_t i = 0; i < k; i++) taken += giem_norm2(column[i]);
         if (left < CANCELLED * sqrt(taken)) {
@@ -119,23 +124,23 @@ static void extend_space(struct state *s, size_t count)
         }
         if (!(left > DEPENDENT * sqrt(taken))) continue;
         column[k] = left;
-        giem_vector_scale(s->images.data + k * n, 1 / left, image.data, n);
-        if (k != old + j) giem_vector_scale(s->steps.data + k * n, 1, s->steps.data + (old + j) * n, n);
-        s->step_norm[k] = giem_vector_norm(s->steps.data + k * n, n);
+        giem_store_put(s->images, k, 1 / left, image.data);
+        giem_store_put(s->steps, k, 1, s->step.data + j * n);
+        s->step_norm[k] = giem_vector_norm(s->step.data + j * n, n);
         s->steps.count = ++s->images.count;
     }
     s->last_added = s->images.count - old;
-    project_out(s, giem_vectors_part(s->images, old, s->last_added), s->residual, s->projection + old);
+    project_out(s, giem_store_part(s->images, old, s->last_added), s->residual, s->projection + old);
 }
 
 static void take_step(struct state *s)
 {
     const struct giem_gmres *problem = s->problem;
     const size_t count = choose_directions(s), n = s->b.length;
-    giem_complex *step = s->steps.data + s->steps.count * n;
+    giem_complex *step = s->step.data;
     if (problem->precondition) problem->precondition(problem->context, s->direction.data, step, count);
     else giem_vector_scale(step, 1, s->direction.data, count * n);
-    problem->search(problem->context, step, s->images.data + s->images.count * n, count);
+    problem->search(problem->context, step, s->direction.data, count);
     extend_space(s, count);
 }
 
@@ -196,6 +201,16 @@ static enum giem_gmres_status iterate(struct state *s, bool guessed)
     return GIEM_CONVERGED;
 }
 
+static size_t stored_bytes(bool single) { return single ? sizeof(float complex) : sizeof(giem_complex); }
+
+double giem_gmres_fixed_bytes(double numbers)
+{
+    enum { BLOCKS = 5 }; /* b, x, the residual, the direction and the step */
+    return BLOCKS * numbers * sizeof(giem_complex);
+}
+
+double giem_gmres_step_bytes(double numbers, bool single) { return 2 * numbers * (double)stored_bytes(single); }
+
 enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_vectors b, struct giem_vectors x,
                                   bool guessed)
 {
@@ -207,8 +222,9 @@ enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_
         .capacity = capacity,
         .residual = {giem_duplicate(b.data, b.count * n, sizeof *b.data), b.count, n},
         .direction = {GIEM_NEW(giem_complex, b.count * n), b.count, n},
-        .images = {GIEM_NEW(giem_complex, capacity * n), 0, n},
-        .steps = {GIEM_NEW(giem_complex, capacity * n), 0, n},
+        .step = {GIEM_NEW(giem_complex, b.count * n), b.count, n},
+        .images = {giem_allocate(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
+        .steps = {giem_allocate(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
         .triangle = GIEM_NEW(giem_complex, capacity * capacity),
         .projection = GIEM_NEW(giem_complex, b.count * capacity),
         .small = GIEM_NEW(giem_complex, b.count * capacity),
@@ -223,8 +239,8 @@ enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_
         finite = finite && isfinite(s.b_norm[j]);
     }
     const enum giem_gmres_status status = finite ? iterate(&s, guessed) : GIEM_STALLED;
-    void *const arrays[] = {s.residual.data, s.direction.data, s.images.data, s.steps.data, s.triangle, s.projection,
-                            s.small,         s.step_norm,      s.b_norm,      s.relative,   s.before};
+    void *const arrays[] = {s.residual.data, s.direction.data, s.step.data, s.images.data, s.steps.data, s.triangle,
+                            s.projection,    s.small,          s.step_norm, s.b_norm,      s.relative,   s.before};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
     return status;
 }

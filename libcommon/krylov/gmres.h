@@ -8,15 +8,16 @@
 
 #include "krylov/vectors.h"
 
-typedef void giem_operator(void *context, const giem_complex *x, giem_complex *y, size_t count);
+typedef void giem_linear_map(void *context, const giem_complex *x, giem_complex *y, size_t count);
 
 enum giem_gmres_status { GIEM_CONVERGED, GIEM_OUT_OF_ITERATIONS, GIEM_STALLED, GIEM_INTERRUPTED };
 enum giem_gmres_request { GIEM_GO_ON, GIEM_SAVE, GIEM_SAVE_AND_STOP };
 
 struct giem_gmres {
     void *context;
-    giem_operator *exact, *search, *precondition; /* the last may be NULL */
-    double rounding;                              /* of `search`, relative to its argument */
+    giem_linear_map *exact, *search, *precondition; /* the last may be NULL */
+    double rounding;                                /* of `search`, relative to its argument */
+    bool single;                                    /* keeps the search space in single precision */
     double tolerance;
     size_t most_products, most_steps; /* in all, and between restarts */
     /* Called after each product with the relative residual of every right-hand side. All ranks must answer alike. */
@@ -27,5 +28,9 @@ struct giem_gmres {
 /* Collective. Improves x; `guessed` says that it is not zero. */
 enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_vectors b, struct giem_vectors x,
                                   bool guessed);
+
+/* The memory for a block of so many complex numbers in all: b, x and the work vectors; and each step. */
+double giem_gmres_fixed_bytes(double numbers);
+double giem_gmres_step_bytes(double numbers, bool single);
 
 #endif

@@ -45,3 +45,10 @@ giem_complex *giem_plane_wave_in_cells(const struct giem_grid *grid, const struc
     giem_stack_free(&stack);
     return field;
 }
+
+giem_complex giem_plane_wave_gain(const struct giem_anomaly *anomaly)
+{
+    if (anomaly->grid.host.count == 0) return 1;
+    return giem_plane_wave_at(&anomaly->described, anomaly->period, 0).h /
+           giem_plane_wave_at(&anomaly->layers, anomaly->period, 0).h;
+}

@@ -2,7 +2,7 @@
 #ifndef GIEM_LAYERED_PLANE_WAVE_H
 #define GIEM_LAYERED_PLANE_WAVE_H
 
-#include "model/grid.h"
+#include "model/anomaly.h"
 
 struct giem_plane_wave {
     giem_complex e; /* Ex of mt-x, Ey of mt-y */
@@ -13,5 +13,9 @@ struct giem_plane_wave giem_plane_wave_at(const struct giem_layers *layers, doub
 
 /* The Legendre coefficients of E in each layer of cells, as [z][degree]. */
 giem_complex *giem_plane_wave_in_cells(const struct giem_grid *grid, const struct giem_layers *layers, double period);
+
+/* What turns the wave in the layers that are solved in into the case's own. The two have the same source, so they have
+ * the same H at the surface. */
+giem_complex giem_plane_wave_gain(const struct giem_anomaly *anomaly);
 
 #endif

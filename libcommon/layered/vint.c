@@ -23,16 +23,30 @@ static void integrate_layer(struct giem_vint *vint, const struct giem_stack *sta
             if (giem_port_mode(profile[q].port) == mode)
                 self[q * nz] =
                     factor[p] * factor[q] * giem_slab_self(slab, weighting, giem_profile_weighting(profile[q]));
-        if (profile[p].port == GIEM_TM_VERTICAL) self[p * nz] -= 2 * creal(stack->vertical[s]) / stack->vertical[s];
     }
 }
 
-struct giem_vint giem_vint_compute(const struct giem_grid *grid, const struct giem_layers *layers, double period)
+/* The total current is j + sigma G j. So the field takes the delta of Ez from the integrals, and the total current has
+ * one in Ex and Ey instead, where the two horizontal derivatives will give a factor of lambda^2. */
+static void add_deltas(struct giem_vint *vint, const struct giem_stack *stack, size_t m, size_t s, size_t k, bool total)
 {
-    const struct giem_sampling sampling = giem_tensor_sampling(grid);
+    const size_t count = vint->profiles.count;
+    const double lambda = giem_lambda(&vint->sampling, m);
+    for (size_t p = 0; p < count; p++) {
+        const bool vertical = vint->profiles.profile[p].port == GIEM_TM_VERTICAL;
+        const giem_complex sigma = vertical ? stack->vertical[s] : stack->horizontal[s];
+        giem_complex *self = &vint->self[((m * count + p) * count + p) * vint->nz + k];
+        if (vertical && !total) *self -= 2 * creal(sigma) / sigma;
+        if (!vertical && total) *self += 2 * creal(sigma) / sigma / (lambda * lambda);
+    }
+}
+
+struct giem_vint giem_vint_compute(const struct giem_grid *grid, const struct giem_layers *layers, double period,
+                                   struct giem_sampling sampling)
+{
     struct giem_vint vint = {
-        .period = period, .nz = grid->cells[2], .lambdas = sampling.count, .profiles = giem_profiles_of(grid->basis)};
-    const size_t layer_values = vint.lambdas * vint.nz, count = vint.profiles.count;
+        .period = period, .nz = grid->cells[2], .sampling = sampling, .profiles = giem_profiles_of(grid->basis)};
+    const size_t layer_values = sampling.count * vint.nz, count = vint.profiles.count;
     vint.upper = GIEM_NEW(giem_complex, layer_values * count);
     vint.lower = GIEM_NEW(giem_complex, layer_values * count);
     vint.theta = GIEM_NEW(giem_complex, layer_values * GIEM_MODES);
@@ -40,7 +54,7 @@ struct giem_vint giem_vint_compute(const struct giem_grid *grid, const struct gi
     struct giem_stack stack = giem_stack_cut(layers, period, grid->edge[2], vint.nz + 1);
     const size_t top = giem_stack_edge(&stack, grid->edge[2][0]);
 #pragma omp parallel for schedule(dynamic, 4)
-    for (size_t m = 0; m < vint.lambdas; m++) {
+    for (size_t m = 0; m < sampling.count; m++) {
         struct giem_slab *slab = GIEM_NEW(struct giem_slab, stack.count + 1);
         const double lambda = giem_lambda(&sampling, m);
         for (enum giem_mode_name mode = GIEM_TE; mode < GIEM_MODES; mode++) {
@@ -50,6 +64,7 @@ struct giem_vint giem_vint_compute(const struct giem_grid *grid, const struct gi
                 integrate_layer(&vint, &stack, m, lambda, mode, &slab[top + k], top + k, k);
             }
         }
+        for (size_t k = 0; k < vint.nz; k++) add_deltas(&vint, &stack, m, top + k, k, grid->method == GIEM_BY_MODES);
         free(slab);
     }
     giem_stack_free(&stack);
@@ -62,6 +77,14 @@ void giem_vint_free(struct giem_vint *vint)
     free(vint->lower);
     free(vint->theta);
     free(vint->self);
+}
+
+struct giem_cost giem_vint_cost(const struct giem_grid *grid, struct giem_sampling sampling)
+{
+    enum { FLOPS_OF_SLAB = 2000 };
+    const size_t profiles = giem_profiles_of(grid->basis).count, slabs = sampling.count * grid->cells[2];
+    const double bytes = (double)(slabs * (GIEM_MODES + profiles * (2 + profiles)) * sizeof(giem_complex));
+    return (struct giem_cost){bytes, bytes, (double)(FLOPS_OF_SLAB * slabs)};
 }
 
 void giem_vint_expand(const struct giem_vint *vint, size_t lambda, size_t p, size_t q, giem_complex *matrix)

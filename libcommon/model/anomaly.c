@@ -18,9 +18,10 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
                                         giem_row_reader *read, const void *context)
 {
     struct giem_anomaly anomaly = {.grid = grid,
-                                   .layers = layers,
+                                   .layers = giem_layers_copy(giem_solved_layers(&grid, &layers)),
+                                   .described = layers,
                                    .period = period,
-                                   .background = giem_background(&grid, &layers, period),
+                                   .background = giem_background(&grid, giem_solved_layers(&grid, &layers), period),
                                    .rows = giem_own_share(grid.cells[1])};
     const size_t nx = grid.cells[0], nz = grid.cells[2];
     giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz);
@@ -47,6 +48,7 @@ void giem_anomaly_free(struct giem_anomaly *anomaly)
 {
     giem_grid_free(&anomaly->grid);
     giem_layers_free(&anomaly->layers);
+    giem_layers_free(&anomaly->described);
     free(anomaly->background);
     free(anomaly->row_start);
     free(anomaly->cell);

@@ -13,7 +13,8 @@ struct giem_cell {
 
 struct giem_anomaly {
     struct giem_grid grid;
-    struct giem_layers layers;
+    struct giem_layers layers;    /* the background that the cells differ from: the grid's host, where it has one */
+    struct giem_layers described; /* the case's own, which is the one that results speak of */
     double period;
     giem_complex *background; /* [z][axis] */
     struct giem_range rows;
@@ -35,6 +36,9 @@ static inline size_t giem_unknowns(const struct giem_anomaly *anomaly)
 {
     return anomaly->count * anomaly->grid.basis->count;
 }
+
+/* The memory of so many active cells. */
+static inline double giem_anomaly_bytes(double cells) { return cells * sizeof(struct giem_cell); }
 
 /* NULL where the cell is background, or on another rank. */
 const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k);

@@ -102,7 +102,15 @@ static double blank_background(struct giem_cube *cube, const struct giem_layers 
     return neglected;
 }
 
-struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers)
+static void continue_outward(struct giem_cube *cube)
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (axis < 2 && cube->anomaly.low[axis] == cube->edge[axis][0]) cube->anomaly.low[axis] = -HUGE_VAL;
+        if (cube->anomaly.high[axis] == cube->edge[axis][cube->cells[axis]]) cube->anomaly.high[axis] = HUGE_VAL;
+    }
+}
+
+struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers, bool continues)
 {
     const size_t nx = cube->cells[0], nz = cube->cells[2];
     struct giem_cube_findings findings = {.edge_ratio = 1};
@@ -119,23 +127,43 @@ struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struc
         findings.edge_ratio = ratio;
         findings.edge_depth = cube->edge[2][k];
     }
+    if (continues) continue_outward(cube);
     findings.neglected = blank_background(cube, layers);
     return findings;
 }
 
-bool giem_cube_has_contact(const struct giem_cube *cube, size_t axis, size_t edge)
+/* Whether any two cells across an inner edge differ by more than a fraction. */
+static bool changes_across(const struct giem_cube *cube, size_t axis, size_t edge, double fraction)
 {
     const size_t first = (axis + 1) % 3, second = (axis + 2) % 3;
-    if (edge == 0 || edge == cube->cells[axis]) return true;
     for (size_t n = 0; n < cube->cells[first] * cube->cells[second]; n++) {
         size_t index[3] = {edge, edge, edge};
         index[first] = n % cube->cells[first];
         index[second] = n / cube->cells[first];
         const double beyond = *giem_cube_at(cube, index[0], index[1], index[2]);
         index[axis]--;
-        if (!is_alike(beyond, *giem_cube_at(cube, index[0], index[1], index[2]))) return true;
+        const double before = *giem_cube_at(cube, index[0], index[1], index[2]);
+        if (fabs(beyond - before) > fraction * before) return true;
     }
     return false;
+}
+
+bool giem_cube_has_contact(const struct giem_cube *cube, size_t axis, size_t edge)
+{
+    return edge == 0 || edge == cube->cells[axis] || changes_across(cube, axis, edge, GIEM_CUBE_NOISE);
+}
+
+struct giem_box giem_cube_faces(const struct giem_cube *cube)
+{
+    struct giem_box box = giem_empty_box();
+    for (size_t axis = 0; axis < 3; axis++) {
+        giem_box_include_finite(&box, axis, cube->anomaly.low[axis]);
+        giem_box_include_finite(&box, axis, cube->anomaly.high[axis]);
+        if (isfinite(cube->anomaly.high[axis] - cube->anomaly.low[axis])) continue;
+        for (size_t i = 1; i < cube->cells[axis]; i++)
+            if (changes_across(cube, axis, i, 1e-6)) giem_box_include_finite(&box, axis, cube->edge[axis][i]);
+    }
+    return box;
 }
 
 double giem_cube_sample(const struct giem_cube *cube, const double point[3])
@@ -143,6 +171,8 @@ double giem_cube_sample(const struct giem_cube *cube, const double point[3])
     size_t index[3];
     for (size_t axis = 0; axis < 3; axis++) {
         index[axis] = giem_count_below(cube->edge[axis], cube->cells[axis] + 1, point[axis]);
+        if (index[axis] == 0 && cube->anomaly.low[axis] == -HUGE_VAL) index[axis]++;
+        if (index[axis] > cube->cells[axis] && cube->anomaly.high[axis] == HUGE_VAL) index[axis]--;
         if (index[axis] == 0 || index[axis] > cube->cells[axis]) return 0;
     }
     return *giem_cube_at(cube, index[0] - 1, index[1] - 1, index[2] - 1);

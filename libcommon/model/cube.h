@@ -13,7 +13,7 @@ struct giem_cube {
     size_t cells[3];
     double *edge[3];         /* ascending, m */
     double *conductivity;    /* [y][x][z]; after giem_cube_subtract, 0 where the background shows */
-    struct giem_box anomaly; /* of the cells that differ */
+    struct giem_box anomaly; /* of the cells that differ; infinite where they continue outward */
 };
 
 static inline double *giem_cube_at(const struct giem_cube *cube, size_t i, size_t j, size_t k)
@@ -37,13 +37,16 @@ struct giem_cube_findings {
     bool reaches_bottom;
 };
 
-/* Blanks the cells that equal the background. */
-struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers);
+/* Blanks the cells that equal the background. The outermost and the lowest of the others may continue outward. */
+struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struct giem_layers *layers, bool continues);
+
+/* As giem_earth_faces. */
+struct giem_box giem_cube_faces(const struct giem_cube *cube);
 
 /* Whether the conductivity changes anywhere across this edge of an axis. */
 bool giem_cube_has_contact(const struct giem_cube *cube, size_t axis, size_t edge);
 
-/* 0 outside the cube. */
+/* 0 outside the cube, except where it continues outward. */
 double giem_cube_sample(const struct giem_cube *cube, const double point[3]);
 
 #endif

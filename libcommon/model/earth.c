@@ -22,6 +22,44 @@ struct giem_box giem_earth_bounds(const struct giem_earth *earth)
     return box;
 }
 
+struct giem_box giem_earth_faces(const struct giem_earth *earth)
+{
+    struct giem_box box = giem_earth_has_cube(earth) ? giem_cube_faces(&earth->cube) : giem_empty_box();
+    for (size_t b = 0; b < earth->bodies; b++)
+        for (size_t axis = 0; axis < 3; axis++) {
+            giem_box_include_finite(&box, axis, earth->body[b].bounds.low[axis]);
+            giem_box_include_finite(&box, axis, earth->body[b].bounds.high[axis]);
+        }
+    return box;
+}
+
+bool giem_earth_has_cube(const struct giem_earth *earth)
+{
+    return earth->cube.conductivity && earth->cube.anomaly.low[0] < earth->cube.anomaly.high[0];
+}
+
+bool giem_earth_is_empty(const struct giem_earth *earth) { return earth->bodies == 0 && !giem_earth_has_cube(earth); }
+
+bool giem_earth_is_endless_across(const struct giem_earth *earth)
+{
+    const struct giem_box box = giem_earth_bounds(earth);
+    return !giem_earth_is_empty(earth) && (isinf(box.high[0] - box.low[0]) || isinf(box.high[1] - box.low[1]));
+}
+
+double giem_least_skin_depth(const struct giem_earth *earth, double top, double bottom, double period)
+{
+    const struct giem_cube *cube = &earth->cube;
+    double depth = HUGE_VAL, sigma = 0;
+    for (size_t b = 0; b < earth->bodies; b++)
+        if (earth->body[b].bounds.low[2] < bottom && earth->body[b].bounds.high[2] > top)
+            depth = fmin(depth, giem_material_skin_depth(&earth->body[b].material, period));
+    for (size_t k = 0; k < cube->cells[2]; k++)
+        for (size_t n = 0;
+             cube->edge[2][k] < bottom && cube->edge[2][k + 1] > top && n < cube->cells[0] * cube->cells[1]; n++)
+            sigma = fmax(sigma, cube->conductivity[n * cube->cells[2] + k]);
+    return sigma > 0 ? fmin(depth, giem_skin_depth(sigma, period)) : depth;
+}
+
 bool giem_earth_is_dispersive(const struct giem_earth *earth)
 {
     bool dispersive = false;

@@ -15,8 +15,19 @@ struct giem_earth {
 
 void giem_earth_free(struct giem_earth *earth);
 
-/* Around all that is not background; its low corner is infinite where there is nothing. */
+/* Around all that is not background. It is infinite on each side where structure has no end. */
 struct giem_box giem_earth_bounds(const struct giem_earth *earth);
+
+/* Around the faces at which the structure changes. Along an axis where it never does, low is above high. */
+struct giem_box giem_earth_faces(const struct giem_earth *earth);
+
+bool giem_earth_is_empty(const struct giem_earth *earth);
+bool giem_earth_has_cube(const struct giem_earth *earth); /* one that differs from the layers */
+bool giem_earth_is_endless_across(const struct giem_earth *earth);
+
+/* The best conductor's skin depth between two depths; infinite where there is no body. */
+double giem_least_skin_depth(const struct giem_earth *earth, double top, double bottom, double period);
+
 bool giem_earth_is_dispersive(const struct giem_earth *earth);
 
 struct giem_raster {

@@ -2,6 +2,8 @@
 
 #include "support/memory.h"
 
+const char *const giem_method_names[2] = {[GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes"};
+
 void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step)
 {
     free(grid->edge[axis]);
@@ -44,6 +46,34 @@ struct giem_box giem_grid_box(const struct giem_grid *grid)
         box.high[axis] = giem_edge(grid, axis, grid->cells[axis]);
     }
     return box;
+}
+
+struct giem_box giem_core_box(const struct giem_grid *grid)
+{
+    struct giem_box box;
+    double widest = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const struct giem_range core = giem_core(grid, axis);
+        box.low[axis] = giem_edge(grid, axis, core.first);
+        box.high[axis] = giem_edge(grid, axis, core.first + core.count);
+        if (axis == 2 || !grid->uniform[axis]) widest = fmax(widest, box.high[axis] - box.low[axis]);
+    }
+    for (size_t axis = 0; axis < 2; axis++) {
+        if (!grid->uniform[axis]) continue;
+        box.low[axis] = giem_centre(grid, axis, 0) - widest / 2;
+        box.high[axis] = giem_centre(grid, axis, 0) + widest / 2;
+    }
+    return box;
+}
+
+double *giem_core_edges(const struct giem_grid *grid, size_t axis)
+{
+    const struct giem_range core = giem_core(grid, axis);
+    const struct giem_box box = giem_core_box(grid);
+    double *edge = giem_duplicate(grid->edge[axis] + core.first, core.count + 1, sizeof *edge);
+    edge[0] = box.low[axis];
+    edge[core.count] = box.high[axis];
+    return edge;
 }
 
 double giem_shortest_side(const struct giem_grid *grid)
@@ -96,10 +126,11 @@ struct giem_grid giem_thinned(const struct giem_grid *grid, size_t most)
 {
     struct giem_grid thinned = giem_grid_copy(grid);
     for (size_t axis = 0; axis < 2; axis++) {
-        thinned.cells[axis] = giem_min(grid->cells[axis], most);
+        const size_t cells = giem_min(grid->cells[axis], most);
+        thinned.cells[axis] = cells;
         thinned.step[axis] = 0;
-        for (size_t i = 0; i <= thinned.cells[axis]; i++)
-            thinned.edge[axis][i] = grid->edge[axis][i * grid->cells[axis] / thinned.cells[axis]];
+        for (size_t i = 0; i < cells; i++)
+            thinned.edge[axis][i + 1] = grid->edge[axis][(i + 1) * grid->cells[axis] / cells];
     }
     return thinned;
 }
@@ -109,12 +140,14 @@ struct giem_grid giem_grid_copy(const struct giem_grid *grid)
     struct giem_grid copy = *grid;
     for (size_t axis = 0; axis < 3; axis++)
         if (grid->edge[axis]) copy.edge[axis] = giem_duplicate(grid->edge[axis], grid->cells[axis] + 1, sizeof(double));
+    copy.host = giem_layers_copy(&grid->host);
     return copy;
 }
 
 void giem_grid_free(struct giem_grid *grid)
 {
     for (size_t axis = 0; axis < 3; axis++) free(grid->edge[axis]);
+    giem_layers_free(&grid->host);
 }
 
 struct giem_box giem_empty_box(void)
@@ -128,6 +161,13 @@ void giem_box_include(struct giem_box *box, const double point[3])
         box->low[axis] = fmin(box->low[axis], point[axis]);
         box->high[axis] = fmax(box->high[axis], point[axis]);
     }
+}
+
+void giem_box_include_finite(struct giem_box *box, size_t axis, double position)
+{
+    if (!isfinite(position)) return;
+    box->low[axis] = fmin(box->low[axis], position);
+    box->high[axis] = fmax(box->high[axis], position);
 }
 
 double giem_box_distance(const struct giem_box *box, const double point[3])

@@ -4,12 +4,30 @@
 
 #include "model/basis.h"
 #include "model/material.h"
+#include "support/team.h"
+
+/* How the operator is applied: see operator/operator.h. */
+enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES };
+
+extern const char *const giem_method_names[2];
+
+enum { GIEM_HIGHEST_DEGREE = 8 };
 
 struct giem_grid {
     size_t cells[3];
     double *edge[3]; /* m: cells + 1 on each axis, ascending */
     const struct giem_basis *basis;
-    double step[2]; /* m: the one width of all cells along x and y, which the FFT needs; 0 on an uneven axis */
+    enum giem_method method;
+
+    /* For the FFT. */
+    double step[2]; /* m: the one width of all cells along x and y; 0 on an uneven axis */
+
+    /* For the modes. */
+    size_t degree;
+    double wall[2][2];       /* m: [axis][low, high]; on the outermost edge where structure has no end */
+    bool uniform[2];         /* nothing varies along the axis, and it has one cell */
+    size_t padding[3][2];    /* how many of the first and of the last cells only carry structure outward */
+    struct giem_layers host; /* the background to solve in; no layers where that is the case's own */
 };
 
 struct giem_box {
@@ -44,6 +62,26 @@ static inline double giem_column_side(const struct giem_grid *grid, size_t i, si
     return fmin(giem_width(grid, 0, i), giem_width(grid, 1, j));
 }
 
+/* The cells of an axis that are not padding. */
+static inline struct giem_range giem_core(const struct giem_grid *grid, size_t axis)
+{
+    const size_t *padding = grid->padding[axis];
+    return (struct giem_range){padding[0], grid->cells[axis] - padding[0] - padding[1]};
+}
+
+/* Whether the cells along x or y run right up to the low (0) or the high (1) wall. */
+static inline bool giem_reaches_wall(const struct giem_grid *grid, size_t axis, size_t side)
+{
+    return grid->method == GIEM_BY_MODES && grid->wall[axis][side] == grid->edge[axis][side ? grid->cells[axis] : 0];
+}
+
+/* The background that the equation is solved in, where the case describes the given one. */
+static inline const struct giem_layers *giem_solved_layers(const struct giem_grid *grid,
+                                                           const struct giem_layers *described)
+{
+    return grid->host.count ? &grid->host : described;
+}
+
 /* Gives x or y cells of one width. */
 void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step);
 
@@ -56,6 +94,13 @@ size_t giem_cell_at(const struct giem_grid *grid, size_t axis, double position);
 
 struct giem_box giem_cell_box(const struct giem_grid *grid, size_t i, size_t j, size_t k);
 struct giem_box giem_grid_box(const struct giem_grid *grid);
+
+/* Around the cells that are not padding. Along a uniform axis it is as wide as along the other. */
+struct giem_box giem_core_box(const struct giem_grid *grid);
+
+/* The edges of the cells that are not padding, within giem_core_box: one more than giem_core counts. */
+double *giem_core_edges(const struct giem_grid *grid, size_t axis);
+
 double giem_shortest_side(const struct giem_grid *grid);
 
 /* The background's conductivity in each layer of cells, as [z][axis]. */
@@ -78,6 +123,7 @@ void giem_grid_free(struct giem_grid *grid);
 
 struct giem_box giem_empty_box(void);
 void giem_box_include(struct giem_box *box, const double point[3]);
+void giem_box_include_finite(struct giem_box *box, size_t axis, double position);
 double giem_box_distance(const struct giem_box *box, const double point[3]);
 
 #endif

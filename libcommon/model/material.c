@@ -1,10 +1,18 @@
 #include "model/material.h"
 
-#include <stdlib.h>
+#include "support/memory.h"
 
 struct giem_material giem_isotropic(double conductivity)
 {
     return (struct giem_material){.conductivity = {conductivity, conductivity, conductivity}};
+}
+
+bool giem_same_material(const struct giem_material *a, const struct giem_material *b)
+{
+    for (size_t axis = 0; axis < 3; axis++)
+        if (a->conductivity[axis] != b->conductivity[axis]) return false;
+    return a->permittivity == b->permittivity && a->chargeability == b->chargeability &&
+           a->time_constant == b->time_constant && a->exponent == b->exponent;
 }
 
 bool giem_is_dispersive(const struct giem_material *material)
@@ -36,6 +44,13 @@ double giem_material_skin_depth(const struct giem_material *material, double per
 size_t giem_layer_at(const struct giem_layers *layers, double depth)
 {
     return giem_max(giem_count_below(layers->top, layers->count, depth), 1) - 1;
+}
+
+struct giem_layers giem_layers_copy(const struct giem_layers *layers)
+{
+    if (layers->count == 0) return (struct giem_layers){0};
+    return (struct giem_layers){layers->count, giem_duplicate(layers->top, layers->count, sizeof *layers->top),
+                                giem_duplicate(layers->material, layers->count, sizeof *layers->material)};
 }
 
 void giem_layers_free(struct giem_layers *layers)

@@ -20,6 +20,7 @@ struct giem_layers {
 };
 
 struct giem_material giem_isotropic(double conductivity);
+bool giem_same_material(const struct giem_material *a, const struct giem_material *b);
 bool giem_is_dispersive(const struct giem_material *material);
 
 /* The complex conductivity along each axis. A period of 0 stands for direct current. */
@@ -31,6 +32,7 @@ double giem_material_skin_depth(const struct giem_material *material, double per
 /* A depth on an interface belongs to the layer beneath it; the air counts as the first. */
 size_t giem_layer_at(const struct giem_layers *layers, double depth);
 
+struct giem_layers giem_layers_copy(const struct giem_layers *layers);
 void giem_layers_free(struct giem_layers *layers);
 
 #endif

@@ -50,11 +50,11 @@ static double *vertical_of(const struct block_terms *terms, const struct giem_vi
 {
     const struct giem_block *block = terms->block;
     const size_t nz = vint->nz;
-    giem_complex *vertical = GIEM_NEW(giem_complex, terms->count * vint->lambdas * block->entries),
+    giem_complex *vertical = GIEM_NEW(giem_complex, terms->count * vint->sampling.count * block->entries),
                  *matrix = GIEM_NEW(giem_complex, nz * nz);
     for (enum giem_mode_name mode = GIEM_TE; mode < GIEM_MODES; mode++) {
-        giem_complex *entry = &vertical[terms->of[mode] * vint->lambdas * block->entries];
-        for (size_t m = 0; terms->sign[mode] != 0 && m < vint->lambdas; m++) {
+        giem_complex *entry = &vertical[terms->of[mode] * vint->sampling.count * block->entries];
+        for (size_t m = 0; terms->sign[mode] != 0 && m < vint->sampling.count; m++) {
             giem_vint_expand(vint, m, vint->profiles.of[block->test][mode], vint->profiles.of[block->source][mode],
                              matrix);
             for (size_t row = 0; row < nz; row++)
@@ -121,7 +121,7 @@ static size_t weights_of(const struct block_terms *terms)
 
 static void factor_block(struct block_terms *terms, const struct giem_hint *hint, const struct giem_vint *vint)
 {
-    const size_t gaussians = hint->filter.gaussians, lambdas = vint->lambdas, reals = 2 * terms->block->entries;
+    const size_t gaussians = hint->filter.gaussians, lambdas = vint->sampling.count, reals = 2 * terms->block->entries;
     double *vertical = vertical_of(terms, vint);
     find_directions(terms, hint, vertical);
     const size_t weights = weights_of(terms);
@@ -200,4 +200,20 @@ struct giem_tensor giem_tensor_assemble(const struct giem_grid *grid, const stru
         weigh_column(&tensor, terms, hint->filter.gaussians, column);
     for (size_t b = 0; b < blocks.count; b++) free(terms[b].mix);
     return tensor;
+}
+
+struct giem_cost giem_assembly_cost(const struct giem_grid *grid, size_t ranks, size_t threads)
+{
+    /* Beside a block's samples, a thread holds about this many sketches of it; and these flops go into each sample. */
+    enum { SKETCHES_HELD = 30, FLOPS_OF_SAMPLE = 600 };
+    const struct giem_sampling sampling = giem_tensor_sampling(grid);
+    const struct giem_tensor_size tensor = giem_tensor_size(grid);
+    const size_t nz = grid->cells[2];
+    const double sampled = (double)(threads * nz * nz * (sampling.count + SKETCHES_HELD) * sizeof(giem_complex));
+    const double shared = tensor.directions + tensor.weights / (double)ranks;
+    const double weighting = 2 * tensor.weights / sizeof(double) * (double)giem_gaussian_count(&sampling);
+    return (struct giem_cost){.memory = tensor.directions + fmax(shared, sampled),
+                              .disk = tensor.weights + tensor.directions,
+                              .flops = weighting +
+                                       (double)(FLOPS_OF_SAMPLE * giem_blocks_of(grid).entries * sampling.count)};
 }

@@ -14,4 +14,7 @@
 struct giem_tensor giem_tensor_assemble(const struct giem_grid *grid, const struct giem_hint *hint,
                                         const struct giem_vint *vint);
 
+/* Memory is for one rank, beside the inputs. */
+struct giem_cost giem_assembly_cost(const struct giem_grid *grid, size_t ranks, size_t threads);
+
 #endif

@@ -2,9 +2,13 @@
 
 #include <string.h>
 
+#include "operator/assembly.h"
 #include "operator/kernel.h"
 #include "support/memory.h"
 #include "support/transform.h"
+
+/* Under this size of tensor, true residuals cost more than single precision saves. */
+#define LEAST_BYTES_IN_SINGLE (32 * GIEM_MIB)
 
 struct workspace {
     char *line[2]; /* a row, or a column and its mirror: [position][site] */
@@ -31,12 +35,28 @@ struct giem_convolution {
     size_t *row_counts, *column_counts;
     size_t threads;
     struct workspace *work;
-    struct giem_convolution_time time;
+    struct giem_operator_time time;
 };
 
-struct giem_convolution *giem_convolution_plan(const struct giem_anomaly *anomaly, const struct giem_tensor *tensor,
-                                               struct giem_convolution_setup setup)
+/* The lengths of the arrays, in sites but for the first. */
+struct sizes {
+    size_t width; /* of a site, in complex numbers */
+    size_t by_row, by_column, line;
+};
+
+static struct sizes sizes_of(const struct giem_grid *grid, size_t sources, size_t rows, size_t columns, size_t ranks)
 {
+    const size_t pairs = (sources + 1) / GIEM_PAIR;
+    return (struct sizes){.width = giem_transform_width(pairs * GIEM_PAIR * grid->basis->count * grid->cells[2]),
+                          .by_row = rows * giem_wavenumbers(grid, 0) * 2,
+                          .by_column = ranks > 1 ? grid->cells[1] * columns * 2 : 0,
+                          .line = giem_circulant_length(giem_max(grid->cells[0], grid->cells[1]))};
+}
+
+static void *plan(const struct giem_anomaly *anomaly, const struct giem_spectra *spectra,
+                  struct giem_operator_setup setup)
+{
+    const struct giem_tensor *tensor = &spectra->fft;
     const bool single = setup.single;
     const struct giem_grid *grid = &anomaly->grid;
     struct giem_convolution *c = GIEM_NEW(struct giem_convolution, 1);
@@ -51,14 +71,14 @@ struct giem_convolution *giem_convolution_plan(const struct giem_anomaly *anomal
                                    .nkx = tensor->wavenumbers[0],
                                    .nky = tensor->wavenumbers[1],
                                    .threads = giem_threads()};
-    const size_t width = giem_transform_width((setup.sources + 1) / GIEM_PAIR * c->pair_size);
-    c->site_bytes = width * c->number_bytes;
+    const struct sizes sizes = sizes_of(grid, setup.sources, anomaly->rows.count, c->columns.count, giem_ranks());
+    c->site_bytes = sizes.width * c->number_bytes;
     c->resident = giem_allocate_aligned(c->resident_columns * c->nky * tensor->blocks.entries, c->number_bytes);
     giem_tensor_expand_columns(tensor, c->resident_columns, single, c->resident);
     for (size_t axis = 0; axis < 2; axis++)
-        c->along[axis] = giem_transform_plan(giem_circulant_length(grid->cells[axis]), width, single);
-    c->by_row = giem_allocate_aligned(anomaly->rows.count * c->nkx * 2, c->site_bytes);
-    c->by_column = giem_allocate_aligned(giem_ranks() > 1 ? grid->cells[1] * c->columns.count * 2 : 0, c->site_bytes);
+        c->along[axis] = giem_transform_plan(giem_circulant_length(grid->cells[axis]), sizes.width, single);
+    c->by_row = giem_allocate_aligned(sizes.by_row, c->site_bytes);
+    c->by_column = giem_allocate_aligned(sizes.by_column, c->site_bytes);
     c->row_counts = GIEM_NEW(size_t, giem_ranks());
     c->column_counts = GIEM_NEW(size_t, giem_ranks());
     for (size_t rank = 0; rank < giem_ranks(); rank++) {
@@ -67,8 +87,7 @@ struct giem_convolution *giem_convolution_plan(const struct giem_anomaly *anomal
     }
     c->work = GIEM_NEW(struct workspace, c->threads);
     for (struct workspace *work = c->work; work < c->work + c->threads; work++) {
-        for (size_t sign = 0; sign < 2; sign++)
-            work->line[sign] = giem_allocate_aligned(giem_max(c->along[0].length, c->along[1].length), c->site_bytes);
+        for (size_t sign = 0; sign < 2; sign++) work->line[sign] = giem_allocate_aligned(sizes.line, c->site_bytes);
         work->dense = giem_dense_scratch(&tensor->blocks);
         if (c->resident_columns < c->columns.count)
             work->built =
@@ -77,9 +96,9 @@ struct giem_convolution *giem_convolution_plan(const struct giem_anomaly *anomal
     return c;
 }
 
-void giem_convolution_free(struct giem_convolution *c)
+static void release(void *planned)
 {
-    if (!c) return;
+    struct giem_convolution *c = planned;
     for (struct workspace *work = c->work; work < c->work + c->threads; work++) {
         free(work->line[0]);
         free(work->line[1]);
@@ -229,9 +248,9 @@ static void convolve_column(const struct giem_convolution *c, struct workspace *
     }
 }
 
-void giem_convolution_apply(struct giem_convolution *c, const giem_complex *weight, const giem_complex *x,
-                            giem_complex *y, size_t sources)
+static void apply(void *planned, const giem_complex *weight, const giem_complex *x, giem_complex *y, size_t sources)
 {
+    struct giem_convolution *c = planned;
     const double start = giem_clock();
     const struct vectors vectors = {weight, x, y, sources};
 #pragma omp parallel for schedule(dynamic)
@@ -251,10 +270,65 @@ void giem_convolution_apply(struct giem_convolution *c, const giem_complex *weig
     c->time.total += giem_clock() - start;
 }
 
-struct giem_convolution_time giem_convolution_time(const struct giem_convolution *c)
+static struct giem_operator_time time_of(const void *planned)
 {
-    struct giem_convolution_time time = c->time;
+    const struct giem_convolution *c = planned;
+    struct giem_operator_time time = c->time;
     for (size_t thread = 0; thread < c->threads; thread++)
         time.dense += c->work[thread].dense_seconds / (double)c->threads;
     return time;
 }
+
+static struct giem_operator_cost product_cost(const struct giem_operator_load *load, bool single)
+{
+    const struct giem_grid *grid = load->grid;
+    const size_t nkx = giem_wavenumbers(grid, 0), nky = giem_wavenumbers(grid, 1), ranks = load->ranks;
+    const size_t rows = (grid->cells[1] + ranks - 1) / ranks, columns = (nkx + ranks - 1) / ranks;
+    const struct sizes sizes = sizes_of(grid, load->sources, rows, columns, ranks);
+    const struct giem_tensor_size tensor = giem_tensor_size(grid);
+    const double number_bytes = single ? sizeof(float complex) : sizeof(giem_complex);
+    const double entries = (double)giem_blocks_of(grid).entries, order = (double)(grid->basis->count * grid->cells[2]);
+    /* This rank's own rows in by_column are never touched. */
+    const size_t untouched = sizes.by_column / ranks;
+    const double sites = (double)(sizes.by_row + sizes.by_column - untouched + load->threads * 2 * sizes.line);
+    const double batches = (double)(load->threads * giem_tensor_batch(nky)) * entries * sizeof(giem_complex);
+    return (struct giem_operator_cost){
+        .spectra_bytes = tensor.weights / (double)ranks + tensor.directions,
+        .work_bytes = sites * (double)sizes.width * number_bytes + (single ? 0 : batches),
+        .columns = nkx,
+        .column_bytes = (double)nky * entries * number_bytes,
+        .flops = 8.0 * GIEM_MIRRORS * order * order * (double)(nkx * nky),
+        .expansion_flops = 2.0 * (double)(nkx * nky) * tensor.directions / sizeof(double),
+        .single_pays = tensor.expanded_in_double > LEAST_BYTES_IN_SINGLE};
+}
+
+static struct giem_cost hint_cost(const struct giem_operator_load *load) { return giem_hint_cost(load->grid); }
+
+static struct giem_cost tensor_cost(const struct giem_operator_load *load)
+{
+    return giem_assembly_cost(load->grid, load->ranks, load->threads);
+}
+
+static struct giem_horizontal horizontal(const struct giem_grid *grid)
+{
+    return (struct giem_horizontal){.fft = giem_hint_compute(grid)};
+}
+
+static struct giem_spectra assemble(const struct giem_grid *grid, const struct giem_horizontal *integrals,
+                                    const struct giem_vint *vint)
+{
+    return (struct giem_spectra){.fft = giem_tensor_assemble(grid, &integrals->fft, vint)};
+}
+
+const struct giem_operator_type giem_fft_operator = {
+    .sampling = giem_tensor_sampling,
+    .horizontal = horizontal,
+    .assemble = assemble,
+    .plan = plan,
+    .apply = apply,
+    .time = time_of,
+    .release = release,
+    .hint_cost = hint_cost,
+    .tensor_cost = tensor_cost,
+    .product_cost = product_cost,
+};

@@ -1,8 +1,10 @@
-/* The dense product at one wavenumber. Each packed entry is loaded once for its transpose, the four mirror
- * wavenumbers and two sources. */
+/* The kernels of each instruction set. One is the sweep of modal/sweep.h.
+ * The other is the FFT's dense product at one wavenumber, in which each packed entry is loaded once for its transpose,
+ * the four mirror wavenumbers and two sources. */
 #ifndef GIEM_OPERATOR_KERNEL_H
 #define GIEM_OPERATOR_KERNEL_H
 
+#include "modal/sweep.h"
 #include "operator/blocks.h"
 
 enum { GIEM_MIRRORS = 4, GIEM_PAIR = 2, GIEM_ROW_REALS = 2 * GIEM_MIRRORS * GIEM_PAIR };
@@ -19,6 +21,7 @@ struct giem_kernel {
     const char *name;
     bool (*usable)(void);
     void (*product[2])(const struct giem_dense *dense); /* in double and in single precision */
+    void (*sweep[2])(const struct giem_sweep *sweep);   /* likewise, for the operator by modes */
 };
 
 extern const struct giem_kernel giem_plain_kernel, giem_vector_kernel, giem_avx2_kernel, giem_avx512_kernel;

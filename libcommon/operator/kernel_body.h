@@ -1,5 +1,5 @@
-/* The dense product on vectors, included once for each precision by each instruction set's file, which defines
- * REAL, NAME(x), TARGET, VECTOR_BYTES, and PANEL and TILE, the rows and columns that fit its registers.
+/* The dense product on vectors, which kernel_pair_body.h includes once for each precision. PANEL and TILE are
+ * the rows and columns that fit the instruction set's registers.
  *
  * A row of x holds the four mirrors of two sources: 16 reals, or GROUPS vectors. With `turned` = i x, a complex
  * entry costs two multiply-adds by broadcast scalars and no shuffle. */
@@ -7,18 +7,7 @@
 
 #include "operator/kernel.h"
 
-#define VECTOR NAME(vector)
 #define GROUPS (GIEM_ROW_REALS * sizeof(REAL) / VECTOR_BYTES)
-#define INLINE TARGET static inline __attribute__((always_inline))
-#ifdef __clang__
-/* Clang also tries before inlining has made the counts constant. */
-#pragma clang diagnostic ignored "-Wpass-failed"
-#define UNROLL _Pragma("clang loop unroll(full)")
-#else
-#define UNROLL _Pragma("GCC unroll 16")
-#endif
-
-typedef REAL VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias));
 
 /* One function's layers. */
 struct NAME(side) {
@@ -200,9 +189,4 @@ TARGET static void NAME(product)(const struct giem_dense *dense)
             memcpy(mirror[m] + row * piece, (char *)&x[row * GROUPS] + m * piece, piece);
 }
 
-#undef VECTOR
 #undef GROUPS
-#undef INLINE
-#undef UNROLL
-#undef REAL
-#undef NAME

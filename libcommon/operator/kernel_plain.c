@@ -51,4 +51,5 @@ static void product_single(const struct giem_dense *dense) { product(dense, true
 
 static bool usable(void) { return true; }
 
-const struct giem_kernel giem_plain_kernel = {"plain", usable, {product_double, product_single}};
+const struct giem_kernel giem_plain_kernel = {
+    "plain", usable, {product_double, product_single}, {giem_plain_sweep_double, giem_plain_sweep_single}};

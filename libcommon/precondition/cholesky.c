@@ -7,8 +7,8 @@
 /* The sweeps take this many columns at a time, to load and store the front less often. */
 enum { GROUP = 4 };
 
-typedef double lanes
-    __attribute__((vector_size(GIEM_SWEEP_REALS * sizeof(double)), aligned(sizeof(double)), may_alias));
+/* In entries: how far ahead of a sweep the factor is fetched. */
+enum { LEAST_AHEAD = 1024 };
 
 /* CHOLMOD keeps each supernode as a rectangle; the copy keeps only the trapezoid, in the order of the sweep. */
 struct giem_cholesky {
@@ -18,7 +18,7 @@ struct giem_cholesky {
     bool single;
     void *value;     /* column by column from the diagonal down, the diagonal inverted */
     double *widened; /* one group of columns, where they are kept in single precision */
-    lanes *front;
+    giem_lanes *front;
 };
 
 static void check(const cholmod_common *common)
@@ -73,7 +73,7 @@ static struct giem_cholesky *take_factor(cholmod_factor *factor, bool single)
     c->value = realloc(value, giem_cholesky_bytes(c) + 1);
     if (!c->value) giem_fail("out of memory while factoring the preconditioner");
     c->widened = giem_allocate_aligned(GROUP * tallest, sizeof(double));
-    c->front = giem_allocate_aligned(tallest, sizeof(lanes));
+    c->front = giem_allocate_aligned(tallest, sizeof(giem_lanes));
     return c;
 }
 
@@ -119,11 +119,25 @@ size_t giem_cholesky_bytes(const struct giem_cholesky *c)
     return c->entries * (c->single ? sizeof(float) : sizeof(double));
 }
 
+struct giem_cholesky_cost giem_cholesky_cost(double matrix_entries, double factor_entries, bool single)
+{
+    /* CHOLMOD's rectangles and its workspace, over the trapezoids; and its copies of the matrix, beside ours. */
+    const double rectangles = 1.4, matrix_copies = 4;
+    return (struct giem_cholesky_cost){factor_entries * (double)(single ? sizeof(float) : sizeof(double)),
+                                       rectangles * factor_entries * sizeof(double) +
+                                           matrix_copies * matrix_entries * sizeof(struct giem_entry)};
+}
+
 /* The entries of the first columns of a trapezoid. */
 static inline size_t entries_of(size_t columns, size_t height)
 {
     return columns * height - columns * (columns - 1) / 2;
 }
+
+struct ahead {
+    const char *start;
+    size_t row_bytes;
+};
 
 /* Column j of a trapezoid, indexed by its rows. */
 static inline const double *column_of(const double *trapezoid, size_t height, size_t j)
@@ -131,36 +145,50 @@ static inline const double *column_of(const double *trapezoid, size_t height, si
     return trapezoid + entries_of(j, height) - j;
 }
 
-/* Both take a group's own trapezoid, and the front from its first row on. */
-static inline void sweep_down(const double *group, size_t width, size_t height, lanes *front)
+/* Both take a group's own trapezoid, and the front from its first row on. The factor is far larger than the cache,
+ * so meanwhile they fetch the next group, which lies at `ahead`. */
+static inline __attribute__((always_inline)) void sweep_down(const double *group, size_t width, size_t height,
+                                                             giem_lanes *front, struct ahead ahead)
 {
     const size_t end = width == GROUP ? GROUP : height;
     for (size_t k = 0; k < width; k++) {
         const double *column = column_of(group, height, k);
-        const lanes x = front[k] *= column[k];
+        const giem_lanes x = front[k] *= column[k];
         for (size_t i = k + 1; i < end; i++) front[i] -= column[i] * x;
     }
     if (end == height) return;
     const double *a = group, *b = column_of(group, height, 1), *c = column_of(group, height, 2),
                  *d = column_of(group, height, 3);
-    const lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
-    for (size_t i = end; i < height; i++) front[i] = front[i] - a[i] * xa - b[i] * xb - c[i] * xc - d[i] * xd;
+    const giem_lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
+    for (size_t i = end; i < height; i++) {
+        __builtin_prefetch(ahead.start + i * ahead.row_bytes);
+        front[i] = front[i] - a[i] * xa - b[i] * xb - c[i] * xc - d[i] * xd;
+    }
 }
 
-static inline void sweep_up(const double *group, size_t width, size_t height, lanes *front)
+static inline __attribute__((always_inline)) void sweep_up(const double *group, size_t width, size_t height,
+                                                           giem_lanes *front, struct ahead ahead)
 {
     const size_t end = width == GROUP ? GROUP : height;
     if (end < height) {
         const double *a = group, *b = column_of(group, height, 1), *c = column_of(group, height, 2),
                      *d = column_of(group, height, 3);
-        lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
-        for (size_t i = end; i < height; i++)
-            xa -= a[i] * front[i], xb -= b[i] * front[i], xc -= c[i] * front[i], xd -= d[i] * front[i];
-        front[0] = xa, front[1] = xb, front[2] = xc, front[3] = xd;
+        giem_lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
+        /* Two rows at a time keep twice as many sums in flight. */
+        giem_lanes ya = {0}, yb = {0}, yc = {0}, yd = {0};
+        size_t i = end;
+        for (; i + 1 < height; i += 2) {
+            __builtin_prefetch(ahead.start + i * ahead.row_bytes);
+            const giem_lanes even = front[i], odd = front[i + 1];
+            xa -= a[i] * even, xb -= b[i] * even, xc -= c[i] * even, xd -= d[i] * even;
+            ya -= a[i + 1] * odd, yb -= b[i + 1] * odd, yc -= c[i + 1] * odd, yd -= d[i + 1] * odd;
+        }
+        if (i < height) xa -= a[i] * front[i], xb -= b[i] * front[i], xc -= c[i] * front[i], xd -= d[i] * front[i];
+        front[0] = xa + ya, front[1] = xb + yb, front[2] = xc + yc, front[3] = xd + yd;
     }
     for (size_t k = width; k-- > 0;) {
         const double *column = column_of(group, height, k);
-        lanes x = front[k];
+        giem_lanes x = front[k];
         for (size_t i = k + 1; i < end; i++) x -= column[i] * front[i];
         front[k] = x * column[k];
     }
@@ -176,17 +204,22 @@ GIEM_VECTORISED static size_t sweep_supernode(const struct giem_cholesky *c, siz
                      count = entries_of(columns, height - j);
         const size_t first = down ? position : position - count;
         position = down ? position + count : first;
-        for (size_t i = 0; i < (c->single ? count : 0); i++) c->widened[i] = ((const float *)c->value)[first + i];
+        const size_t real_bytes = c->single ? sizeof(float) : sizeof(double);
+        const size_t distance = giem_max(count, LEAST_AHEAD);
+        const size_t next = down ? giem_min(first + distance, c->entries - count) : first - giem_min(first, distance);
+        const struct ahead ahead = {(const char *)c->value + next * real_bytes, GROUP * real_bytes};
+        if (c->single)
+            for (size_t i = 0; i < count; i++) c->widened[i] = ((const float *)c->value)[first + i];
         const double *group = c->single ? c->widened : (const double *)c->value + first;
-        if (down) sweep_down(group, columns, height - j, c->front + j);
-        else sweep_up(group, columns, height - j, c->front + j);
+        if (down) sweep_down(group, columns, height - j, c->front + j, ahead);
+        else sweep_up(group, columns, height - j, c->front + j, ahead);
     }
     return position;
 }
 
-GIEM_VECTORISED void giem_cholesky_solve(const struct giem_cholesky *c, double *values)
+GIEM_VECTORISED void giem_cholesky_solve(const struct giem_cholesky *c, giem_lanes *values)
 {
-    lanes *x = (lanes *)values, *front = c->front;
+    giem_lanes *x = values, *front = c->front;
     for (size_t step = 0, position = 0; step < 2 * c->supernodes; step++) {
         const bool down = step < c->supernodes;
         const size_t s = down ? step : 2 * c->supernodes - 1 - step;

@@ -5,7 +5,19 @@
 
 #include "support/numbers.h"
 
+/* The real and imaginary parts of two sources. */
 enum { GIEM_SWEEP_REALS = 4 };
+
+typedef double giem_lanes
+    __attribute__((vector_size(GIEM_SWEEP_REALS * sizeof(double)), aligned(sizeof(double)), may_alias));
+
+typedef float giem_single_lanes
+    __attribute__((vector_size(GIEM_SWEEP_REALS * sizeof(float)), aligned(sizeof(float)), may_alias));
+
+static inline __attribute__((always_inline)) void giem_widen_lanes(const giem_single_lanes *from, giem_lanes *to)
+{
+    *to = (giem_lanes){(*from)[0], (*from)[1], (*from)[2], (*from)[3]};
+}
 
 struct giem_entry {
     uint32_t row, column;
@@ -20,7 +32,14 @@ struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry 
 void giem_cholesky_free(struct giem_cholesky *cholesky);
 size_t giem_cholesky_bytes(const struct giem_cholesky *cholesky);
 
-/* In place, on values[unknown][GIEM_SWEEP_REALS]. */
-void giem_cholesky_solve(const struct giem_cholesky *cholesky, double *values);
+/* Bytes, for a matrix and a factor of so many entries: what is kept, and the most while it is being made. */
+struct giem_cholesky_cost {
+    double held, factoring;
+};
+
+struct giem_cholesky_cost giem_cholesky_cost(double matrix_entries, double factor_entries, bool single);
+
+/* In place. */
+void giem_cholesky_solve(const struct giem_cholesky *cholesky, giem_lanes *values);
 
 #endif

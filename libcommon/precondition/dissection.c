@@ -5,7 +5,8 @@
 #include "support/memory.h"
 
 struct dissection {
-    struct giem_element *element;
+    const struct giem_element *element;
+    uint32_t *face;
     size_t *cells, *faces; /* histograms along one axis */
     uint32_t next;
 };
@@ -31,7 +32,7 @@ static void consider_axis(const struct dissection *d, const uint32_t *member, si
     for (size_t i = 0; i < count; i++) {
         const struct giem_element *element = &d->element[member[i]];
         d->cells[element->index[axis]]++;
-        d->faces[element->index[axis]] += element->neighbour[2 * axis + 1] != GIEM_NO_FACE;
+        d->faces[element->index[axis]] += element->neighbour[2 * axis + 1] != GIEM_NOTHING;
     }
     size_t below = 0;
     for (uint32_t after = low; after < high; after++) {
@@ -56,26 +57,27 @@ static void dissect(struct dissection *d, uint32_t *member, size_t count)
     dissect(d, member, below);
     dissect(d, member + below, count - below);
     for (size_t i = 0; i < below; i++) {
-        struct giem_element *element = &d->element[member[i]];
-        const uint32_t across = element->neighbour[2 * plane.axis + 1];
-        if (element->index[plane.axis] == plane.after && across != GIEM_NO_FACE)
-            element->face[2 * plane.axis + 1] = d->element[across].face[2 * plane.axis] = d->next++;
+        const size_t n = member[i], across = d->element[n].neighbour[2 * plane.axis + 1];
+        if (d->element[n].index[plane.axis] == plane.after && across != GIEM_NOTHING)
+            d->face[GIEM_SIDES * n + 2 * plane.axis + 1] = d->face[GIEM_SIDES * across + 2 * plane.axis] = d->next++;
     }
 }
 
-size_t giem_dissect(struct giem_element *elements, size_t count)
+size_t giem_order_faces(const struct giem_mesh *mesh, uint32_t *face)
 {
-    uint32_t *member = GIEM_NEW(uint32_t, count);
-    size_t extent = 1;
-    for (size_t n = 0; n < count; n++) {
+    const size_t *cells = mesh->anomaly->grid.cells, extent = cells[0] + cells[1] + cells[2] + 2;
+    struct dissection d = {mesh->element, face, GIEM_NEW(size_t, extent), GIEM_NEW(size_t, extent), 0};
+    uint32_t *member = GIEM_NEW(uint32_t, mesh->count);
+    for (size_t n = 0; n < mesh->count; n++) {
+        const struct giem_element *element = &mesh->element[n];
         member[n] = (uint32_t)n;
-        for (size_t side = 0; side < 6; side++) {
-            elements[n].face[side] = GIEM_NO_FACE;
-            extent = giem_max(extent, (size_t)elements[n].index[side / 2] + 1);
+        /* An active cell's faces to the air or to a wall belong to it alone, and come first. */
+        for (size_t side = 0; side < GIEM_SIDES; side++) {
+            const bool alone = element->cell != GIEM_NOTHING && element->neighbour[side] == GIEM_NOTHING;
+            face[GIEM_SIDES * n + side] = alone ? d.next++ : GIEM_NOTHING;
         }
     }
-    struct dissection d = {elements, GIEM_NEW(size_t, extent), GIEM_NEW(size_t, extent), 0};
-    dissect(&d, member, count);
+    dissect(&d, member, mesh->count);
     free(d.cells);
     free(d.faces);
     free(member);

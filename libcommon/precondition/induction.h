@@ -1,5 +1,5 @@
-/* Induction, as far as a local operator can stand for it. A field e in a conductor drives a current whose own field
- * screens it, and leaves
+/* Induction for the constant basis, as far as a local operator can stand for it. A field e in a conductor drives a
+ * current whose own field screens it, and leaves
  *
  *     f = inverse(L + i omega mu sigma) L e,
  *
@@ -7,19 +7,17 @@
 #ifndef GIEM_PRECONDITION_INDUCTION_H
 #define GIEM_PRECONDITION_INDUCTION_H
 
-#include "model/anomaly.h"
-
-#define GIEM_NO_CELL UINT32_MAX
+#include "precondition/cholesky.h"
+#include "precondition/mesh.h"
 
 struct giem_induction;
 
-/* `neighbour` has each cell's six among the same cells, and is taken over. NULL where induction is too weak to matter.
- */
-struct giem_induction *giem_induction_plan(const struct giem_anomaly *anomaly, const struct giem_cell *cells,
-                                           size_t count, uint32_t (*neighbour)[6]);
+/* For the mesh's active cells; keeps nothing of it. NULL where induction is too weak to matter. */
+struct giem_induction *giem_induction_plan(const struct giem_mesh *mesh, size_t cells);
 void giem_induction_free(struct giem_induction *induction);
+double giem_induction_bytes(double cells);
 
-/* Replaces e, as [cell][function][two sources], by what is screened away, e - f. */
-void giem_induction_screen(const struct giem_induction *induction, giem_complex *e);
+/* Replaces e, as [cell][axis], by what is screened away, e - f. */
+void giem_induction_screen(const struct giem_induction *induction, giem_lanes *e);
 
 #endif

@@ -72,15 +72,31 @@ static int largest_first(const void *left, const void *right)
     return (a->cells < b->cells) - (a->cells > b->cells);
 }
 
+/* How many patches the workers call for. */
+static size_t parts_for(size_t cells, size_t workers)
+{
+    size_t parts = 1;
+    while (parts < workers && cells >= 2 * parts * FEWEST_CELLS * (parts > 1 ? 4 : 1)) parts *= 2;
+    return parts;
+}
+
 struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers)
 {
     struct giem_patches patches = {0};
     const struct giem_patch all = {.span = {{0, census->columns[0]}, {0, census->columns[1]}}};
-    size_t parts = 1;
-    const size_t cells = giem_census_within(census, all.span[0], all.span[1]);
-    /* One worker cuts as two do, so that a laptop takes the same iterations however it is run. */
-    while (parts < giem_max(workers, 2) && cells >= 2 * parts * FEWEST_CELLS * (parts > 1 ? 4 : 1)) parts *= 2;
-    split(census, all, parts, &patches);
+    split(census, all, parts_for(giem_census_within(census, all.span[0], all.span[1]), workers), &patches);
     if (patches.count) qsort(patches.patch, patches.count, sizeof *patches.patch, largest_first);
     return patches;
+}
+
+struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers)
+{
+    double count = (double)parts_for((size_t)active, workers), cuts[2] = {1, 1};
+    while (active / count > GIEM_MOST_PATCH_CELLS) count *= 2;
+    for (size_t axis = 0; cuts[0] * cuts[1] < count; axis = 1 - axis) cuts[axis] *= 2;
+    /* Each cut adds an overlap on both of its sides. */
+    const double across = sqrt(active / (double)layers), overlap = (double)overlap_of((size_t)(active / count));
+    double cells = active / count;
+    for (size_t axis = 0; axis < 2; axis++) cells *= fmin(cuts[axis], 1 + 2 * overlap * (cuts[axis] - 1) / across);
+    return (struct giem_patch_forecast){count, cells};
 }

@@ -26,4 +26,11 @@ struct giem_patches {
 size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y);
 struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers);
 
+/* The patches that a compact body of so many cells would have, and the cells in each, overlaps included. */
+struct giem_patch_forecast {
+    double count, cells;
+};
+
+struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers);
+
 #endif

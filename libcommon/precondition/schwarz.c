@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include "precondition/network.h"
 #include "precondition/patches.h"
 #include "precondition/potential.h"
 #include "support/memory.h"
@@ -11,13 +12,14 @@ enum { PAIR = 2 };
 struct own_patch {
     size_t count;
     size_t *offset; /* of each cell among those received */
-    struct giem_potential *potential;
+    void *inverse;  /* NULL where its factoring failed */
 };
 
 /* Cells travel ordered by the rank that owns the patch, then by patch; each carries [pair][function][source]. */
 struct giem_schwarz {
     const struct giem_anomaly *anomaly;
     const struct giem_equation *equation;
+    const struct giem_inverse_type *type;
     size_t patches, owned, stride;
     struct own_patch *own;
     size_t *send_counts, *receive_counts;
@@ -27,6 +29,23 @@ struct giem_schwarz {
     size_t *run_start, runs; /* where the cells of each patch start among those sent */
     giem_complex *sent, *received;
 };
+
+static const struct giem_inverse_type *inverse_for(const struct giem_grid *grid)
+{
+    return grid->basis == &giem_constant_basis ? &giem_face_inverse : &giem_network_inverse;
+}
+
+/* With the FFT one worker cuts as two do, so that a laptop takes the same iterations however it is run. The modes'
+ * products are so cheap that the overlap would cost a tenth of the time. */
+static size_t counted_workers(const struct giem_grid *grid, size_t workers)
+{
+    return grid->method == GIEM_BY_FFT ? giem_max(workers, 2) : workers;
+}
+
+static size_t stride_of(const struct giem_grid *grid, size_t sources)
+{
+    return (sources + 1) / PAIR * PAIR * grid->basis->count;
+}
 
 static struct giem_census take_census(const struct giem_anomaly *anomaly)
 {
@@ -96,7 +115,7 @@ static void factor_patches(struct giem_schwarz *s, bool single)
         struct own_patch *own = &s->own[o];
         struct giem_cell *cells = GIEM_NEW(struct giem_cell, own->count);
         for (size_t n = 0; n < own->count; n++) cells[n] = received[own->offset[n]];
-        own->potential = giem_potential_factor(s->anomaly, cells, own->count, single);
+        own->inverse = s->type->factor(s->anomaly, cells, own->count, single);
         free(cells);
     }
     free(received);
@@ -106,13 +125,14 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
                                        size_t sources, bool single)
 {
     const struct giem_census census = take_census(anomaly);
-    const struct giem_patches patches =
-        giem_patches_cut(&census, giem_ranks() * (size_t)giem_team_max((double)giem_threads()));
+    const struct giem_patches patches = giem_patches_cut(
+        &census, counted_workers(&anomaly->grid, giem_ranks() * (size_t)giem_team_max((double)giem_threads())));
     struct giem_schwarz *s = GIEM_NEW(struct giem_schwarz, 1);
     *s = (struct giem_schwarz){.anomaly = anomaly,
                                .equation = equation,
+                               .type = inverse_for(&anomaly->grid),
                                .patches = patches.count,
-                               .stride = (sources + 1) / PAIR * PAIR * anomaly->grid.basis->count,
+                               .stride = stride_of(&anomaly->grid, sources),
                                .send_counts = GIEM_NEW(size_t, giem_ranks()),
                                .receive_counts = GIEM_NEW(size_t, giem_ranks())};
     list_sent(s, &patches);
@@ -129,7 +149,7 @@ void giem_schwarz_free(struct giem_schwarz *s)
 {
     if (!s) return;
     for (size_t o = 0; o < s->owned; o++) {
-        giem_potential_free(s->own[o].potential);
+        if (s->own[o].inverse) s->type->release(s->own[o].inverse);
         free(s->own[o].offset);
     }
     if (s->received != s->sent) free(s->received);
@@ -159,9 +179,13 @@ void giem_schwarz_apply(struct giem_schwarz *s, const giem_complex *residual, gi
     }
     if (giem_ranks() > 1) giem_team_exchange(s->sent, s->send_counts, s->received, s->receive_counts, bytes);
 #pragma omp parallel for schedule(dynamic)
-    for (size_t o = 0; o < s->owned; o++)
+    for (size_t o = 0; o < s->owned; o++) {
+        const struct own_patch *own = &s->own[o];
+        if (!own->inverse) continue;
         for (size_t j = 0; j < sources; j += PAIR)
-            giem_potential_apply(s->own[o].potential, s->received + slot(functions, j, 0), s->own[o].offset, s->stride);
+            s->type->apply(own->inverse, (giem_lanes *)(s->received + slot(functions, j, 0)), own->offset,
+                           s->stride / PAIR);
+    }
     if (giem_ranks() > 1) giem_team_exchange(s->received, s->receive_counts, s->sent, s->send_counts, bytes);
     giem_clear(x, sources * unknowns);
     /* Within one patch no cell comes twice. */
@@ -177,9 +201,33 @@ void giem_schwarz_apply(struct giem_schwarz *s, const giem_complex *residual, gi
     }
 }
 
+/* Of a cell in a patch: its values, where it comes from and where it lies. */
+static double travel_bytes(size_t stride) { return (double)(stride * sizeof(giem_complex) + 2 * sizeof(size_t)); }
+
 struct giem_schwarz_size giem_schwarz_size(const struct giem_schwarz *s)
 {
-    struct giem_schwarz_size size = {.patches = s->patches};
-    for (size_t o = 0; o < s->owned; o++) size.bytes += (double)giem_potential_bytes(s->own[o].potential);
+    const size_t travelling = s->sent_count + (s->received == s->sent ? 0 : s->received_count);
+    struct giem_schwarz_size size = {.patches = s->patches, .bytes = (double)travelling * travel_bytes(s->stride)};
+    uint64_t failures = 0;
+    for (size_t o = 0; o < s->owned; o++) {
+        if (s->own[o].inverse) size.bytes += s->type->bytes(s->own[o].inverse);
+        else failures++;
+    }
+    giem_team_sum_integers(&failures, 1);
+    size.failures = failures;
     return size;
+}
+
+struct giem_schwarz_cost giem_schwarz_cost(const struct giem_operator_load *load, double active, bool single)
+{
+    if (active < 1) return (struct giem_schwarz_cost){0, 0};
+    const struct giem_patch_forecast patches =
+        giem_patches_foreseen(load->grid->cells[2], active, counted_workers(load->grid, load->ranks * load->threads));
+    const struct giem_inverse_cost each = inverse_for(load->grid)->cost(load->grid, patches.cells, single);
+    const double owned = ceil(patches.count / (double)load->ranks), at_once = fmin(owned, (double)load->threads);
+    const double travelling = owned * patches.cells * (load->ranks > 1 ? 2 : 1);
+    return (struct giem_schwarz_cost){.held = owned * each.held +
+                                              travelling * travel_bytes(stride_of(load->grid, load->sources)),
+                                      .factoring = (owned - at_once) * each.held + at_once * each.factoring +
+                                                   giem_anomaly_bytes(travelling + at_once * patches.cells)};
 }

@@ -7,6 +7,7 @@
 #define GIEM_PRECONDITION_SCHWARZ_H
 
 #include "operator/equation.h"
+#include "operator/operator.h"
 
 struct giem_schwarz;
 
@@ -19,10 +20,18 @@ void giem_schwarz_free(struct giem_schwarz *schwarz);
 void giem_schwarz_apply(struct giem_schwarz *schwarz, const giem_complex *residual, giem_complex *x, size_t sources);
 
 struct giem_schwarz_size {
-    size_t patches;
-    double bytes; /* of this rank's factors */
+    size_t patches, failures; /* of all ranks: those whose factoring failed leave the residual as it is */
+    double bytes;             /* all that this rank keeps */
 };
 
+/* Collective. */
 struct giem_schwarz_size giem_schwarz_size(const struct giem_schwarz *schwarz);
+
+/* Bytes for one rank, as foreseen from the active cells of all: what is kept, and the most while it is being made. */
+struct giem_schwarz_cost {
+    double held, factoring;
+};
+
+struct giem_schwarz_cost giem_schwarz_cost(const struct giem_operator_load *load, double active, bool single);
 
 #endif

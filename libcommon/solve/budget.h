@@ -10,15 +10,16 @@ struct giem_workload {
     struct giem_settings settings;
     double active, contrast; /* the active cells of all ranks */
     size_t sources, ranks, threads;
-    double factor_bytes; /* of the preconditioner where known, else 0 */
+    double preconditioner_bytes; /* where known, else 0 */
 };
 
 struct giem_budget {
     bool single, precondition, fits;
-    size_t resident_columns, steps;
-    size_t iterations;                  /* expected */
-    double bytes, most_bytes;           /* at the expected count of iterations, and at any */
-    double tensor_bytes, product_flops; /* of all ranks */
+    size_t columns, resident_columns; /* of this rank's spectra that can be expanded, and that are kept so */
+    size_t steps;
+    size_t iterations;                         /* expected */
+    double bytes, most_bytes;                  /* at the expected count of iterations, and at any */
+    double tensor_bytes, product_flops, flops; /* of all ranks; the last is of the whole solve */
 };
 
 struct giem_budget giem_budget_for(const struct giem_workload *work, double memory);

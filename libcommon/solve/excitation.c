@@ -14,12 +14,13 @@ static void excite_by_plane_wave(const struct giem_anomaly *anomaly, const struc
 {
     const struct giem_basis *basis = anomaly->grid.basis;
     giem_complex *wave = giem_plane_wave_in_cells(&anomaly->grid, &anomaly->layers, anomaly->period);
+    const giem_complex gain = giem_plane_wave_gain(anomaly);
     for (size_t n = 0; n < anomaly->count; n++)
         for (size_t f = 0; f < basis->count; f++) {
             const struct giem_function *function = &basis->function[f];
             if (function->degree[0] + function->degree[1] == 0)
                 field[n * basis->count + f] =
-                    source->strength[function->component] *
+                    gain * source->strength[function->component] *
                     wave[(size_t)anomaly->cell[n].index[2] * GIEM_DEGREES + function->degree[2]];
         }
     free(wave);

@@ -1,6 +1,5 @@
 #include "solve/solver.h"
 
-#include "operator/convolution.h"
 #include "operator/kernel.h"
 #include "precondition/schwarz.h"
 #include "solve/budget.h"
@@ -8,7 +7,9 @@
 #include "support/linear.h"
 #include "support/memory.h"
 
-/* Of a single-precision product, relative to its argument. */
+/* Of a product, relative to its argument. The modes spread the rounding of wide cells over the narrow ones. */
+#define DOUBLE_ROUNDING 1e-15
+#define SPREAD_BY_MODES 10.0
 #define SINGLE_ROUNDING 1e-7
 
 struct giem_solver {
@@ -16,10 +17,9 @@ struct giem_solver {
     struct giem_workload work;
     struct giem_budget budget;
     struct giem_equation equation;
-
     struct giem_schwarz *schwarz;
-
-    struct giem_convolution *search, *exact; /* the second only beside a first in single precision */
+    const struct giem_operator_type *type;
+    void *search, *exact; /* its plans; the second only beside a first in single precision */
     struct giem_block_solution *block;
     size_t block_size, preconditionings;
     double precondition_seconds;
@@ -27,26 +27,27 @@ struct giem_solver {
 
 static void release_operator(struct giem_solver *s)
 {
-    giem_convolution_free(s->search);
-    giem_convolution_free(s->exact);
-
+    if (s->search) s->type->release(s->search);
+    if (s->exact) s->type->release(s->exact);
     s->exact = NULL;
 }
 
 static void set_up_operator(struct giem_solver *s)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
-    const struct giem_tensor *tensor = s->problem.tensor;
+    const struct giem_spectra *spectra = s->problem.spectra;
     const double start = giem_clock();
     s->budget = giem_budget_for(&s->work, s->problem.memory);
     const bool single = s->budget.single;
-    s->search = giem_convolution_plan(
-        anomaly, tensor, (struct giem_convolution_setup){single, s->block_size, s->budget.resident_columns});
-    if (single)
-        s->exact = giem_convolution_plan(anomaly, tensor, (struct giem_convolution_setup){false, s->block_size, 0});
-    giem_detail("tensor: %s precision, %zu of %zu columns expanded, %.2f s; kernel %s, OpenBLAS %s",
-                single ? "single" : "double", giem_min(s->budget.resident_columns, tensor->kx.count), tensor->kx.count,
+    s->search = s->type->plan(anomaly, spectra,
+                              (struct giem_operator_setup){single, s->block_size, s->budget.resident_columns});
+    if (single) s->exact = s->type->plan(anomaly, spectra, (struct giem_operator_setup){false, s->block_size, 0});
+    char *form = s->budget.columns
+                     ? giem_format("%zu of %zu columns expanded", s->budget.resident_columns, s->budget.columns)
+                     : giem_format("%zu x %zu modes", spectra->modal.lateral[0].modes, spectra->modal.lateral[1].modes);
+    giem_detail("tensor: %s precision, %s, %.2f s; kernel %s, OpenBLAS %s", single ? "single" : "double", form,
                 giem_clock() - start, giem_choose_kernel()->name, giem_blas_kernel());
+    free(form);
 }
 
 struct giem_solver *giem_solver_start(const struct giem_problem *problem)
@@ -63,6 +64,7 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
                  .ranks = giem_ranks(),
                  .threads = (size_t)giem_team_max((double)giem_threads())},
         .equation = giem_equation_of(anomaly),
+        .type = giem_operator_for(&anomaly->grid),
         .block_size = giem_min(problem->sources, GIEM_SOURCE_BLOCK),
     };
     s->problem.memory = -giem_team_max(-problem->memory);
@@ -72,9 +74,15 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
         const double start = giem_clock();
         s->schwarz = giem_schwarz_plan(anomaly, &s->equation, s->block_size, s->budget.single);
         const struct giem_schwarz_size size = giem_schwarz_size(s->schwarz);
-        s->work.factor_bytes = giem_team_max(size.bytes);
+        s->work.preconditioner_bytes = giem_team_max(size.bytes);
         giem_detail("preconditioner: %zu active cells in %zu patches, %.0f MiB, %.2f s", anomaly->total, size.patches,
-                    s->work.factor_bytes / GIEM_MIB, giem_clock() - start);
+                    s->work.preconditioner_bytes / GIEM_MIB, giem_clock() - start);
+        if (size.failures)
+            giem_warn(
+                GIEM_NOWHERE,
+                "at %g s, %zu of the preconditioner's %zu patches could not be factored, because the contrast of %.1e "
+                "is too high for the rounding; going on without them, which takes many more iterations",
+                anomaly->period, size.failures, size.patches, s->work.contrast);
     }
 
     set_up_operator(s);
@@ -84,13 +92,13 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
 static void search_product(void *context, const giem_complex *x, giem_complex *y, size_t count)
 {
     const struct giem_solver *s = context;
-    giem_convolution_apply(s->search, s->equation.gamma, x, y, count);
+    s->type->apply(s->search, s->equation.gamma, x, y, count);
 }
 
 static void exact_product(void *context, const giem_complex *x, giem_complex *y, size_t count)
 {
     const struct giem_solver *s = context;
-    giem_convolution_apply(s->exact ? s->exact : s->search, s->equation.gamma, x, y, count);
+    s->type->apply(s->exact ? s->exact : s->search, s->equation.gamma, x, y, count);
 }
 
 static void precondition(void *context, const giem_complex *residual, giem_complex *x, size_t count)
@@ -148,6 +156,12 @@ static void save(void *context)
     rescale(s, false);
 }
 
+static double rounding_of(const struct giem_solver *s)
+{
+    const double rounding = s->budget.single ? SINGLE_ROUNDING : DOUBLE_ROUNDING;
+    return s->problem.anomaly->grid.method == GIEM_BY_MODES ? SPREAD_BY_MODES * rounding : rounding;
+}
+
 static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vectors b, bool guessed)
 {
     const size_t most = s->problem.settings.most_iterations;
@@ -156,7 +170,8 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
         .exact = exact_product,
         .search = search_product,
         .precondition = s->schwarz ? precondition : NULL,
-        .rounding = s->budget.single ? SINGLE_ROUNDING : 1e-15,
+        .rounding = rounding_of(s),
+        .single = s->budget.single,
         .tolerance = s->problem.settings.tolerance,
         .most_products = most - giem_min(most, s->block->history.iterations),
         .most_steps = s->budget.steps,
@@ -192,17 +207,19 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_bloc
 
 static void tell_costs(const struct giem_solver *s)
 {
-    const struct giem_convolution_time time = giem_convolution_time(s->search);
+    const struct giem_operator_time time = s->type->time(s->search);
     const double products = fmax((double)time.products, 1), sources = (double)s->block_size;
-    giem_detail("product: %.2f ms for each source, dense part %.2f ms at %.1f Gflop/s and %.1f GB/s",
+    const double dense = fmax(time.dense, 1e-9);
+    char *streamed = giem_format(" and %.1f GB/s", 1e-9 * s->budget.tensor_bytes * products / dense);
+    giem_detail("product: %.2f ms for each source, dense part %.2f ms at %.1f Gflop/s%s",
                 1e3 * time.total / products / sources, 1e3 * time.dense / products / sources,
-                1e-9 * s->budget.product_flops * sources * products / fmax(time.dense, 1e-9),
-                1e-9 * s->budget.tensor_bytes * products / fmax(time.dense, 1e-9));
+                1e-9 * s->budget.product_flops * sources * products / dense, s->budget.columns ? streamed : "");
+    free(streamed);
     giem_detail("seconds: %.2f in products, %.2f in true residuals, %.2f in the preconditioner", time.total,
-                s->exact ? giem_convolution_time(s->exact).total : 0, s->precondition_seconds);
+                s->exact ? s->type->time(s->exact).total : 0, s->precondition_seconds);
     if (giem_ranks() == 1) return;
     const struct giem_traffic traffic = giem_team_traffic();
-    const double iterations = products + (s->exact ? (double)giem_convolution_time(s->exact).products : 0);
+    const double iterations = products + (s->exact ? (double)s->type->time(s->exact).products : 0);
     const double bytes = giem_team_max(traffic.bytes), messages = giem_team_max(traffic.messages);
     giem_detail("traffic of the busiest rank in an iteration: %.0f bytes, %.1f messages, %.1f reductions",
                 bytes / iterations, messages / iterations, traffic.reductions / iterations);

@@ -6,12 +6,12 @@
 #include "krylov/gmres.h"
 #include "model/anomaly.h"
 #include "model/survey.h"
-#include "operator/tensor.h"
+#include "operator/operator.h"
 #include "solve/settings.h"
 
 struct giem_problem {
     const struct giem_anomaly *anomaly;
-    const struct giem_tensor *tensor;
+    const struct giem_spectra *spectra;
     struct giem_settings settings;
     size_t sources;
     double memory; /* bytes for this rank */

@@ -8,6 +8,7 @@
 void dgesdd_(const char *job, const int *m, const int *n, double *a, const int *lda, double *s, double *u,
              const int *ldu, double *vt, const int *ldvt, double *work, const int *lwork, int *iwork, int *info,
              size_t job_length);
+void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t triangle_length);
 
 /* The threads are ours. OpenBLAS's OpenMP build knows that; its pthread build, which Debian prefers, would fight them.
  */
@@ -27,6 +28,30 @@ void giem_multiply(struct giem_product shape, const double *a, const double *b, 
                 stride(shape.a_stride, shape.a_transposed ? shape.rows : shape.inner), b,
                 stride(shape.b_stride, shape.b_transposed ? shape.inner : shape.columns), shape.add, c,
                 stride(shape.c_stride, shape.columns));
+}
+
+void giem_multiply_single(struct giem_product shape, const float *a, const float *b, float *c)
+{
+    cblas_sgemm(CblasRowMajor, transposition(shape.a_transposed), transposition(shape.b_transposed),
+                (blasint)shape.rows, (blasint)shape.columns, (blasint)shape.inner, 1, a,
+                stride(shape.a_stride, shape.a_transposed ? shape.rows : shape.inner), b,
+                stride(shape.b_stride, shape.b_transposed ? shape.inner : shape.columns), shape.add, c,
+                stride(shape.c_stride, shape.columns));
+}
+
+void giem_dense_cholesky(double *matrix, size_t size)
+{
+    /* LAPACK sees the transpose, so its upper triangle is our lower one. */
+    const int n = (int)size;
+    int status = 0;
+    dpotrf_("U", &n, matrix, &n, &status, 1);
+    if (status) giem_fail("LAPACK's Cholesky factorisation failed with status %d", status);
+}
+
+void giem_divide_by_factor(double *matrix, size_t rows, const double *factor, size_t size)
+{
+    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, (blasint)rows, (blasint)size, 1,
+                factor, (blasint)size, matrix, (blasint)size);
 }
 
 struct giem_svd giem_svd(double *matrix, size_t rows, size_t columns, double cut)

@@ -13,6 +13,13 @@ struct giem_product {
 };
 
 void giem_multiply(struct giem_product shape, const double *a, const double *b, double *c);
+void giem_multiply_single(struct giem_product shape, const float *a, const float *b, float *c);
+
+/* Replaces the lower triangle of a symmetric positive definite matrix by L, where the matrix is L L'. */
+void giem_dense_cholesky(double *matrix, size_t size);
+
+/* matrix (rows x size) = matrix * inverse(L') */
+void giem_divide_by_factor(double *matrix, size_t rows, const double *factor, size_t size);
 
 /* matrix = left * diag(values) * right, less the values under `cut` times the largest. */
 struct giem_svd {

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#ifdef __x86_64__
+#include <pmmintrin.h>
+#endif
 
 void giem_clear(giem_complex *values, size_t count)
 {
@@ -19,6 +22,22 @@ GIEM_VECTORISED void giem_round_to_single(const double *values, size_t count, vo
         memcpy((char *)rounded + done * sizeof(float), piece, n * sizeof(float));
     }
 }
+
+#ifdef __x86_64__
+unsigned giem_flush_subnormals(void)
+{
+    const unsigned saved = _mm_getcsr();
+    _mm_setcsr(saved | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+    return saved;
+}
+
+void giem_restore_subnormals(unsigned saved) { _mm_setcsr(saved); }
+#else
+/* Other processors handle them at full speed. */
+unsigned giem_flush_subnormals(void) { return 0; }
+
+void giem_restore_subnormals(unsigned saved) { (void)saved; }
+#endif
 
 static int ascending(const void *left, const void *right)
 {

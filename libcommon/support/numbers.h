@@ -53,6 +53,10 @@ void giem_clear(giem_complex *values, size_t count);
 /* Rounds to single precision, without subnormal numbers. The output may lie on the input. */
 void giem_round_to_single(const double *values, size_t count, void *rounded);
 
+/* Makes this thread take subnormal numbers, which are slow, for zero. Returns what undoes that. */
+unsigned giem_flush_subnormals(void);
+void giem_restore_subnormals(unsigned saved);
+
 /* Sorts, merges values no further apart than the tolerance, and returns how many are left. */
 size_t giem_sort_unique(double *values, size_t count, double tolerance);
 

@@ -40,7 +40,7 @@ static void take_apart(struct giem_cube cube)
     giem_cube_drop_air(&cube, &relief);
     if (relief == 0) {
         struct giem_layers layers = giem_cube_layers(&cube);
-        giem_cube_subtract(&cube, &layers);
+        giem_cube_subtract(&cube, &layers, true);
         giem_layers_free(&layers);
     }
     giem_cube_free(&cube);

@@ -24,10 +24,21 @@ int main(int argc, char **argv)
         const char *name;
         void (*run)(void);
     } tests[] = {
-        {"kernels", test_kernels},         {"transforms", test_transforms},   {"dense-matrix", test_dense_matrix},
-        {"reciprocity", test_reciprocity}, {"contraction", test_contraction}, {"depolarisation", test_depolarisation},
-        {"hankel", test_hankel},           {"whole-space", test_whole_space}, {"gmres", test_gmres},
-        {"cholesky", test_cholesky},       {"averaging", test_averaging},     {"projection", test_projection},
+        {"kernels", test_kernels},
+        {"transforms", test_transforms},
+        {"dense-matrix", test_dense_matrix},
+        {"reciprocity", test_reciprocity},
+        {"contraction", test_contraction},
+        {"depolarisation", test_depolarisation},
+        {"sweeps", test_sweeps},
+        {"lateral-modes", test_lateral_modes},
+        {"two-operators", test_two_operators},
+        {"hankel", test_hankel},
+        {"whole-space", test_whole_space},
+        {"gmres", test_gmres},
+        {"cholesky", test_cholesky},
+        {"averaging", test_averaging},
+        {"projection", test_projection},
     };
     for (size_t i = 0; argc == 2 && i < GIEM_COUNT(tests); i++)
         if (strcmp(argv[1], tests[i].name) == 0) {

@@ -17,7 +17,7 @@ static double volume_of(struct giem_body body)
         giem_raster_row(&(struct giem_raster){&earth, &grid, 0, false}, row, sigma[0]);
         for (size_t n = 0; n < GIEM_COUNT(sigma); n++)
             volume += creal(sigma[n][n % 3] - 1) / 1e-4 *
-                      giem_cell_volume(&grid, (const uint32_t[3]){(uint32_t)n / 7, (uint32_t)row, n % 7});
+                      giem_cell_volume(&grid, (const uint32_t[3]){(uint32_t)n / 7, (uint32_t)row, (uint32_t)n % 7});
     }
     return volume;
 }

@@ -36,11 +36,11 @@ static void add_in_space(const struct giem_anomaly *anomaly, const struct giem_f
     const struct giem_function *test = &grid->basis->function[f], *source = &grid->basis->function[g];
     const struct giem_coupling pair = giem_couple(mode, test->component, source->component);
     if (pair.sign == 0) return;
-    giem_complex *samples = GIEM_NEW(giem_complex, vint->lambdas * nz * nz),
+    giem_complex *samples = GIEM_NEW(giem_complex, vint->sampling.count * nz * nz),
                  *c = GIEM_NEW(giem_complex, gaussians * nz * nz);
-    for (size_t m = 0; m < vint->lambdas; m++)
+    for (size_t m = 0; m < vint->sampling.count; m++)
         giem_vint_expand(vint, m, vint->profiles.of[f][mode], vint->profiles.of[g][mode], samples + m * nz * nz);
-    giem_multiply((struct giem_product){.rows = gaussians, .columns = 2 * nz * nz, .inner = vint->lambdas},
+    giem_multiply((struct giem_product){.rows = gaussians, .columns = 2 * nz * nz, .inner = vint->sampling.count},
                   giem_fit(filter, pair.order[0] + pair.order[1]), (double *)samples, (double *)c);
     double *along_x = in_space(grid, filter, 0, test->degree[0], source->degree[0], pair.order[0]),
            *along_y = in_space(grid, filter, 1, test->degree[1], source->degree[1], pair.order[1]);
@@ -68,7 +68,8 @@ void test_dense_matrix(void)
         const struct giem_anomaly *anomaly = &fixture.anomaly;
         const size_t n = giem_unknowns(anomaly), sources = trial % 3 + 1, last = (sources - 1) * n;
         struct giem_filter filter = giem_filter_design(giem_tensor_sampling(&anomaly->grid));
-        struct giem_vint vint = giem_vint_compute(&anomaly->grid, &anomaly->layers, anomaly->period);
+        struct giem_vint vint =
+            giem_vint_compute(&anomaly->grid, &anomaly->layers, anomaly->period, giem_tensor_sampling(&anomaly->grid));
         giem_complex *x = random_vector(sources * n), *expected = GIEM_NEW(giem_complex, n);
         for (size_t term = 0; term < GIEM_MODES * anomaly->grid.basis->count * anomaly->grid.basis->count; term++)
             add_in_space(anomaly, &filter, &vint, term / 2, term % 2 ? GIEM_TM : GIEM_TE, x + last, expected);
@@ -77,7 +78,7 @@ void test_dense_matrix(void)
             CHECK_BELOW(relative_difference(y + last, expected, n), way % 2 ? 1e-6 : 1e-9);
             free(y);
         }
-        compressed = compressed || fixture.tensor.first_direction[fixture.tensor.blocks.count] > 0;
+        compressed = compressed || fixture.spectra.fft.first_direction[fixture.spectra.fft.blocks.count] > 0;
         free(x);
         free(expected);
         giem_vint_free(&vint);
@@ -89,8 +90,9 @@ void test_dense_matrix(void)
 
 void test_reciprocity(void)
 {
-    for (size_t trial = 0; trial < 6; trial++) {
-        struct fixture fixture = random_fixture(either_basis(trial), trial > 2);
+    for (size_t trial = 0; trial < 30; trial++) {
+        struct fixture fixture = trial < 6 ? random_fixture(either_basis(trial), trial > 2)
+                                           : random_modal_fixture(either_basis(trial), trial > 20);
         const size_t n = giem_unknowns(&fixture.anomaly);
         giem_complex *x = random_vector(2 * n), *y = times_tensor(&fixture, x, 2, false, SIZE_MAX), forth = 0, back = 0;
         for (size_t i = 0; i < n; i++) {
@@ -107,8 +109,9 @@ void test_reciprocity(void)
 /* I + T is symmetric, so conjugating between products makes this the power iteration for its norm. */
 void test_contraction(void)
 {
-    for (size_t trial = 0; trial < 8; trial++) {
-        struct fixture fixture = random_fixture(either_basis(trial), trial > 3);
+    for (size_t trial = 0; trial < 30; trial++) {
+        struct fixture fixture = trial < 8 ? random_fixture(either_basis(trial), trial > 3)
+                                           : random_modal_fixture(either_basis(trial), trial > 20);
         const size_t n = giem_unknowns(&fixture.anomaly);
         giem_complex *x = random_vector(n);
         double growth = giem_vector_norm(x, n);

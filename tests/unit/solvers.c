@@ -54,12 +54,15 @@ void test_gmres(void)
                   {0, 1e-12, 3, 400, GIEM_CONVERGED},
                   {0, 1e-12, 100, 5, GIEM_OUT_OF_ITERATIONS},
                   {0, 1e-30, 100, 3000, GIEM_STALLED}};
-    for (size_t t = 0; t < GIEM_COUNT(trials); t++) {
+    for (size_t n = 0; n < 2 * GIEM_COUNT(trials); n++) {
+        const size_t t = n / 2;
+        const bool single = n % 2;
         struct system system = {.error = trials[t].error};
         const struct giem_gmres problem = {.context = &system,
                                            .exact = exact,
                                            .search = rough,
-                                           .rounding = fmax(system.error, 1e-15),
+                                           .rounding = fmax(system.error, single ? 1e-7 : 1e-15),
+                                           .single = single,
                                            .tolerance = trials[t].tolerance,
                                            .most_products = trials[t].most,
                                            .most_steps = trials[t].steps,
@@ -96,7 +99,7 @@ void test_cholesky(void)
             if (e.row != e.column) x[2 * e.column + n % 2] += e.value * truth[2 * e.row + n % 2];
         }
         struct giem_cholesky *cholesky = giem_cholesky_factor(size, entry, count, trial % 2);
-        giem_cholesky_solve(cholesky, (double *)x);
+        giem_cholesky_solve(cholesky, (giem_lanes *)x);
         CHECK_BELOW(relative_difference(x, truth, 2 * size), trial % 2 ? 1e-5 : 1e-12);
         giem_cholesky_free(cholesky);
         entry[0].value = -1e3;

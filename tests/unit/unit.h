@@ -3,7 +3,7 @@
 #define GIEM_TESTS_UNIT_UNIT_H
 
 #include "model/anomaly.h"
-#include "operator/tensor.h"
+#include "operator/operator.h"
 #include "support/memory.h"
 
 #define CHECK(condition) check_that((condition), #condition, __FILE__, __LINE__)
@@ -20,11 +20,13 @@ double relative_difference(const giem_complex *value, const giem_complex *refere
 /* Every cell is active. */
 struct fixture {
     struct giem_anomaly anomaly;
-    struct giem_tensor tensor;
+    struct giem_spectra spectra;
 };
 
 struct fixture fixture_of(struct giem_grid grid, struct giem_layers layers, double period);
 struct fixture random_fixture(const struct giem_basis *basis, bool dispersive);
+/* The same on uneven cells, by modes. Some axes run to the walls, and some are uniform. */
+struct fixture random_modal_fixture(const struct giem_basis *basis, bool dispersive);
 void fixture_free(struct fixture *fixture);
 
 /* T x for each source, through the fast product. */
@@ -32,11 +34,14 @@ giem_complex *times_tensor(const struct fixture *fixture, const giem_complex *x,
                            size_t resident_columns);
 
 void test_kernels(void);
+void test_sweeps(void);
 void test_transforms(void);
 void test_dense_matrix(void);
 void test_reciprocity(void);
 void test_contraction(void);
 void test_depolarisation(void);
+void test_lateral_modes(void);
+void test_two_operators(void);
 void test_hankel(void);
 void test_whole_space(void);
 void test_gmres(void);

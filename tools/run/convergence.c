@@ -15,7 +15,7 @@ struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *fold
     second.grid = GIEM_NEW(struct giem_grid, plan->job->periods);
     for (size_t p = 0; p < plan->job->periods; p++) {
         const size_t parts = halves_cells(&plan->grid[p]) ? 2 : 1;
-        second.grid[p] = giem_refined(&plan->grid[p], parts, parts);
+        second.grid[p] = giem_refined(&plan->grid[p], (const size_t[3]){parts, parts, parts});
         second.grid[p].basis = &giem_linear_basis;
     }
     return second;

@@ -74,4 +74,8 @@ void giem_print_summary(const struct giem_plan *plan)
     fflush(stdout);
     giem_note("%s %zu rows are in %s/%s.csv", rows > MOST_ROWS ? "this is a sample; all" : "these", rows, plan->folder,
               mt ? "mt" : "fields");
+    const struct giem_design design = giem_case_design(job, job->period[0]);
+    if (giem_takes_imported_cells(&design) && job->wish.refine[0] <= 1)
+        giem_note("an imported mesh is often too coarse for its own model, by 20 %% or more. To find out, add "
+                  "--check-convergence, or compare with a run that has 'grid: {refine: [2, 2, 1]}'");
 }

@@ -1,4 +1,4 @@
-#include "model/design.h"
+#include "design/even.h"
 
 #include "support/memory.h"
 
@@ -12,21 +12,16 @@
 
 enum { MOST_LAYERS = 40 };
 
-static bool has_cube(const struct giem_earth *earth)
-{
-    return earth->cube.conductivity && isfinite(earth->cube.anomaly.low[0]);
-}
-
 /* An imported model keeps its own layers, unless the case adds bodies or asks for a cell size. */
 static bool keeps_cube_layers(const struct giem_earth *earth, const struct giem_grid_wish *wish)
 {
-    return has_cube(earth) && earth->bodies == 0 && wish->cell[0] == 0;
+    return giem_earth_has_cube(earth) && earth->bodies == 0 && wish->cell[0] == 0;
 }
 
-bool giem_grid_follows_period(const struct giem_earth *earth, const struct giem_grid_wish *wish)
+bool giem_even_grid_follows_period(const struct giem_earth *earth, const struct giem_grid_wish *wish)
 {
     const size_t *cells = wish->given.cells;
-    if (!isfinite(giem_earth_bounds(earth).low[0]) || keeps_cube_layers(earth, wish)) return false;
+    if (keeps_cube_layers(earth, wish)) return false;
     return cells[2] == 0 || (wish->cell[0] == 0 && (cells[0] == 0 || cells[1] == 0));
 }
 
@@ -49,7 +44,7 @@ static struct faces faces_along(const struct giem_earth *earth, const struct gie
         faces.at[faces.count++] = earth->body[b].bounds.low[axis];
         faces.at[faces.count++] = earth->body[b].bounds.high[axis];
     }
-    for (size_t i = 0; has_cube(earth) && i <= cube->cells[axis]; i++)
+    for (size_t i = 0; giem_earth_has_cube(earth) && i <= cube->cells[axis]; i++)
         if (cube->edge[axis][i] >= cube->anomaly.low[axis] && cube->edge[axis][i] <= cube->anomaly.high[axis] &&
             (all_edges || giem_cube_has_contact(cube, axis, i)))
             faces.at[faces.count++] = cube->edge[axis][i];
@@ -58,21 +53,6 @@ static struct faces faces_along(const struct giem_earth *earth, const struct gie
             faces.at[faces.count++] = earth->layers.top[l];
     faces.count = giem_sort_unique(faces.at, faces.count, rounding);
     return faces;
-}
-
-/* The best conductor's skin depth between two depths; infinite where there is no body. */
-static double skin_depth_between(const struct giem_earth *earth, double top, double bottom, double period)
-{
-    const struct giem_cube *cube = &earth->cube;
-    double depth = HUGE_VAL, sigma = 0;
-    for (size_t b = 0; b < earth->bodies; b++)
-        if (earth->body[b].bounds.low[2] < bottom && earth->body[b].bounds.high[2] > top)
-            depth = fmin(depth, giem_material_skin_depth(&earth->body[b].material, period));
-    for (size_t k = 0; k < cube->cells[2]; k++)
-        for (size_t n = 0;
-             cube->edge[2][k] < bottom && cube->edge[2][k + 1] > top && n < cube->cells[0] * cube->cells[1]; n++)
-            sigma = fmax(sigma, cube->conductivity[n * cube->cells[2] + k]);
-    return sigma > 0 ? fmin(depth, giem_skin_depth(sigma, period)) : depth;
 }
 
 static double side_for_bodies(const struct giem_earth *earth, const struct giem_box *bounds, double period)
@@ -84,7 +64,7 @@ static double side_for_bodies(const struct giem_earth *earth, const struct giem_
         for (size_t axis = 0; axis < 2; axis++)
             side = fmin(side, (body->bounds.high[axis] - body->bounds.low[axis]) /
                                   (body->shape == GIEM_BOX ? CELLS_ACROSS_BODY : CELLS_ACROSS_OBLIQUE_BODY));
-    const double skin_depth = skin_depth_between(earth, 0, HUGE_VAL, period);
+    const double skin_depth = giem_least_skin_depth(earth, 0, HUGE_VAL, period);
     while (side > skin_depth && side / 2 >= least) side /= 2;
     return fmax(side, least);
 }
@@ -121,10 +101,10 @@ static size_t fitting_count(const struct faces *faces, double wanted)
     return best;
 }
 
-static void design_across(struct giem_grid *grid, const struct giem_earth *earth, const struct giem_grid_wish *wish,
-                          size_t axis, double period)
+void giem_design_even_axis(struct giem_grid *grid, const struct giem_earth *earth, const struct giem_grid_wish *wish,
+                           size_t axis, double period)
 {
-    const struct giem_box bounds = giem_earth_bounds(earth);
+    const struct giem_box bounds = giem_earth_faces(earth);
     const double extent = bounds.high[axis] - bounds.low[axis];
     if (wish->cell[axis] > 0) {
         const size_t cells = giem_clamp_index(ceil(extent / wish->cell[axis] - 1e-6), GIEM_MOST_CELLS_ACROSS + 1);
@@ -162,7 +142,7 @@ static struct interval interval_needs(const struct giem_earth *earth, const stru
                                       double bottom, double period)
 {
     const double rounding = 1e-6 * (bottom - top), side = fmin(grid->step[0], grid->step[1]);
-    const double skin_depth = skin_depth_between(earth, top + rounding, bottom - rounding, period);
+    const double skin_depth = giem_least_skin_depth(earth, top + rounding, bottom - rounding, period);
     struct interval needs = {HUGE_VAL, bottom - top};
     if (!isfinite(skin_depth)) return needs;
     needs.first = fmin(side, bottom - top) / 2;
@@ -186,17 +166,17 @@ static void thin_out(struct faces *faces)
     faces->at[faces->count - 1] = bottom;
 }
 
-static void design_down(struct giem_grid *grid, const struct giem_earth *earth, const struct giem_grid_wish *wish,
-                        double period)
+void giem_design_even_layers(struct giem_grid *grid, const struct giem_earth *earth, const struct giem_grid_wish *wish,
+                             double period)
 {
-    const struct giem_box bounds = giem_earth_bounds(earth);
+    const struct giem_box bounds = giem_earth_faces(earth);
     struct faces faces = faces_along(earth, &bounds, 2, keeps_cube_layers(earth, wish));
     if (keeps_cube_layers(earth, wish)) {
         grid->edge[2] = faces.at;
         grid->cells[2] = faces.count - 1;
         return;
     }
-    if (!has_cube(earth)) thin_out(&faces);
+    if (!giem_earth_has_cube(earth)) thin_out(&faces);
     const size_t intervals = faces.count - 1;
     struct interval *needs = GIEM_NEW(struct interval, intervals);
     for (size_t i = 0; i < intervals; i++) needs[i] = interval_needs(earth, grid, faces.at[i], faces.at[i + 1], period);
@@ -213,58 +193,4 @@ static void design_down(struct giem_grid *grid, const struct giem_earth *earth, 
             grade(faces.at[i], faces.at[i + 1], needs[i].first, needs[i].thickest, grid->edge[2] + grid->cells[2]);
     free(needs);
     free(faces.at);
-}
-
-struct giem_grid giem_design_grid(const struct giem_earth *earth, const struct giem_grid_wish *wish, double period)
-{
-    struct giem_grid grid = giem_grid_copy(&wish->given);
-    const bool empty = !isfinite(giem_earth_bounds(earth).low[0]);
-    for (size_t axis = 0; axis < 3; axis++) {
-        if (grid.cells[axis]) continue;
-        if (empty) { /* one cell of background keeps every stage as it is */
-            grid.cells[axis] = 1;
-            if (axis < 2) giem_set_even_axis(&grid, axis, 1, 0, 100);
-            else
-                grid.edge[2] = giem_duplicate(
-                    (const double[2]){0, earth->layers.count > 1 ? earth->layers.top[1] : 100}, 2, sizeof(double));
-        } else if (axis < 2) {
-            design_across(&grid, earth, wish, axis, period);
-        } else {
-            design_down(&grid, earth, wish, period);
-        }
-    }
-    giem_split_at_interfaces(&grid, &earth->layers);
-    return grid;
-}
-
-struct giem_coarseness giem_coarseness_of(const struct giem_earth *earth, const struct giem_grid *grid, double period)
-{
-    struct giem_coarseness worst = {0};
-    for (size_t b = 0; b < earth->bodies + has_cube(earth); b++) {
-        const bool cube = b == earth->bodies;
-        const struct giem_body *body = cube ? NULL : &earth->body[b];
-        const struct giem_box *bounds = cube ? &earth->cube.anomaly : &body->bounds;
-        const double skin_depth = cube ? skin_depth_between(earth, bounds->low[2], bounds->high[2], period)
-                                       : giem_material_skin_depth(&body->material, period);
-        const size_t top = giem_cell_at(grid, 2, bounds->low[2] + 1e-6 * (bounds->high[2] - bounds->low[2]));
-        const double ratio =
-            fmax(fmax(giem_widest(grid, 0), giem_widest(grid, 1)), giem_thickness(grid, top)) / skin_depth;
-        if (ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, body};
-    }
-    return worst;
-}
-
-struct giem_grid giem_refined(const struct giem_grid *grid, size_t across, size_t down)
-{
-    struct giem_grid fine = giem_grid_copy(grid);
-    for (size_t axis = 0; axis < 2; axis++)
-        giem_set_even_axis(&fine, axis, grid->cells[axis] * across, grid->edge[axis][0],
-                           grid->step[axis] / (double)across);
-    free(fine.edge[2]);
-    fine.cells[2] *= down;
-    fine.edge[2] = GIEM_NEW(double, fine.cells[2] + 1);
-    for (size_t k = 0; k <= fine.cells[2]; k++)
-        fine.edge[2][k] = grid->edge[2][k / down] +
-                          (k % down ? giem_thickness(grid, k / down) * (double)(k % down) / (double)down : 0);
-    return fine;
 }

@@ -1,0 +1,37 @@
+#include "design/coarseness.h"
+
+/* The widest of the cells just inside the box's finite sides and its top. */
+static double side_at_faces(const struct giem_grid *grid, const struct giem_box *box, const bool counts[3])
+{
+    double side = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double inward = 1e-6 * giem_narrowest(grid, axis);
+        if (!counts[axis]) continue;
+        if (isfinite(box->low[axis]))
+            side = fmax(side, giem_width(grid, axis, giem_cell_at(grid, axis, box->low[axis] + inward)));
+        if (isfinite(box->high[axis]) && axis < 2)
+            side = fmax(side, giem_width(grid, axis, giem_cell_at(grid, axis, box->high[axis] - inward)));
+    }
+    return side;
+}
+
+struct giem_coarseness giem_coarseness_of(const struct giem_design *design, const struct giem_grid *grid)
+{
+    const struct giem_earth *earth = design->earth;
+    struct giem_coarseness worst = {0};
+    bool counts[3];
+    for (size_t axis = 0; axis < 3; axis++)
+        counts[axis] = grid->method == GIEM_BY_FFT || design->wish->given.cells[axis] ||
+                       (axis < 2 && design->wish->cell[axis] > 0);
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+        const double skin_depth = giem_material_skin_depth(&body->material, design->period);
+        const double ratio = side_at_faces(grid, &body->bounds, counts) / skin_depth;
+        if (ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, body};
+    }
+    if (!giem_earth_has_cube(earth)) return worst;
+    const struct giem_box faces = giem_cube_faces(&earth->cube);
+    const double skin_depth =
+        giem_least_skin_depth(earth, earth->cube.anomaly.low[2], earth->cube.anomaly.high[2], design->period);
+    const double ratio = side_at_faces(grid, &faces, counts) / skin_depth;
+    return ratio > worst.ratio ? (struct giem_coarseness){ratio, skin_depth, NULL} : worst;
+}

@@ -1,0 +1,18 @@
+/* How a grid compares with the skin depths that it must resolve. */
+#ifndef GIEM_DESIGN_COARSENESS_H
+#define GIEM_DESIGN_COARSENESS_H
+
+#include "design/design.h"
+
+/* The worst ratio, over the bodies, of a cell's side at their faces to the skin depth in them. */
+struct giem_coarseness {
+    double ratio, skin_depth;
+    const struct giem_body *body; /* NULL for the cube */
+};
+
+#define GIEM_TOO_COARSE 1.5
+
+/* On a grid for the modes, the axes that giem has graded itself do not count. */
+struct giem_coarseness giem_coarseness_of(const struct giem_design *design, const struct giem_grid *grid);
+
+#endif

@@ -1,0 +1,140 @@
+#include "design/design.h"
+
+#include "design/even.h"
+#include "design/graded.h"
+#include "design/host.h"
+#include "design/padding.h"
+#include "support/memory.h"
+
+/* Of the modes. Each step up divides their error by about 2.5, and 3 leaves it under that of the cells. A large
+ * imported mesh takes one less, which halves the time of a product; its cells' own error is far greater. */
+enum { USUAL_DEGREE = 3, LARGE_MESH = 50000 };
+
+/* An imported mesh counts as even where its widths agree this well. */
+#define EVEN_WITHIN 1.0001
+
+static bool cube_is_even(const struct giem_cube *cube, size_t axis)
+{
+    double narrowest = HUGE_VAL, widest = 0;
+    for (size_t i = 0; i < cube->cells[axis]; i++) {
+        const double *edge = &cube->edge[axis][i];
+        if (edge[0] < cube->anomaly.low[axis] || edge[1] > cube->anomaly.high[axis]) continue;
+        narrowest = fmin(narrowest, edge[1] - edge[0]);
+        widest = fmax(widest, edge[1] - edge[0]);
+    }
+    return widest < EVEN_WITHIN * narrowest;
+}
+
+static bool is_open(const struct giem_grid_wish *wish, size_t axis)
+{
+    return wish->given.cells[axis] == 0 && (axis == 2 || wish->cell[axis] == 0);
+}
+
+const char *giem_reason_for_modes(const struct giem_design *design)
+{
+    const struct giem_earth *earth = design->earth;
+    const struct giem_grid *given = &design->wish->given;
+    if (giem_earth_is_endless_across(earth)) return "the structure has no end";
+    for (size_t axis = 0; axis < 2; axis++) {
+        if (given->cells[axis] && given->step[axis] == 0) return "the cells are uneven";
+        if (is_open(design->wish, axis) && giem_earth_has_cube(earth) && !cube_is_even(&earth->cube, axis))
+            return "the model's cells are uneven";
+    }
+    return NULL;
+}
+
+enum giem_method giem_choose_method(const struct giem_design *design)
+{
+    if (design->wish->method_given) return design->wish->given.method;
+    return giem_reason_for_modes(design) || design->wish->given.degree ? GIEM_BY_MODES : GIEM_BY_FFT;
+}
+
+bool giem_takes_imported_cells(const struct giem_design *design)
+{
+    return giem_earth_has_cube(design->earth) && is_open(design->wish, 0) && is_open(design->wish, 1);
+}
+
+bool giem_grid_follows_period(const struct giem_design *design)
+{
+    const struct giem_earth *earth = design->earth;
+    if (giem_earth_is_empty(earth)) return false;
+    if (giem_earth_is_endless_across(earth) || isinf(giem_earth_bounds(earth).high[2])) return true;
+    if (giem_choose_method(design) == GIEM_BY_FFT) return giem_even_grid_follows_period(earth, design->wish);
+    return is_open(design->wish, 0) || is_open(design->wish, 1) || is_open(design->wish, 2) ||
+           giem_may_need_host(design);
+}
+
+/* One cell of background keeps every stage as it is. */
+static void fill_empty(struct giem_grid *grid, const struct giem_layers *layers)
+{
+    const double side = 100;
+    for (size_t axis = 0; axis < 2; axis++)
+        if (grid->cells[axis] == 0) giem_set_even_axis(grid, axis, 1, 0, side);
+    if (grid->cells[2]) return;
+    grid->cells[2] = 1;
+    grid->edge[2] = giem_duplicate((const double[2]){0, layers->count > 1 ? layers->top[1] : side}, 2, sizeof(double));
+}
+
+static void refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish *wish)
+{
+    size_t parts[3];
+    for (size_t axis = 0; axis < 3; axis++) parts[axis] = giem_max(wish->refine[axis], 1);
+    const struct giem_grid fine = giem_refined(grid, parts);
+    giem_grid_free(grid);
+    *grid = fine;
+}
+
+static size_t usual_degree(const struct giem_design *design)
+{
+    const size_t *cells = design->earth->cube.cells, *refine = design->wish->refine;
+    const size_t count = cells[0] * cells[1] * cells[2] * giem_max(refine[0], 1) * giem_max(refine[1], 1);
+    return giem_takes_imported_cells(design) && count >= LARGE_MESH ? USUAL_DEGREE - 1 : USUAL_DEGREE;
+}
+
+struct giem_designed giem_design_grid(const struct giem_design *design)
+{
+    const struct giem_earth *earth = design->earth;
+    struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given), .coarsening = 1};
+    struct giem_grid *grid = &designed.grid;
+    grid->method = giem_choose_method(design);
+    if (giem_earth_is_empty(earth)) fill_empty(grid, &earth->layers);
+    if (grid->method == GIEM_BY_MODES) {
+        if (grid->degree == 0) grid->degree = usual_degree(design);
+        designed.coarsening = giem_design_graded(grid, design);
+    } else {
+        for (size_t axis = 0; axis < 2; axis++)
+            if (grid->cells[axis] == 0) giem_design_even_axis(grid, earth, design->wish, axis, design->period);
+        if (grid->cells[2] == 0 && isinf(giem_earth_bounds(earth).high[2])) giem_design_graded(grid, design);
+        if (grid->cells[2] == 0) giem_design_even_layers(grid, earth, design->wish, design->period);
+    }
+    refine_as_wished(grid, design->wish);
+    giem_pad_down(grid, design);
+    if (grid->method == GIEM_BY_FFT) return designed;
+    giem_pad_across(grid, design);
+    if (giem_may_need_host(design)) grid->host = giem_choose_host(grid, design);
+    return designed;
+}
+
+struct giem_grid giem_refined(const struct giem_grid *grid, const size_t parts[3])
+{
+    struct giem_grid fine = giem_grid_copy(grid);
+    for (size_t axis = 0; axis < 3; axis++) {
+        const size_t cuts = parts[axis];
+        if (cuts == 1 || (axis < 2 && grid->uniform[axis])) continue;
+        if (axis < 2 && grid->method == GIEM_BY_FFT) {
+            giem_set_even_axis(&fine, axis, grid->cells[axis] * cuts, grid->edge[axis][0],
+                               grid->step[axis] / (double)cuts);
+            continue;
+        }
+        free(fine.edge[axis]);
+        fine.cells[axis] *= cuts;
+        fine.edge[axis] = GIEM_NEW(double, fine.cells[axis] + 1);
+        for (size_t i = 0; i < grid->cells[axis]; i++)
+            for (size_t part = 0; part < cuts; part++)
+                fine.edge[axis][i * cuts + part] =
+                    grid->edge[axis][i] + giem_width(grid, axis, i) * (double)part / (double)cuts;
+        fine.edge[axis][fine.cells[axis]] = grid->edge[axis][grid->cells[axis]];
+        for (size_t side = 0; side < 2; side++) fine.padding[axis][side] *= cuts;
+    }
+    return fine;
+}

@@ -1,0 +1,48 @@
+/* Chooses the operator, and what the case leaves open of its grid. */
+#ifndef GIEM_DESIGN_DESIGN_H
+#define GIEM_DESIGN_DESIGN_H
+
+#include "model/earth.h"
+#include "model/survey.h"
+
+struct giem_grid_wish {
+    struct giem_grid given; /* an axis that is left open has no cells, and an open degree is 0 */
+    bool method_given;
+    double cell[2];   /* the size wanted along x and y, or 0 */
+    size_t refine[3]; /* each cell is cut into so many; 0 counts as 1 */
+};
+
+/* The modes of one axis take time as the cube of its cells, so they have a lower limit. */
+enum { GIEM_MOST_CELLS_ACROSS = 32768, GIEM_MOST_CELLS_ACROSS_BY_MODES = 2048, GIEM_MOST_CELLS_DOWN = 2048 };
+
+/* All that a grid depends on. */
+struct giem_design {
+    const struct giem_earth *earth;
+    const struct giem_grid_wish *wish;
+    const struct giem_sources *sources;
+    const struct giem_sites *sites;
+    double period;
+};
+
+/* Why the modes are needed or better; NULL where the FFT is. Neither depends on the period. */
+const char *giem_reason_for_modes(const struct giem_design *design);
+enum giem_method giem_choose_method(const struct giem_design *design);
+
+/* Whether the grid follows the skin depth, and so differs between periods. */
+bool giem_grid_follows_period(const struct giem_design *design);
+
+/* Whether the grid has an imported model's own cells. */
+bool giem_takes_imported_cells(const struct giem_design *design);
+
+struct giem_designed {
+    struct giem_grid grid;
+    double coarsening; /* how much wider than they should be the cells were left, to keep their number affordable */
+};
+
+/* The result may exceed the limits above, but not by so much that it could not be held. */
+struct giem_designed giem_design_grid(const struct giem_design *design);
+
+/* Each cell cut into so many along each axis. A uniform axis keeps its one cell. */
+struct giem_grid giem_refined(const struct giem_grid *grid, const size_t parts[3]);
+
+#endif

@@ -1,0 +1,316 @@
+#include "design/graded.h"
+
+#include "design/host.h"
+#include "design/padding.h"
+#include "design/reach.h"
+#include "design/spacing.h"
+#include "support/memory.h"
+
+/* What a grid of our choosing may cost, beside an imported model's own cells. */
+#define MOST_CELLS 150e3
+#define GROWTH_ACROSS 0.4
+#define GROWTH_DOWN 0.35
+
+/* At a body's sides a cell is these parts of its size, of the skin depth, and of the distance to the nearest site. */
+#define ACROSS_OF_SIZE 0.1
+#define ACROSS_OF_SKIN_DEPTH 0.4
+#define ACROSS_OF_DISTANCE 0.15
+/* But it need not be finer than this part of that distance, nor finer than this for a site's sake alone. */
+#define FINEST_OF_DISTANCE 0.03
+#define FINEST_FOR_SITE 0.1
+/* Under a source, of its distance from the nearest body. */
+#define NEAR_SOURCE_OF_DISTANCE 0.25
+
+/* At a body's top and bottom. The horizontal current is constant down a cell, so layers must be thinner. */
+#define DOWN_OF_THICKNESS 0.2
+#define DOWN_OF_SKIN_DEPTH 0.1
+#define DOWN_OF_ACROSS 0.5
+
+/* An imported layer is cut only where it is thicker than this part of the skin depth. */
+#define IMPORTED_OF_SKIN_DEPTH 0.4
+
+#define CELLS_ACROSS_OBLIQUE_BODY 12.0
+
+/* In skin depths: a body beyond this is hardly seen, and its cells grow no further. */
+#define HIDDEN 6.0
+
+enum { MOST_POINTS = 1000, MOST_MARKS = 128 };
+
+struct designer {
+    const struct giem_design *design;
+    struct giem_reach reach;
+    size_t points, sites; /* some of the sites, and then some of the sources' points */
+    double (*point)[3];
+    struct giem_spacing axis[3];
+    double finest; /* of the needs across */
+};
+
+static void list_points(struct designer *d)
+{
+    const struct giem_sites *sites = d->design->sites;
+    const struct giem_sources *sources = d->design->sources;
+    d->point = giem_allocate(2 * (size_t)MOST_POINTS, sizeof *d->point);
+    d->sites = giem_min(sites->count, MOST_POINTS);
+    for (; d->points < d->sites; d->points++)
+        for (size_t axis = 0; axis < 3; axis++)
+            d->point[d->points][axis] = sites->point[d->points * sites->count / d->sites][axis];
+    size_t all = 0, seen = 0;
+    for (size_t s = 0; s < sources->count; s++) all += sources->source[s].points;
+    for (size_t s = 0; s < sources->count; s++)
+        for (size_t p = 0; p < sources->source[s].points; p++) {
+            if (seen++ % (all / MOST_POINTS + 1)) continue;
+            for (size_t axis = 0; axis < 3; axis++) d->point[d->points][axis] = sources->source[s].point[p][axis];
+            d->points++;
+        }
+}
+
+static double distance_from(const struct designer *d, const struct giem_box *box, size_t first_point)
+{
+    double distance = HUGE_VAL;
+    for (size_t n = first_point; n < d->points; n++) distance = fmin(distance, giem_box_distance(box, d->point[n]));
+    return distance;
+}
+
+static struct giem_box face_of(struct giem_box box, size_t axis, size_t side)
+{
+    box.low[axis] = box.high[axis] = side ? box.high[axis] : box.low[axis];
+    return box;
+}
+
+/* The skin depth that the cells must follow at a depth in a body, stretched by how little of the field gets there.
+ * The rock around a resistor changes on its own scale. */
+static double length_to_follow(const struct designer *d, const struct giem_body *body, double depth)
+{
+    const struct giem_layers *layers = &d->design->earth->layers;
+    const double around = giem_material_skin_depth(&layers->material[giem_layer_at(layers, depth)], d->design->period);
+    const double own = giem_material_skin_depth(&body->material, d->design->period);
+    return fmin(own, around) * exp(fmin(giem_attenuation_at(&d->reach, depth), HIDDEN));
+}
+
+/* Returns the least width that it asked for. */
+static double add_sides(struct designer *d, const struct giem_body *body)
+{
+    const struct giem_box *box = &body->bounds;
+    const double narrowest = fmin(box->high[0] - box->low[0], box->high[1] - box->low[1]);
+    /* The charges on a sheet's edge gather within about its thickness. */
+    const double size = fmin(narrowest, 4 * (box->high[2] - box->low[2]));
+    const double hidden = exp(fmin(giem_attenuation_at(&d->reach, box->low[2]), HIDDEN));
+    const double usual =
+        fmin(ACROSS_OF_SIZE * size * hidden, ACROSS_OF_SKIN_DEPTH * length_to_follow(d, body, box->low[2]));
+    double least = HUGE_VAL;
+    for (size_t axis = 0; axis < 2; axis++) {
+        for (size_t side = 0; side < 2; side++) {
+            const struct giem_box face = face_of(*box, axis, side);
+            if (!isfinite(face.low[axis])) continue;
+            const double distance = distance_from(d, &face, 0);
+            const double for_sites =
+                fmax(ACROSS_OF_DISTANCE * distance * hidden, distance > 0 ? 1e-3 * usual : FINEST_FOR_SITE * usual);
+            const double width = fmax(fmin(usual, for_sites), FINEST_OF_DISTANCE * distance);
+            giem_add_mark(&d->axis[axis], face.low[axis]);
+            giem_add_need(&d->axis[axis], face.low[axis], face.low[axis], width);
+            least = fmin(least, width);
+        }
+        if (giem_body_is_oblique(body, axis))
+            giem_add_need(&d->axis[axis], box->low[axis], box->high[axis],
+                          hidden * (box->high[axis] - box->low[axis]) / (2 * CELLS_ACROSS_OBLIQUE_BODY));
+    }
+    return least;
+}
+
+static void add_top_and_bottom(struct designer *d, const struct giem_body *body, double across)
+{
+    const struct giem_layers *layers = &d->design->earth->layers;
+    const double top = body->bounds.low[2], bottom = body->bounds.high[2];
+    const double hidden = exp(fmin(giem_attenuation_at(&d->reach, top), HIDDEN));
+    const double from_sources = distance_from(d, &body->bounds, d->sites);
+    const double by_shape = fmin(fmin(DOWN_OF_THICKNESS * (bottom - top) * hidden, DOWN_OF_ACROSS * across),
+                                 ACROSS_OF_DISTANCE * fmax(from_sources, d->finest));
+    giem_add_mark(&d->axis[2], top);
+    giem_add_mark(&d->axis[2], bottom);
+    giem_add_need(&d->axis[2], top, top, fmin(by_shape, DOWN_OF_SKIN_DEPTH * length_to_follow(d, body, top)));
+    if (isfinite(bottom)) {
+        /* Less of the field comes in from beneath. */
+        const double by_skin_depth = 2 * DOWN_OF_SKIN_DEPTH * length_to_follow(d, body, bottom);
+        giem_add_need(&d->axis[2], bottom, bottom, fmin(by_shape + FINEST_OF_DISTANCE * (bottom - top), by_skin_depth));
+    }
+    for (size_t l = giem_layer_at(layers, top) + 1; l < layers->count && layers->top[l] < bottom; l++) {
+        giem_add_mark(&d->axis[2], layers->top[l]);
+        giem_add_need(&d->axis[2], layers->top[l], layers->top[l],
+                      2 * DOWN_OF_SKIN_DEPTH * length_to_follow(d, body, layers->top[l]));
+    }
+    if (giem_body_is_oblique(body, 2))
+        giem_add_need(&d->axis[2], top, bottom, hidden * (bottom - top) / CELLS_ACROSS_OBLIQUE_BODY);
+}
+
+/* A cell's edges show at a site that is nearer to it than about its width, unless the current is smooth there. */
+static void add_sites(struct designer *d)
+{
+    const struct giem_earth *earth = d->design->earth;
+    for (size_t n = 0; n < d->sites; n++)
+        for (size_t axis = 0; axis < 2; axis++) {
+            double width = HUGE_VAL;
+            for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+                const double position = d->point[n][axis];
+                const double to_side =
+                    fmin(fabs(position - body->bounds.low[axis]), fabs(position - body->bounds.high[axis]));
+                width = fmin(width, fmax(giem_box_distance(&body->bounds, d->point[n]), ACROSS_OF_DISTANCE * to_side));
+            }
+            giem_add_need(&d->axis[axis], d->point[n][axis], d->point[n][axis], fmax(width, d->finest));
+        }
+}
+
+/* A source's field in a body varies over its distance from the body, and between the source and the sites over the skin
+ * depth. */
+static void add_sources(struct designer *d)
+{
+    const struct giem_earth *earth = d->design->earth;
+    const struct giem_box survey = giem_survey_box(d->design);
+    const double span = giem_distance(survey.low, survey.high);
+    double between = HUGE_VAL;
+    for (size_t n = d->sites; n < d->points; n++) {
+        double distance = HUGE_VAL;
+        for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+            /* Once a resistor's layers have it for their host, all the rock beside it is a body too. */
+            struct giem_box box = body->bounds;
+            for (size_t axis = 0; axis < 2 && giem_may_need_host(d->design); axis++)
+                box.low[axis] = box.high[axis] = d->point[n][axis];
+            if (giem_box_distance(&box, d->point[n]) == 0) box = body->bounds;
+            distance = fmin(distance, giem_box_distance(&box, d->point[n]));
+            between = fmin(between, fmax(ACROSS_OF_SKIN_DEPTH * length_to_follow(d, body, body->bounds.low[2]),
+                                         ACROSS_OF_DISTANCE * distance));
+        }
+        for (size_t axis = 0; axis < 2; axis++)
+            giem_add_need(&d->axis[axis], d->point[n][axis], d->point[n][axis],
+                          fmax(NEAR_SOURCE_OF_DISTANCE * distance, 1e-3 * span));
+    }
+    for (size_t axis = 0; axis < 2 && d->points > d->sites; axis++)
+        giem_add_need(&d->axis[axis], survey.low[axis], survey.high[axis],
+                      fmin(fmax(between, span / 60), fmax(span, distance_from(d, &earth->body->bounds, 0)) / 12));
+}
+
+/* Follows the field down through the conductivity that the given share of each layer's cells stays under. */
+static void add_imported_skin_depths(struct designer *d, double share)
+{
+    const struct giem_earth *earth = d->design->earth;
+    const struct giem_cube *cube = &earth->cube;
+    const size_t columns = cube->cells[0] * cube->cells[1];
+    double *sigma = GIEM_NEW(double, columns), attenuation = 0;
+    for (size_t k = 0; k < cube->cells[2] && attenuation < HIDDEN; k++) {
+        const double top = cube->edge[2][k], bottom = cube->edge[2][k + 1];
+        const double background =
+            earth->layers.material[giem_layer_at(&earth->layers, (top + bottom) / 2)].conductivity[0];
+        for (size_t n = 0; n < columns; n++) {
+            const double value = cube->conductivity[n * cube->cells[2] + k];
+            sigma[n] = value > 0 ? value : background;
+        }
+        giem_sort_unique(sigma, columns, -1);
+        const double skin_depth = giem_skin_depth(sigma[(size_t)(share * (double)(columns - 1))], d->design->period);
+        giem_add_need(&d->axis[2], top, top, IMPORTED_OF_SKIN_DEPTH * skin_depth * exp(attenuation));
+        if (giem_attenuation_at(&d->reach, bottom) > 0) attenuation += (bottom - top) / skin_depth;
+    }
+    free(sigma);
+}
+
+static void add_cube(struct designer *d)
+{
+    const struct giem_cube *cube = &d->design->earth->cube;
+    const bool whole = giem_may_need_host(d->design);
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t i = 0; i <= cube->cells[axis]; i++) {
+            const double edge = cube->edge[axis][i];
+            if ((whole && axis < 2) || (edge >= cube->anomaly.low[axis] && edge <= cube->anomaly.high[axis]))
+                giem_add_mark(&d->axis[axis], edge);
+        }
+    add_imported_skin_depths(d, 0.5);
+    add_imported_skin_depths(d, 0.9);
+}
+
+/* On a side that is padded, the cells go on past the survey and a little past the last face. */
+static void add_ends(struct designer *d, size_t axis)
+{
+    const struct giem_box survey = giem_survey_box(d->design), faces = giem_earth_faces(d->design->earth);
+    const double low = fmin(faces.low[axis], survey.low[axis]), high = fmax(faces.high[axis], survey.high[axis]);
+    const double margin = fmax(0.2 * fmax(high - low, faces.high[2]), 4 * d->finest);
+    if (giem_is_padded(d->design, axis, 0)) giem_add_mark(&d->axis[axis], low - margin);
+    if (giem_is_padded(d->design, axis, 1)) giem_add_mark(&d->axis[axis], high + margin);
+}
+
+static void add_bodies(struct designer *d)
+{
+    const struct giem_earth *earth = d->design->earth;
+    double *across = GIEM_NEW(double, earth->bodies);
+    d->finest = HUGE_VAL;
+    for (size_t b = 0; b < earth->bodies; b++) {
+        across[b] = add_sides(d, &earth->body[b]);
+        d->finest = fmin(d->finest, across[b]);
+    }
+    if (!isfinite(d->finest)) d->finest = 1e-3 * giem_depth_of_attenuation(&d->reach, 1);
+    for (size_t b = 0; b < earth->bodies; b++) add_top_and_bottom(d, &earth->body[b], across[b]);
+    add_sites(d);
+    add_sources(d);
+    for (size_t axis = 0; axis < 2; axis++) add_ends(d, axis);
+    if (isinf(giem_earth_bounds(earth).high[2]))
+        giem_add_mark(&d->axis[2],
+                      fmax(giem_depth_of_attenuation(&d->reach, 1), 1.2 * giem_earth_faces(earth).high[2]));
+    free(across);
+}
+
+static bool is_uniform(const struct giem_design *design, size_t axis)
+{
+    const struct giem_box faces = giem_earth_faces(design->earth);
+    return design->sources->source[0].type == GIEM_PLANE_WAVE && faces.low[axis] > faces.high[axis];
+}
+
+/* The axes that need no grading: a uniform one, and one whose cell size is given. */
+static void fill_plain_axis(struct giem_grid *grid, struct designer *d, size_t axis)
+{
+    const double cell = d->design->wish->cell[axis];
+    if (is_uniform(d->design, axis)) {
+        grid->uniform[axis] = true;
+        giem_set_even_axis(grid, axis, 1, -1, 2); /* its true length goes with the walls */
+    } else if (cell > 0) {
+        struct giem_box box = giem_earth_faces(d->design->earth);
+        const struct giem_box survey = giem_survey_box(d->design);
+        if (box.low[axis] > box.high[axis]) box = survey;
+        if (giem_is_padded(d->design, axis, 0))
+            box.low[axis] -= cell * ceil(fmax(box.low[axis] - survey.low[axis], 0) / cell + 1);
+        if (giem_is_padded(d->design, axis, 1)) box.high[axis] = fmax(box.high[axis], survey.high[axis]) + cell;
+        const size_t cells =
+            giem_clamp_index(ceil((box.high[axis] - box.low[axis]) / cell - 1e-6), GIEM_MOST_CELLS_ACROSS + 1);
+        giem_set_even_axis(grid, axis, giem_max(cells, 1), box.low[axis], cell);
+    }
+}
+
+static double count_cells(const struct giem_grid *grid, const struct designer *d, double coarsening)
+{
+    double cells = 1;
+    for (size_t axis = 0; axis < 3; axis++)
+        cells *= (double)(grid->cells[axis] ? grid->cells[axis] : giem_spaced_edges(&d->axis[axis], coarsening, NULL));
+    return cells;
+}
+
+double giem_design_graded(struct giem_grid *grid, const struct giem_design *design)
+{
+    const struct giem_earth *earth = design->earth;
+    struct designer d = {.design = design,
+                         .reach = giem_reach_of(design),
+                         .axis = {{.growth = GROWTH_ACROSS}, {.growth = GROWTH_ACROSS}, {.growth = GROWTH_DOWN}}};
+    list_points(&d);
+    if (giem_earth_has_cube(earth)) add_cube(&d);
+    if (earth->bodies) add_bodies(&d);
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (axis < 2 && grid->cells[axis] == 0) fill_plain_axis(grid, &d, axis);
+        if (grid->cells[axis] == 0) giem_settle_marks(&d.axis[axis], MOST_MARKS + earth->cube.cells[axis]);
+    }
+    /* The marks alone may be past the budget; then the needs may add half as much again. */
+    const double budget = fmax(MOST_CELLS, 1.5 * count_cells(grid, &d, HUGE_VAL));
+    double coarsening = 1;
+    while (count_cells(grid, &d, coarsening) > budget) coarsening *= 1.15;
+    for (size_t axis = 0; axis < 3; axis++) {
+        if (grid->cells[axis] == 0) grid->cells[axis] = giem_spaced_edges(&d.axis[axis], coarsening, &grid->edge[axis]);
+        giem_spacing_free(&d.axis[axis]);
+    }
+    giem_reach_free(&d.reach);
+    free(d.point);
+    return coarsening;
+}

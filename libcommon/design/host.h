@@ -1,0 +1,17 @@
+/* The background to solve in, which no result shows.
+ *
+ * A cell that conducts better than its background is modelled well at any contrast. One that conducts worse leaks: the
+ * parts of E that the basis lacks still flow at the background's conductivity. So where the cells reach the walls
+ * anyway, each layer's background is chosen near its more resistive cells. */
+#ifndef GIEM_DESIGN_HOST_H
+#define GIEM_DESIGN_HOST_H
+
+#include "design/design.h"
+
+/* If so, the grid must be padded on all sides. */
+bool giem_may_need_host(const struct giem_design *design);
+
+/* No layers where the case's own background serves. A layer of cells that a controlled source touches keeps it too. */
+struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct giem_design *design);
+
+#endif

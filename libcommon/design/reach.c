@@ -1,0 +1,90 @@
+#include "design/reach.h"
+
+#include "support/memory.h"
+
+enum { MOST_INTERVALS = 4096 };
+
+struct giem_box giem_survey_box(const struct giem_design *design)
+{
+    struct giem_box box = giem_empty_box();
+    for (size_t n = 0; n < design->sites->count; n++) giem_box_include(&box, design->sites->point[n]);
+    for (size_t s = 0; s < design->sources->count; s++)
+        for (size_t p = 0; p < design->sources->source[s].points; p++)
+            giem_box_include(&box, design->sources->source[s].point[p]);
+    return box;
+}
+
+static size_t list_tops(const struct giem_earth *earth, double **tops)
+{
+    const struct giem_cube *cube = &earth->cube;
+    double *top = GIEM_NEW(double, earth->layers.count + 2 * earth->bodies + cube->cells[2] + 1);
+    size_t count = 0;
+    for (size_t l = 0; l < earth->layers.count; l++) top[count++] = earth->layers.top[l];
+    for (size_t k = 0; cube->conductivity && k <= cube->cells[2]; k++) top[count++] = cube->edge[2][k];
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+        top[count++] = body->bounds.low[2];
+        if (isfinite(body->bounds.high[2])) top[count++] = body->bounds.high[2];
+    }
+    count = giem_sort_unique(top, count, 0);
+    if (count > MOST_INTERVALS) count = giem_sort_unique(top, count, top[count - 1] / MOST_INTERVALS);
+    *tops = top;
+    return count;
+}
+
+static double least_conductivity_at(const struct giem_earth *earth, double depth)
+{
+    const struct giem_cube *cube = &earth->cube;
+    double sigma = earth->layers.material[giem_layer_at(&earth->layers, depth)].conductivity[0];
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+        if (body->bounds.low[2] <= depth && depth < body->bounds.high[2])
+            sigma = fmin(sigma, fmin(body->material.conductivity[0], body->material.conductivity[1]));
+    if (!giem_earth_has_cube(earth) || depth < cube->anomaly.low[2] || depth >= cube->anomaly.high[2]) return sigma;
+    const size_t k = giem_count_below(cube->edge[2] + 1, cube->cells[2] - 1, depth);
+    for (size_t column = 0; column < cube->cells[0] * cube->cells[1]; column++) {
+        const double value = cube->conductivity[column * cube->cells[2] + k];
+        if (value > 0) sigma = fmin(sigma, value);
+    }
+    return sigma;
+}
+
+static double signed_attenuation(const struct giem_reach *reach, double depth)
+{
+    const size_t i = giem_count_below(reach->top + 1, reach->count - 1, depth);
+    return reach->attenuation[i] + (depth - reach->top[i]) / reach->skin_depth[i];
+}
+
+struct giem_reach giem_reach_of(const struct giem_design *design)
+{
+    struct giem_reach reach;
+    reach.count = list_tops(design->earth, &reach.top);
+    reach.skin_depth = GIEM_NEW(double, reach.count);
+    reach.attenuation = GIEM_NEW(double, reach.count);
+    for (size_t i = 0; i < reach.count; i++) {
+        const double inside = i + 1 < reach.count ? (reach.top[i] + reach.top[i + 1]) / 2 : 2 * reach.top[i] + 1;
+        reach.skin_depth[i] = giem_skin_depth(least_conductivity_at(design->earth, inside), design->period);
+        if (i)
+            reach.attenuation[i] =
+                reach.attenuation[i - 1] + (reach.top[i] - reach.top[i - 1]) / reach.skin_depth[i - 1];
+    }
+    const double at_survey = signed_attenuation(&reach, fmax(giem_survey_box(design).high[2], 0));
+    for (size_t i = 0; i < reach.count; i++) reach.attenuation[i] -= at_survey;
+    return reach;
+}
+
+void giem_reach_free(struct giem_reach *reach)
+{
+    free(reach->top);
+    free(reach->skin_depth);
+    free(reach->attenuation);
+}
+
+double giem_attenuation_at(const struct giem_reach *reach, double depth)
+{
+    return fmax(signed_attenuation(reach, depth), 0);
+}
+
+double giem_depth_of_attenuation(const struct giem_reach *reach, double attenuation)
+{
+    const size_t i = giem_count_below(reach->attenuation + 1, reach->count - 1, attenuation);
+    return reach->top[i] + (attenuation - reach->attenuation[i]) * reach->skin_depth[i];
+}

@@ -1,0 +1,23 @@
+/* How deep the field gets: along the path that conducts least at every depth, so it errs on the deep side. */
+#ifndef GIEM_DESIGN_REACH_H
+#define GIEM_DESIGN_REACH_H
+
+#include "design/design.h"
+
+struct giem_reach {
+    size_t count;
+    double *top, *skin_depth; /* m; the last interval has no bottom */
+    double *attenuation;      /* at each top, in skin depths from the deepest site or source, and negative above it */
+};
+
+struct giem_reach giem_reach_of(const struct giem_design *design);
+void giem_reach_free(struct giem_reach *reach);
+
+/* In skin depths; 0 at and above the deepest site or source. */
+double giem_attenuation_at(const struct giem_reach *reach, double depth);
+double giem_depth_of_attenuation(const struct giem_reach *reach, double attenuation);
+
+/* Around the sites and the controlled sources. */
+struct giem_box giem_survey_box(const struct giem_design *design);
+
+#endif
