@@ -140,6 +140,15 @@ sites: [{x: 900, y: 300}, {x: -200, y: 1500}]'
     close again/mt.csv coast/mt.csv 0.03
 }
 
+@test "a site on a contact draws a warning, and one beside it does not" {
+    small_case 's/^sites.*/sites: [{name: on, x: 300, y: 150, z: 300}]/'
+    run -0 solve case.yaml
+    says "1 site(s), first on, lie exactly on a contact"
+    edit 's/x: 300, y: 150/x: 299, y: 150/'
+    run -0 solve case.yaml
+    [ -z "$output" ]
+}
+
 @test "a factor that fails is told of" {
     small_case 's/conductivity: .0.01, 0.1./conductivity: [1e-14, 1e-14]/; s/conductivity: 1}/conductivity: 1e10}/' \
         's/1e-9/1e-9, max_iterations: 5/'

@@ -5,6 +5,7 @@
 /* In cell widths: nearer than this above or beneath a cell, its edges show as spikes. */
 #define NEAR 0.1
 #define SIMILAR 1.3
+#define ON_SIDE 1e-4
 
 /* Candidates in order of preference: the site's layer, then the nearest active one beneath, then above. */
 enum { LEVELS = 9, CANDIDATES = 4 * LEVELS };
@@ -94,6 +95,23 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
 static bool is_usable(const struct giem_contact *contact, const int step[3])
 {
     return (contact->similar >> neighbour_bit(step)) % 2;
+}
+
+bool giem_is_on_contact(const struct giem_grid *grid, const struct giem_contact *contact, const double point[3])
+{
+    if (!contact->touches || point[2] < grid->edge[2][contact->cell[2]] ||
+        point[2] >= grid->edge[2][contact->cell[2] + 1])
+        return false;
+    for (size_t axis = 0; axis < 2; axis++)
+        for (size_t side = 0; side < 2; side++) {
+            const size_t own = contact->cell[axis];
+            int step[3] = {0, 0, 0};
+            step[axis] = side ? 1 : -1;
+            if (fabs(point[axis] - giem_edge(grid, axis, own + side)) < ON_SIDE * giem_width(grid, axis, own) &&
+                !is_usable(contact, step))
+                return true;
+        }
+    return false;
 }
 
 static double nearest_within(const struct giem_grid *grid, size_t axis, size_t cell, double position, double margin)

@@ -15,6 +15,9 @@ struct giem_contact {
 /* Collective. Points are [point][axis]. */
 struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, const double *points, size_t count);
 
+/* Whether the site is on the side of its cell, with other rock beyond. */
+bool giem_is_on_contact(const struct giem_grid *grid, const struct giem_contact *contact, const double point[3]);
+
 struct giem_stencil {
     size_t count;
     size_t cell[4][3];

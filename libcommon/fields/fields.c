@@ -122,6 +122,21 @@ static void warn_of_weak_spots(const struct job *job)
             job->sites->name[n]);
 }
 
+static void warn_of_contacts(const struct job *job)
+{
+    size_t count = 0, first = 0;
+    for (size_t n = job->sites->count; n-- > 0;) {
+        if (!giem_is_on_contact(&job->scattering.anomaly->grid, &job->contact[n], job->sites->point[n])) continue;
+        count++;
+        first = n;
+    }
+    if (count)
+        giem_warn(GIEM_NOWHERE,
+                  "%zu site(s), first %s, lie exactly on a contact, where E jumps; giem gives the E of one side, and "
+                  "other programs may give the mean of both. Move them to the side that you mean",
+                  count, job->sites->name[first]);
+}
+
 struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const struct giem_source *sources,
                                        size_t count, const giem_complex *field, const struct giem_sites *sites)
 {
@@ -135,6 +150,7 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
     const struct giem_range own = giem_own_share(sites->count);
     struct giem_site_fields fields = {.normal = GIEM_NEW(giem_complex, values)};
     warn_of_weak_spots(&job);
+    warn_of_contacts(&job);
     for (size_t s = 0; s < count; s++)
         giem_normal_fields(&anomaly->described, anomaly->period, &sources[s], points + 3 * own.first, own.count,
                            at(&job, fields.normal, s, own.first));
