@@ -28,6 +28,20 @@ same_as_layers() {
     close turned.csv "$DATA/coast/expected-mt.csv" 0.02 0.005
 }
 
+@test "a vertical contact without a bottom has the closed form's TM resistivity" {
+    cat >case.yaml <<'CASE'
+background: {resistivity: [10]}
+bodies: [{x: [-inf, inf], y: [0, inf], z: [0, inf], resistivity: 1000}]
+periods: [1]
+sites: [{name: A, x: 0, y: -1000}, {name: B, x: 0, y: -100}, {name: C, x: 0, y: 100}, {name: D, x: 0, y: 5000}]
+CASE
+    solve case.yaml
+    # A sine transform in depth gives Hx on each side; these are from its integral over wavenumbers.
+    for expected in A:7.30 B:0.89 C:1321.5 D:1046.8; do
+        holds "near($(value out/mt.csv "${expected%:*}" rho_yx), ${expected#*:}, 0.01)"
+    done
+}
+
 @test "a ModEM model in which every cell differs, on its own cells" {
     run -0 giem-run --no-plots "$DATA/rough/case.yaml"
     says "grid of the model at 30 s: 24 x 24 x"

@@ -10,8 +10,10 @@
 #define FAR_FIELD 8.0
 
 /* Current leaks through a resistor in the parts of the field that the basis lacks, so the integral equation never sees
- * its whole contrast. The network must not either. Less leaks vertically through a cell that is flatter than this. */
+ * its whole contrast. The network must not either. Less leaks vertically through a cell that is flatter than FLAT,
+ * and hardly any with modes of degree 1, which have no such parts across. */
 #define MOST_RESISTIVE 4.0
+#define MOST_RESISTIVE_AT_DEGREE_1 30.0
 #define FLAT 5.0
 
 /* Current flows from the low node to the high one. The last node is the ground. */
@@ -52,9 +54,10 @@ static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
 {
     struct giem_medium medium = giem_medium_of(mesh, n);
     const double flatness = fmin(1, FLAT * medium.width[2] / fmin(medium.width[0], medium.width[1]));
+    const double most = mesh->anomaly->grid.degree == 1 ? MOST_RESISTIVE_AT_DEGREE_1 : MOST_RESISTIVE;
     const double leak[3] = {1, 1, flatness * flatness};
     for (size_t axis = 0; axis < 3; axis++)
-        medium.inside[axis] = fmax(medium.inside[axis], leak[axis] * medium.outside[axis] / MOST_RESISTIVE);
+        medium.inside[axis] = fmax(medium.inside[axis], leak[axis] * medium.outside[axis] / most);
     return medium;
 }
 

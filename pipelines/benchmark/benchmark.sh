@@ -3,6 +3,7 @@
 #
 #   peer      the COMMEMI 3D-3 cases stage by stage; beside GIEM2G where $GIEM2G names its binary
 #   modem     error against time beside ModEM, where $MODEM names its serial Mod3DMT
+#   cascadia  ModEM's Cascadia model, where $CASCADIA names its folder; beside ModEM where $MODEM is set
 #   scaling   threads, ranks, cells, sites, periods and sources
 #   traffic   bytes and messages on 2 to 16 ranks
 #   large     the 25 m grid
@@ -86,6 +87,22 @@ modem() {
     echo "ModEM on $(sed -n 2p model.ws | cut -d' ' -f1-3) cells: ${seconds[modem]} s; $(error modem.csv "$commemi/finite-elements.csv")"
 }
 
+cascadia() {
+    [[ -n ${CASCADIA-} ]] || return 0
+    cp "$CASCADIA"/{cascad_half_inverse.ws,cascad_errfl5.dat} .
+    cp cascad_errfl5.dat ten.dat
+    awk '/^> *10 +[0-9]+/ {$2 = 1} /^[#>]/ || int($1) == 215' ten.dat >one.dat
+    for periods in one ten; do
+        echo "{model: {modem: cascad_half_inverse.ws}, sites: $periods.dat}" >$periods.yaml
+        giem $periods $periods.yaml
+        echo "$periods period(s): ${seconds[$periods]} s, ${memory[$periods]} MiB;" \
+            "iterations: $(sed -En 's/.* ([0-9]+) iterations, residual.*/\1/p' $periods.log | xargs)"
+        [[ -n ${MODEM-} ]] || continue
+        timed modem "$MODEM" -F cascad_half_inverse.ws $periods.dat modem.dat
+        echo "    ModEM: ${seconds[modem]} s; giem is $(calc "${seconds[modem]} / ${seconds[$periods]}") times faster"
+    done
+}
+
 # ratio TEXT NAME OTHER
 ratio() {
     echo "$1: time $(calc "${seconds[$2]} / ${seconds[$3]}") (${seconds[$2]} s, ${seconds[$3]} s)," \
@@ -137,7 +154,7 @@ large() {
 [[ $# -gt 0 ]] || set -- peer modem scaling traffic
 for part in "$@"; do
     case $part in
-    peer | modem | scaling | traffic | large) "$part" ;;
+    peer | modem | cascadia | scaling | traffic | large) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done

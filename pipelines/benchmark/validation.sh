@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, profiles, soundings, maps, sources and estimate.
+# The parts are references, modes, profiles, soundings, maps, sources and estimate.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -19,6 +19,20 @@ references() {
     done
     for name in commemi3d1 commemi3d2; do
         giem-plot --kind profile --reference "$data/$name/expected-mt.csv" $name/mt.nc -o "$pictures/$name.png"
+    done
+}
+
+modes() {
+    for name in coast/case rough/case rough/refined; do
+        run "${name/\//-}" "$data/$name.yaml"
+        echo "$name: $(error "${name/\//-}/mt.csv" "$data/${name%/*}/expected-mt.csv")"
+    done
+    echo "ModEM on rough's own cells: $(error "$data"/rough/{modem-same-mesh,expected-mt}.csv)"
+    run even "$commemi/case.yaml"
+    for degree in 1 2 3 4 6; do
+        sed "s/basis: linear/degree: $degree/" "$commemi/case.yaml" >degree.yaml
+        run degree degree.yaml
+        echo "commemi3d3, degree $degree against the FFT: $(error {degree,even}/mt.csv)"
     done
 }
 
@@ -67,10 +81,10 @@ estimate() {
     done
 }
 
-[[ $# -gt 0 ]] || set -- references profiles soundings maps sources estimate
+[[ $# -gt 0 ]] || set -- references modes profiles soundings maps sources estimate
 for part in "$@"; do
     case $part in
-    references | profiles | soundings | maps | sources | estimate) "$part" ;;
+    references | modes | profiles | soundings | maps | sources | estimate) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done
