@@ -64,6 +64,15 @@ CASE
     done
 }
 
+@test "the two operators agree over the best conductor of COMMEMI 3D-3, where E is a small difference" {
+    sed 's/cells: 44/cells: 22/; s/cells: 56/cells: 28/; s/^sites.*/sites: [{x: 3900, y: 3830}, {x: 1900, y: 3830}]/' \
+        "$EXAMPLES/commemi3d3/case.yaml" >case.yaml
+    solve case.yaml fft
+    edit 's/basis: linear/degree: 5/'
+    solve case.yaml modes
+    close modes/mt.csv fft/mt.csv 0.005
+}
+
 @test "a body without end both ways is a layer, under plane waves" {
     local survey='periods: [0.01, 1, 100]
 sites: [{x: 0, y: 0}, {x: 5000, y: -300, z: 700}]'

@@ -8,8 +8,9 @@
 /* In ln(lambda). */
 #define SAMPLING_STEP 0.05
 
-/* Padding and empty pieces hold only smooth fields, which need no more than this degree. */
-enum { PADDING_DEGREE = 2 };
+/* Padding holds only smooth fields, and takes one degree less, down to this. Empty pieces keep the whole degree: they
+ * grow fast, and over a good conductor E is a small difference in which their error shows. */
+enum { LEAST_PADDING_DEGREE = 2 };
 
 /* The cells, and the empty pieces between them and the walls. */
 struct pieces {
@@ -55,7 +56,8 @@ static struct pieces pieces_of(const struct giem_grid *grid, size_t axis)
     const struct giem_range core = giem_core(grid, axis);
     for (size_t n = 0; n < pieces.count; n++) {
         const bool near = n + 1 >= before + core.first && n <= before + core.first + core.count;
-        pieces.degree[n] = near ? grid->degree : giem_min(grid->degree, PADDING_DEGREE);
+        const bool empty = n < before || n >= before + cells;
+        pieces.degree[n] = near || empty || grid->degree <= LEAST_PADDING_DEGREE ? grid->degree : grid->degree - 1;
         pieces.modes += pieces.degree[n];
     }
     return pieces;

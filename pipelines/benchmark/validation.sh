@@ -29,7 +29,7 @@ modes() {
     done
     echo "ModEM on rough's own cells: $(error "$data"/rough/{modem-same-mesh,expected-mt}.csv)"
     run even "$commemi/case.yaml"
-    for degree in 1 2 3 4 6; do
+    for degree in 2 3 4 6; do
         sed "s/basis: linear/degree: $degree/" "$commemi/case.yaml" >degree.yaml
         run degree degree.yaml
         echo "commemi3d3, degree $degree against the FFT: $(error {degree,even}/mt.csv)"
