@@ -8,9 +8,9 @@
 /* In ln(lambda). */
 #define SAMPLING_STEP 0.05
 
-/* Padding holds only smooth fields, and takes one degree less, down to this. Empty pieces keep the whole degree: they
+/* Padding holds only smooth fields, and takes one degree less than the cells. Empty pieces take the whole degree: they
  * grow fast, and over a good conductor E is a small difference in which their error shows. */
-enum { LEAST_PADDING_DEGREE = 2 };
+enum { LEAST_PADDING_DEGREE = 2, LEAST_EMPTY_DEGREE = 3 };
 
 /* The cells, and the empty pieces between them and the walls. */
 struct pieces {
@@ -57,7 +57,8 @@ static struct pieces pieces_of(const struct giem_grid *grid, size_t axis)
     for (size_t n = 0; n < pieces.count; n++) {
         const bool near = n + 1 >= before + core.first && n <= before + core.first + core.count;
         const bool empty = n < before || n >= before + cells;
-        pieces.degree[n] = near || empty || grid->degree <= LEAST_PADDING_DEGREE ? grid->degree : grid->degree - 1;
+        pieces.degree[n] = near || grid->degree <= LEAST_PADDING_DEGREE ? grid->degree : grid->degree - 1;
+        if (empty) pieces.degree[n] = giem_max(grid->degree, LEAST_EMPTY_DEGREE);
         pieces.modes += pieces.degree[n];
     }
     return pieces;
@@ -213,14 +214,16 @@ struct giem_sampling giem_modal_sampling(const struct giem_grid *grid)
 {
     /* The first sine has half a wave between the walls. No polynomial of degree p is steeper, in the mean, than
      * (p + 1)(p + 2) / (width sqrt 2). */
-    double longest = 0, narrowest = HUGE_VAL;
+    double longest = 0, highest = 0;
     for (size_t axis = 0; axis < 2; axis++) {
         struct pieces pieces = pieces_of(grid, axis);
-        for (size_t n = 0; n < pieces.count; n++) narrowest = fmin(narrowest, pieces.width[n]);
+        for (size_t n = 0; n < pieces.count; n++) {
+            const size_t degree = giem_max(pieces.degree[n], grid->degree);
+            highest = fmax(highest, (double)((degree + 1) * (degree + 2)) / pieces.width[n]);
+        }
         longest = fmax(longest, grid->wall[axis][1] - grid->wall[axis][0]);
         pieces_free(&pieces);
     }
-    const double highest = (double)((grid->degree + 1) * (grid->degree + 2)) / narrowest;
     const double first = floor(log(GIEM_PI / longest) / SAMPLING_STEP) - GIEM_LAMBDA_STENCIL;
     const double last = ceil(log(highest) / SAMPLING_STEP) + GIEM_LAMBDA_STENCIL;
     return (struct giem_sampling){SAMPLING_STEP, first, (size_t)(last - first)};
