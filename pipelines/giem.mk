@@ -53,7 +53,7 @@ $(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc
 	$(call giem_parallel,solve) $(GIEM_SOLVE_FLAGS) $^
 
 $(call giem_each,fields): $(giem_period)/fields.nc: $(giem_period)/solution.nc $(giem_model) $(GIEM_OUT)/survey.nc
-	$(call giem_parallel,fields) $^
+	$(call giem_parallel,fields) $(addprefix --coarser=,$(wildcard $(@D)/coarser.nc)) $^
 	$(if $(giem_passing),rm -f $(patsubst %,$(@D)/%.nc,$(giem_passing)))
 
 # What is not kept goes as soon as its period is done, and is not missed.

@@ -63,7 +63,7 @@ commemi=$EXAMPLES/commemi3d3
     for basis in linear constant; do
         small_case "s/^grid:/&\n  basis: $basis/"
         solve case.yaml "$basis" --check-convergence
-        error=$(paste -d, "$basis/mt.csv" fine/mt.csv | awk -F, 'NR > 1 {print ($18 / $43 - 1)^2; print ($20 / $45 - 1)^2}' | sort -g | tail -n 1)
+        error=$(paste -d, "$basis/mt.csv" fine/mt.csv | awk -F, 'NR > 1 {print ($18 / $44 - 1)^2; print ($20 / $46 - 1)^2}' | sort -g | tail -n 1)
         estimate=$(cut -d, -f6 "$basis/convergence.csv" | sort -g | tail -n 1)
         holds "$error < (3 * $estimate)^2 && $error > ($estimate / 3)^2"
     done

@@ -38,7 +38,9 @@ follow() {
 
 @test "the tutorial" {
     fake_slurm
-    follow docs/tutorial.md
+    run -0 follow docs/tutorial.md
+    run ! says warning:
+    [ -n "$(value cluster/mt.csv P01 error)" ]
     close cluster/mt.csv out/mt.csv 1e-4
 }
 

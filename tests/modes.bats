@@ -33,6 +33,7 @@ same_as_layers() {
 background: {resistivity: [10]}
 bodies: [{x: [-inf, inf], y: [0, inf], z: [0, inf], resistivity: 1000}]
 periods: [1]
+accuracy: 0.005
 sites: [{name: A, x: 0, y: -1000}, {name: B, x: 0, y: -100}, {name: C, x: 0, y: 100}, {name: D, x: 0, y: 5000}]
 CASE
     solve case.yaml
@@ -141,7 +142,7 @@ sites: [{x: 900, y: 300}, {x: -200, y: 1500}]'
     small_case 's/cells: 5/cells: 10/; s/cells: 3}/cells: 9}/'
     solve case.yaml
     close refined/mt.csv out/mt.csv 1e-8
-    small_case 's/x: {from.*/x: [0, 300, 500]\n  refine: 2/'
+    small_case 8d 's/x: {from.*/x: [0, 300, 500]\n  refine: 2/'
     giem-model case.yaml
     [ "$(ncdump -v x grid.nc | grep '^ x =')" = ' x = 75, 225, 350, 450 ;' ]
 }
@@ -154,7 +155,7 @@ sites: [{x: 900, y: 300}, {x: -200, y: 1500}]'
     says "holds no field for the"
     grep 'DIMENSIONS 4 5 4' model.vtk
     run -2 giem-export -f giem2g out/{model,sources}.nc out/period-1/vint.nc -o deck
-    says "operator: fft"
+    says "structure without end"
     sed "s/^periods.*/periods: [100]/; s|sites.csv|$DATA/coast/&|" "$DATA/coast/case.yaml" >coast.yaml
     solve coast.yaml coast
     giem-export coast/model.nc -o coast.ws

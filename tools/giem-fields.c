@@ -1,4 +1,5 @@
 #include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/estimates.h"
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/result_files.h"
 #include "formats/netcdf/solution_file.h"
@@ -8,11 +9,17 @@
 
 int main(int argc, char **argv)
 {
+    const char *coarser_path = NULL;
+    const struct giem_option options[] = {
+        {"coarser", 0, "FIELDS", "estimate the error from the fields of the level before", .text = &coarser_path},
+        {0},
+    };
     const struct giem_usage usage = {
         .name = "giem-fields",
         .operands = "SOLUTION MODEL SOURCES SURVEY",
         .summary = "Compute E and H, normal and total, at the survey's sites.",
         .output = "the fields file (default: standard output)",
+        .options = options,
         .fewest = 4,
         .most = 4,
         .parallel = true,
@@ -23,7 +30,11 @@ int main(int argc, char **argv)
     struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
     struct giem_sites sites = giem_read_sites(giem_input(&inputs, "survey"));
     giem_require_clear_sites(&sources, &sites, giem_input(&inputs, "survey")->path);
+    struct giem_coarser coarser = {0};
+    if (coarser_path) coarser = giem_open_coarser(coarser_path, &inputs);
+    else giem_warn_of_sites(&anomaly, &sites); /* the first level has told of them */
     struct giem_file file = giem_fields_create(command.output, &inputs.lineage, &sources, &sites);
+    if (coarser_path) giem_estimates_define(&file, sources.source[0].type == GIEM_PLANE_WAVE);
     giem_complex *solution =
         GIEM_NEW(giem_complex, giem_min(sources.count, GIEM_SOURCE_BLOCK) * giem_unknowns(&anomaly));
     for (size_t b = 0; b * GIEM_SOURCE_BLOCK < sources.count; b++) {
@@ -32,9 +43,11 @@ int main(int argc, char **argv)
         struct giem_site_fields fields =
             giem_fields_at(&anomaly, sources.source + block.first, block.count, solution, &sites);
         giem_fields_put(&file, block, &fields);
+        if (coarser_path) giem_estimates_put(&file, &coarser, block, &fields);
         giem_site_fields_free(&fields);
     }
     giem_file_commit(&file);
+    if (coarser_path) giem_file_close(&coarser.fields);
     free(solution);
     giem_sites_free(&sites);
     giem_sources_free(&sources);

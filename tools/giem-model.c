@@ -13,7 +13,10 @@ int main(int argc, char **argv)
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     struct giem_case job = giem_case_read(command.operand[0]);
-    struct giem_plan plan = giem_plan_make(&job, command.output ? command.output : ".");
+    struct giem_plan plan = giem_plan_make(&job, command.output ? command.output : ".", false);
+    if (plan.level && !plan.level[0].coarser_grid)
+        giem_note("this grid is a first choice; giem-run and slurm.sh refine it and estimate its error, but Make alone "
+                  "does not");
     giem_lock_folder(plan.folder);
     giem_plan_write(&plan);
     giem_plan_free(&plan);

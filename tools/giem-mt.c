@@ -1,3 +1,4 @@
+#include "formats/netcdf/estimates.h"
 #include "formats/netcdf/result_files.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"
@@ -22,6 +23,18 @@ static void add_period(const struct giem_file *file, const struct giem_sites *si
     giem_sources_free(&sources);
 }
 
+static void add_errors(const struct giem_file *file, struct giem_mt *mt, size_t period)
+{
+    double *error = giem_read_impedance_errors(file);
+    if (!error) return;
+    if (!mt->error) {
+        mt->error = GIEM_NEW(double, mt->periods * mt->sites.count);
+        for (size_t n = 0; n < mt->periods * mt->sites.count; n++) mt->error[n] = NAN;
+    }
+    for (size_t n = 0; n < mt->sites.count; n++) mt->error[period * mt->sites.count + n] = error[n];
+    free(error);
+}
+
 int main(int argc, char **argv)
 {
     const struct giem_usage usage = {
@@ -43,6 +56,7 @@ int main(int argc, char **argv)
             mt.transfer = GIEM_NEW(struct giem_transfer, mt.periods * mt.sites.count);
         }
         add_period(&file, &mt.sites, mt.transfer + p * mt.sites.count);
+        add_errors(&file, &mt, p);
         giem_file_close(&file);
     }
     mt.period = series.period;

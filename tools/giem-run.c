@@ -6,16 +6,25 @@
 static void fill_defaults(struct giem_run *run, size_t periods)
 {
     run->jobs = giem_min(run->jobs, periods);
-    const size_t here = run->launcher ? 1 : run->ranks * run->jobs;
+    const size_t here = run->launcher ? 1 : giem_max(run->ranks * run->jobs, 1);
     if (run->threads == 0) run->threads = giem_max(1, giem_threads() / here);
     run->memory_given = run->memory > 0;
     run->memory = run->memory_given ? run->memory * GIEM_GIB : giem_memory_available() / (double)here;
 }
 
+static void keep_only(struct giem_case *job, size_t number)
+{
+    if (number > job->periods)
+        giem_refuse(GIEM_IN(job->path), "has %zu period(s), so --only=%zu names none", job->periods, number);
+    job->period[0] = job->period[number - 1];
+    job->periods = 1;
+}
+
 static void run_case(const char *path, const char *folder, struct giem_run run, bool dry, bool check)
 {
     struct giem_case job = giem_case_read(path);
-    struct giem_plan plan = giem_plan_make(&job, folder);
+    if (run.only) keep_only(&job, run.only);
+    struct giem_plan plan = giem_plan_make(&job, folder, !dry);
     char *second_folder = giem_format("%s/convergence", folder);
     struct giem_plan second = giem_second_plan(&plan, second_folder);
     fill_defaults(&run, job.periods);
@@ -24,7 +33,16 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
     if (check) giem_forecast(&second, &run, dry ? stdout : NULL);
     if (!dry) giem_execute(&plan, &run);
     if (!dry && giem_verbosity() > GIEM_QUIET) giem_print_summary(&plan);
+    if (!dry && plan.level) giem_report_accuracy(&plan);
+    if (dry && plan.level)
+        printf("That is for a usual level of the grid. A run starts on coarser ones, and refines until the estimated "
+               "error is\n"
+               "%g %%, or the next grid would have over %d cells or not fit in memory.\n",
+               100 * job.wish.accuracy, GIEM_MOST_REFINED_CELLS);
     if (!dry && check) {
+        giem_plan_free(&second);
+        second = giem_second_plan(&plan, second_folder); /* of the grids as they were refined */
+        giem_forecast(&second, &run, NULL);
         giem_note("repeating the case on a second grid, in %s", second_folder);
         run.plots = false;
 
@@ -46,6 +64,7 @@ int main(int argc, char **argv)
         {"ranks", 'n', "N", "MPI ranks (default: 1, without a launcher)", .count = &run.ranks},
         {"threads", 0, "N", "threads of each rank (default: all cores, shared out)", .count = &run.threads},
         {"jobs", 'j', "N", "periods to run side by side (default: 1)", .count = &run.jobs},
+        {"only", 0, "N", "run only the case's Nth period", .count = &run.only},
         {"launcher", 0, "COMMAND", "starts the ranks, such as srun (default: mpirun)", .text = &run.launcher},
         {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &run.memory},
         {"keep", 0, GIEM_KEEP_CHOICES, "which of each period's files stay (default: all)", .count = &keep},

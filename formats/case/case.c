@@ -13,9 +13,22 @@ static void read_solver(struct giem_settings *settings, const struct giem_node *
         settings->single = (enum giem_choice)giem_node_choice(value, "auto|single|double");
 }
 
+static void read_accuracy(struct giem_case *job, const struct giem_node *node)
+{
+    const struct giem_design design = giem_case_design(job, 0);
+    job->wish.accuracy = giem_node_positive(node, 1e-6, 1e6);
+    if (job->wish.accuracy >= 1)
+        giem_refuse(node->place, "accuracy is a fraction; for %g %% write %g", job->wish.accuracy,
+                    job->wish.accuracy / 100);
+    if (!giem_earth_is_empty(&job->earth) && !giem_grid_has_levels(&design))
+        giem_warn(node->place,
+                  "accuracy has no effect, because the case's grid or model sets the cells; see --check-convergence");
+}
+
 static void read_sections(struct giem_reading *reading, const struct giem_node *root)
 {
-    giem_node_keys(root, "background|model|grid|bodies|periods|frequencies|sources|sites|origin|tipper_base|solver");
+    giem_node_keys(root,
+                   "background|model|grid|bodies|periods|frequencies|sources|sites|origin|tipper_base|solver|accuracy");
     const struct giem_node *model = giem_node_find(root, "model"),
                            *node = model ? giem_node_find(root, "background") : giem_node_need(root, "background");
     if (node) giem_read_background(reading, node);
@@ -25,13 +38,15 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
     if (model) giem_read_import(reading, model);
     giem_read_survey(reading, root);
+    if ((node = giem_node_find(root, "accuracy"))) read_accuracy(reading->job, node);
 }
 
 struct giem_case giem_case_read(const char *path)
 {
     struct giem_text text = giem_text_read(path, GIEM_LARGEST_CASE, GIEM_NOWHERE);
-    struct giem_case job = {
-        .path = text.place.file, .wish.given.basis = &giem_linear_basis, .settings = GIEM_DEFAULT_SETTINGS};
+    struct giem_case job = {.path = text.place.file,
+                            .wish = {.given.basis = &giem_linear_basis, .accuracy = GIEM_USUAL_ACCURACY},
+                            .settings = GIEM_DEFAULT_SETTINGS};
     struct giem_reading reading = {.tree = giem_tree_parse(&text), .job = &job};
     giem_text_free(&text);
     if (giem_is_deck(reading.tree.root)) giem_read_deck(&reading, reading.tree.root);

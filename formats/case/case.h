@@ -35,17 +35,20 @@ static inline bool giem_case_is_mt(const struct giem_case *job)
 
 static inline struct giem_design giem_case_design(const struct giem_case *job, double period)
 {
-    return (struct giem_design){&job->earth, &job->wish, &job->sources, &job->sites, period};
+    return (struct giem_design){&job->earth, &job->wish, &job->sources, &job->sites, period, 0};
 }
 
-/* The grid of one period; refuses one past the limits or short of the bodies. */
-struct giem_grid giem_case_grid(const struct giem_case *job, double period);
+/* The grid of one period, at a level if it has levels; refuses one past the limits or short of the bodies. */
+struct giem_grid giem_case_grid(const struct giem_case *job, double period, size_t level);
 
 /* Refuses sources in the bodies' cells. */
 void giem_case_check_sources(const struct giem_case *job, const struct giem_grid *grid, double period);
 
 /* Warns where the grid is too coarse for the period. */
 void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *grid, double period);
+
+/* Warns of a site in a cell that is part one rock and part another. */
+void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid);
 
 /* Refuses sites on sources, and warns of what the physics does not cover. */
 void giem_case_check_survey(const struct giem_case *job);

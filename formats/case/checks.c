@@ -1,6 +1,7 @@
 /* What can only be judged of a case as a whole. */
 #include "design/coarseness.h"
 #include "formats/case/case.h"
+#include "model/raster.h"
 #include "support/memory.h"
 
 #define SPEED_OF_LIGHT 299792458.0
@@ -45,9 +46,10 @@ static void require_fit_method(const struct giem_case *job, const struct giem_de
                         "the FFT needs even cells, and those along %c are not; leave 'operator' out", "xy"[axis]);
 }
 
-struct giem_grid giem_case_grid(const struct giem_case *job, double period)
+struct giem_grid giem_case_grid(const struct giem_case *job, double period, size_t level)
 {
-    const struct giem_design design = giem_case_design(job, period);
+    struct giem_design design = giem_case_design(job, period);
+    design.level = level;
     require_fit_method(job, &design);
     const struct giem_designed designed = giem_design_grid(&design);
     const struct giem_grid *grid = &designed.grid;
@@ -64,7 +66,7 @@ struct giem_grid giem_case_grid(const struct giem_case *job, double period)
         const struct giem_box faces = giem_cube_faces(&job->earth.cube);
         require_cover(job, grid, &faces, 0);
     }
-    if (designed.coarsening > TOLERATED_COARSENING)
+    if (designed.coarsening > TOLERATED_COARSENING && !giem_grid_has_levels(&design))
         giem_warn(GIEM_IN(job->path),
                   "at %g s the cells are %.1f times wider than this case needs, to keep their number affordable; see "
                   "--check-convergence, and 'refine' under grid",
@@ -81,6 +83,12 @@ static struct giem_box widened(struct giem_box box, double margin)
     return box;
 }
 
+static bool is_padding(const struct giem_grid *grid, size_t i, size_t j)
+{
+    const struct giem_range x = giem_core(grid, 0), y = giem_core(grid, 1);
+    return i < x.first || i >= x.first + x.count || j < y.first || j >= y.first + y.count;
+}
+
 /* Each row is averaged at most once, and only where a source comes near it. */
 static const struct giem_source *check_sources_in_row(const struct giem_case *job, const struct giem_raster *raster,
                                                       size_t row, const giem_complex *background, giem_complex *sigma)
@@ -95,19 +103,20 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
     for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
          source++) {
         if (!giem_source_meets(source, &slab)) continue;
-        if (!averaged) giem_raster_row(raster, row, sigma);
+        if (!averaged) giem_raster_row(raster, row, sigma, NULL);
         averaged = true;
         for (size_t n = 0; n < grid->cells[0] * grid->cells[2]; n++) {
             if (!giem_is_anomalous(&sigma[3 * n], &background[3 * (n % grid->cells[2])])) continue;
             const double near = giem_column_side(grid, n / grid->cells[2], row) / 4;
+            const double thickness = giem_thickness(grid, n % grid->cells[2]);
             const struct giem_box cell = giem_cell_box(grid, n / grid->cells[2], row, n % grid->cells[2]),
-                                  touching = widened(cell, 1e-6 * near), around = widened(cell, near);
+                                  touching = widened(cell, 1e-6 * fmin(near, thickness)), around = widened(cell, near);
             if (giem_source_meets(source, &touching))
                 giem_refuse(line_of(job, source->line),
                             "source %s lies inside or touches a cell of a body, near (%g, %g, %g), where its field is "
                             "too singular for the basis; move it off the body, or make that rock a layer",
                             source->name, cell.low[0], cell.low[1], cell.low[2]);
-            if (giem_source_meets(source, &around)) too_near = source;
+            if (giem_source_meets(source, &around) && !is_padding(grid, n / grid->cells[2], row)) too_near = source;
         }
     }
     return too_near;
@@ -124,7 +133,8 @@ void giem_case_check_sources(const struct giem_case *job, const struct giem_grid
             check_sources_in_row(job, &(struct giem_raster){&job->earth, grid, period, false}, row, background, sigma);
         if (found) too_near = found;
     }
-    if (too_near)
+    const struct giem_design design = giem_case_design(job, period);
+    if (too_near && !giem_grid_has_levels(&design))
         giem_warn(line_of(job, too_near->line),
                   "source %s is within a quarter of a cell of a body, so fields near it are coarse; use smaller cells",
                   too_near->name);
@@ -175,6 +185,34 @@ void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *g
                   "the grid is too coarse for the period %g s: cells are %.1f times the skin depth of %.3g m in %s; "
                   "see --check-convergence",
                   period, coarse.ratio, coarse.skin_depth, coarse.body ? "this body" : "the model's best conductor");
+}
+
+static bool stands_in_cut_cell(const struct giem_earth *earth, const struct giem_grid *grid, const double point[3])
+{
+    const struct giem_box all = giem_grid_box(grid);
+    if (giem_box_distance(&all, point) > 0) return false;
+    const struct giem_box cell = giem_cell_box(grid, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
+                                               giem_cell_at(grid, 2, point[2]));
+    for (const struct giem_body *body = earth->body + earth->bodies; body-- > earth->body;) {
+        const enum giem_cover cover = giem_body_covers(body, &cell);
+        if (cover != GIEM_MISSES) return cover == GIEM_CUTS;
+    }
+    return false;
+}
+
+void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid)
+{
+    /* Of a long list of sites and bodies, a sample. */
+    enum { MOST_PAIRS = 10000000 };
+    const size_t stride = 1 + job->sites.count * job->earth.bodies / MOST_PAIRS;
+    for (size_t n = 0; job->earth.bodies && n < job->sites.count; n += stride) {
+        if (!stands_in_cut_cell(&job->earth, grid, job->sites.point[n])) continue;
+        giem_warn(line_of(job, job->grid_line),
+                  "site %s, and perhaps others, stands in a cell that a body's face cuts, so its E is a mixture of the "
+                  "two rocks'; use smaller cells, or leave the grid to giem",
+                  job->sites.name[n]);
+        return;
+    }
 }
 
 void giem_case_check_survey(const struct giem_case *job)

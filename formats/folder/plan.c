@@ -60,18 +60,55 @@ static bool cores_differ(const struct giem_grid *a, const struct giem_grid *b)
     return differ;
 }
 
-static void tell_grid(const struct giem_plan *plan, size_t p)
+void giem_plan_tell_grid(const struct giem_plan *plan, size_t p)
 {
     const struct giem_design design = giem_case_design(plan->job, plan->job->period[p]);
     char when[48] = "";
     if (plan->own_grid) snprintf(when, sizeof when, " at %g s", design.period);
     if (giem_earth_is_empty(design.earth)) return;
-    if (p == 0) tell_operator(&design, &plan->grid[p]);
     if (plan->grid[p].method == GIEM_BY_FFT) tell_even_grid(plan, &plan->grid[p], when);
     else tell_graded_grid(&design, &plan->grid[p], when);
 }
 
-struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder)
+/* Takes the level after the one that the folder has as coarser.nc. */
+static bool resume_level(struct giem_plan *plan, size_t p)
+{
+    char *path = giem_plan_path(plan, p, "coarser");
+    struct giem_lineage lineage = plan->common;
+    lineage.period = plan->job->period[p];
+    if (giem_file_state(path, "fields", &lineage) == GIEM_CURRENT) {
+        struct giem_file file = giem_file_open_cached(path, "fields");
+        bool affordable = true;
+        for (size_t number = 0; number < GIEM_LEVELS && affordable && !plan->level[p].coarser_grid; number++) {
+            struct giem_grid grid = giem_case_grid(plan->job, lineage.period, number);
+            if (giem_hash_grid(&grid) == file.lineage.hash[GIEM_OF_GRID])
+                plan->level[p] = (struct giem_level){number + 1, giem_hash_grid(&grid)};
+            affordable = giem_cell_count(&grid) <= GIEM_MOST_REFINED_CELLS;
+            giem_grid_free(&grid);
+        }
+        giem_file_close(&file);
+    }
+    free(path);
+    return plan->level[p].coarser_grid;
+}
+
+static struct giem_grid grid_at_level(struct giem_plan *plan, size_t p, bool to_refine)
+{
+    struct giem_level *level = &plan->level[p];
+    const bool settled = resume_level(plan, p) || to_refine;
+    struct giem_grid grid = giem_case_grid(plan->job, plan->job->period[p], level->number);
+    while (!settled && level->number < GIEM_USUAL_LEVEL) {
+        struct giem_grid finer = giem_case_grid(plan->job, plan->job->period[p], level->number + 1);
+        const bool affordable = giem_cell_count(&finer) <= GIEM_MOST_REFINED_CELLS;
+        giem_grid_free(affordable ? &grid : &finer);
+        if (!affordable) break;
+        grid = finer;
+        level->number++;
+    }
+    return grid;
+}
+
+struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder, bool to_refine)
 {
     const struct giem_design design = giem_case_design(job, job->period[0]);
     struct giem_plan plan = {
@@ -85,15 +122,21 @@ struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder)
                         [GIEM_OF_SITES] = giem_hash_sites(&job->sites)},
     };
     plan.own_model = plan.own_grid || giem_earth_is_dispersive(&job->earth);
+    if (giem_grid_has_levels(&design)) plan.level = GIEM_NEW(struct giem_level, job->periods);
     giem_case_check_survey(job);
     for (size_t p = 0; p < job->periods; p++) {
-        plan.grid[p] = p == 0 || plan.own_grid ? giem_case_grid(job, job->period[p]) : giem_grid_copy(&plan.grid[0]);
+        if (plan.level) plan.grid[p] = grid_at_level(&plan, p, to_refine);
+        else if (p == 0 || plan.own_grid) plan.grid[p] = giem_case_grid(job, job->period[p], 0);
+        else plan.grid[p] = giem_grid_copy(&plan.grid[0]);
+        if (p == 0 && !giem_earth_is_empty(&job->earth)) tell_operator(&design, &plan.grid[0]);
         if (p == 0 || giem_hash_grid(&plan.grid[p]) != giem_hash_grid(&plan.grid[p - 1])) {
-            if (p == 0 || cores_differ(&plan.grid[p], &plan.grid[p - 1])) tell_grid(&plan, p);
+            const bool news = p == 0 || cores_differ(&plan.grid[p], &plan.grid[p - 1]);
+            if (news && !(plan.level && to_refine)) giem_plan_tell_grid(&plan, p);
             giem_case_check_sources(job, &plan.grid[p], job->period[p]);
         }
         giem_case_check_grid(job, &plan.grid[p], job->period[p]);
     }
+    if (!plan.level) giem_case_check_cut_cells(job, &plan.grid[0]);
     return plan;
 }
 
@@ -101,6 +144,7 @@ void giem_plan_free(struct giem_plan *plan)
 {
     for (size_t p = 0; p < plan->job->periods; p++) giem_grid_free(&plan->grid[p]);
     free(plan->grid);
+    free(plan->level);
 }
 
 struct giem_lineage giem_plan_lineage(const struct giem_plan *plan, size_t period)
@@ -197,6 +241,7 @@ static char *plan_text(const struct giem_plan *plan)
     if (!stream) giem_fail("out of memory");
     fputs("# Written by giem-model, for giem.mk.\nGIEM_PERIODS :=", stream);
     for (size_t p = 0; p < job->periods; p++) fprintf(stream, " %.12g", job->period[p]);
+    if (plan->level) fputs("\nGIEM_REFINABLE := yes", stream);
     fprintf(stream, "\nGIEM_GRID_FOLDER := %s\nGIEM_MODEL_FOLDER := %s\n", plan->own_grid ? "period-%/" : "",
             plan->own_model ? "period-%/" : "");
     fprintf(stream, "GIEM_TABLES := fields.csv%s%s\n", giem_case_is_mt(job) ? " mt.csv" : "",
@@ -226,6 +271,17 @@ static bool write_makefile(const struct giem_plan *plan)
     return !same;
 }
 
+static void audit_coarser(const struct giem_plan *plan, size_t p)
+{
+    /* No grid has this hash, so any coarser fields go. */
+    const uint64_t none = 1;
+    struct giem_lineage lineage = giem_plan_lineage(plan, p);
+    lineage.hash[GIEM_OF_GRID] = plan->level && plan->level[p].coarser_grid ? plan->level[p].coarser_grid : none;
+    char *path = giem_plan_path(plan, p, "coarser");
+    giem_keep_if_current(path, "fields", &lineage);
+    free(path);
+}
+
 bool giem_plan_write(const struct giem_plan *plan)
 {
     bool changed = false;
@@ -235,6 +291,7 @@ bool giem_plan_write(const struct giem_plan *plan)
         char *folder = giem_format("%s/period-%.12g", plan->folder, plan->job->period[p]);
         giem_make_folder(folder);
         free(folder);
+        audit_coarser(plan, p);
         for (enum first_file file = LAYERS; file < FIRST_FILES; file++)
             if (p == 0 || (file == GRID && plan->own_grid) || (file == MODEL && plan->own_model))
                 changed |= write_first_file(plan, p, file);

@@ -5,6 +5,12 @@
 #include "formats/case/case.h"
 #include "formats/netcdf/lineage.h"
 
+/* A period's folder keeps the fields of the level before as coarser.nc, so a later run goes on from there. */
+struct giem_level {
+    size_t number;
+    uint64_t coarser_grid; /* its hash; 0 where none has been solved */
+};
+
 struct giem_plan {
     const struct giem_case *job;
     const char *folder;
@@ -12,10 +18,13 @@ struct giem_plan {
     /* Where the grid or the conductivities depend on the period, each period's folder has its own. */
     bool own_grid, own_model;
     struct giem_lineage common;
+    struct giem_level *level; /* for each period; NULL unless the grid has levels */
 };
 
-/* Chooses the grids, says what was chosen and checks the case against them. Writes nothing. */
-struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder);
+/* Chooses the grids, says what was chosen and checks the case against them. Writes nothing.
+ * A plan that is to be refined starts at the first level, and says nothing of its cells yet. */
+struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder, bool to_refine);
+void giem_plan_tell_grid(const struct giem_plan *plan, size_t period);
 void giem_plan_free(struct giem_plan *plan);
 
 struct giem_lineage giem_plan_lineage(const struct giem_plan *plan, size_t period);

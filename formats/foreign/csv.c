@@ -1,5 +1,6 @@
 #include "formats/foreign/csv.h"
 
+#include "formats/netcdf/estimates.h"
 #include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
@@ -19,10 +20,17 @@ static void write_pair(FILE *stream, double a, double b)
 
 static void write_complex(FILE *stream, giem_complex value) { write_pair(stream, creal(value), cimag(value)); }
 
+/* The last column is empty where no estimate was made. */
+static void end_with_error(FILE *stream, const double *error, size_t row)
+{
+    if (error && !isnan(error[row])) fprintf(stream, ",%.2g\n", error[row]);
+    else fputs(",\n", stream);
+}
+
 void giem_write_mt_csv(FILE *stream, const struct giem_mt *mt, const struct giem_convention *convention)
 {
     fputs("site,x,y,z,period,zxx_re,zxx_im,zxy_re,zxy_im,zyx_re,zyx_im,zyy_re,zyy_im,tx_re,tx_im,ty_re,ty_im,"
-          "rho_xy,phase_xy,rho_yx,phase_yx,pt_xx,pt_xy,pt_yx,pt_yy\n",
+          "rho_xy,phase_xy,rho_yx,phase_yx,pt_xx,pt_xy,pt_yx,pt_yy,error\n",
           stream);
     for (size_t n = 0; n < mt->periods * mt->sites.count; n++) {
         const struct giem_transfer transfer = giem_express(&mt->transfer[n], convention, n).transfer;
@@ -38,7 +46,7 @@ void giem_write_mt_csv(FILE *stream, const struct giem_mt *mt, const struct giem
             write_pair(stream, giem_apparent_resistivity(transfer.impedance[i][1 - i], period),
                        giem_phase(transfer.impedance[i][1 - i]));
         for (size_t i = 0; i < 2; i++) write_pair(stream, tensor[i][0], tensor[i][1]);
-        fputc('\n', stream);
+        end_with_error(stream, mt->error, n);
     }
 }
 
@@ -57,10 +65,12 @@ void giem_write_fields_csv(FILE *stream, const struct giem_file *file, enum giem
     const size_t sources = giem_dimension(file, "source");
     char **names = giem_get_strings(file, "source");
     if (header)
-        fputs("source,site,x,y,z,period,ex_re,ex_im,ey_re,ey_im,ez_re,ez_im,hx_re,hx_im,hy_re,hy_im,hz_re,hz_im\n",
-              stream);
+        fputs(
+            "source,site,x,y,z,period,ex_re,ex_im,ey_re,ey_im,ez_re,ez_im,hx_re,hx_im,hy_re,hy_im,hz_re,hz_im,error\n",
+            stream);
     for (size_t s = 0; s < sources; s++) {
         giem_complex *fields = giem_read_fields(file, s, part);
+        double *error = part == GIEM_TOTAL ? giem_read_field_errors(file, s) : NULL;
         for (size_t n = 0; n < sites.count; n++) {
             giem_write_field(stream, names[s]);
             fputc(',', stream);
@@ -68,8 +78,9 @@ void giem_write_fields_csv(FILE *stream, const struct giem_file *file, enum giem
             fprintf(stream, ",%.12g", file->lineage.period);
             write_vector(stream, &fields[n * GIEM_FIELDS + GIEM_EX], convention);
             write_vector(stream, &fields[n * GIEM_FIELDS + GIEM_HX], convention);
-            fputc('\n', stream);
+            end_with_error(stream, error, n);
         }
+        free(error);
         free(fields);
     }
     giem_free_strings(names, sources);

@@ -13,6 +13,7 @@
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/output.h"
+#include "model/evened.h"
 #include "support/memory.h"
 
 #define KINDS "mt fields model solution checkpoint survey sources vint"
@@ -111,6 +112,20 @@ static void export_fields(const struct giem_export *request, struct giem_file fi
     free(series.period);
 }
 
+static void put_on_even_cells(struct giem_anomaly *anomaly, const struct giem_file *model)
+{
+    enum { MOST_CELLS_ACROSS = 64 };
+    if (giem_reaches_padding(anomaly))
+        giem_refuse(GIEM_IN(model->path), "has structure without end, which GIEM2G cannot hold; end the bodies");
+    const struct giem_anomaly even = giem_evened(anomaly, MOST_CELLS_ACROSS);
+    giem_warn(GIEM_IN(model->path),
+              "was made for the modes, and GIEM2G needs even cells; it is sampled on %zu x %zu of them. To choose them "
+              "yourself, run the case with 'operator: fft' under grid",
+              even.grid.cells[0], even.grid.cells[1]);
+    giem_anomaly_free(anomaly);
+    *anomaly = even;
+}
+
 static void export_model(const struct giem_export *request, const struct giem_inputs *inputs)
 {
     const struct giem_file *model = giem_input(inputs, "model");
@@ -118,10 +133,7 @@ static void export_model(const struct giem_export *request, const struct giem_in
     const struct giem_box box = giem_core_box(&anomaly.grid);
     if (request->format == GIEM_EDI) refuse_format(model, "csv, modem, vtk or giem2g");
     if (request->format == GIEM_GIEM2G) {
-        if (anomaly.grid.method != GIEM_BY_FFT)
-            giem_refuse(GIEM_IN(model->path),
-                        "was made for the modes, and GIEM2G needs even cells and bodies that end; "
-                        "run the case with 'operator: fft' under grid");
+        if (anomaly.grid.method != GIEM_BY_FFT) put_on_even_cells(&anomaly, model);
         giem_input(inputs, "vint");
         giem_write_giem2g_deck(folder_of(request), &anomaly,
                                giem_read_settings(giem_input(inputs, "sources")).tolerance);

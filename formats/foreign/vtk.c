@@ -87,7 +87,7 @@ static void write_currents(FILE *stream, const struct giem_anomaly *anomaly, con
             giem_complex current[3] = {0};
             for (size_t axis = 0; cell && axis < 3; axis++)
                 current[axis] =
-                    cell->sigma[axis] * field[(size_t)(cell - solved->cell) * anomaly->grid.basis->count + axis];
+                    giem_current_in(cell, axis, field + (size_t)(cell - solved->cell) * anomaly->grid.basis->count);
             write_vector(stream, current, imaginary ? -GIEM_I : 1);
         }
     }

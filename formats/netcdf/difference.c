@@ -90,8 +90,11 @@ static double difference_of(const struct giem_file *const file[2], const char *n
 
 double giem_difference(const struct giem_file *a, const struct giem_file *b, FILE *listing)
 {
-    /* The phase of a vanishing element is noise; the impedance stands for it, as the weights do for the directions. */
-    static const char *const skipped[] = {"iterations", "residual", "phase", "directions", "block_directions"};
+    /* The phase of a vanishing element is noise; the impedance stands for it, as the weights do for the directions.
+     * An estimated error is itself a small difference. */
+    static const char *const skipped[] = {"iterations", "residual",         "phase",
+                                          "directions", "block_directions", "error",
+                                          "change",     "impedance_error",  "impedance_change"};
     int variables = 0;
     double largest = 0;
     nc_inq_nvars(b->id, &variables);

@@ -1,5 +1,6 @@
 #include "formats/netcdf/earth_files.h"
 
+#include "model/raster.h"
 #include "support/memory.h"
 
 static const char *const bounds_names[] = {"x_bounds", "y_bounds", "z_bounds"};
@@ -173,16 +174,27 @@ void giem_write_model(const char *path, const struct giem_lineage *lineage, cons
     put_layers(&file, "layer", &earth->layers);
     giem_define(&file, (struct giem_variable){"conductivity", "y x z axis complex", "S m-1",
                                               "the cell's conductivity along x, y and z", GIEM_DOUBLE});
-    for (size_t row = 0; row < grid->cells[1]; row++) {
-        giem_raster_row(&raster, row, sigma);
-        giem_put_part(&file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
+    giem_complex *tilt = NULL;
+    if (giem_raster_has_tilts(&raster)) {
+        tilt = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
+        giem_define(&file, (struct giem_variable){"tilt", "y x z axis complex", "1",
+                                                  "the resistivity is (1 - tilt) / conductivity on the low face, and "
+                                                  "(1 + tilt) / conductivity on the high one",
+                                                  GIEM_DOUBLE});
     }
+    for (size_t row = 0; row < grid->cells[1]; row++) {
+        giem_raster_row(&raster, row, sigma, tilt);
+        giem_put_part(&file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
+        if (tilt) giem_put_part(&file, "tilt", (struct giem_part){.first = {row, 1}}, tilt);
+    }
+    free(tilt);
     free(sigma);
     giem_file_commit(&file);
 }
 
-static void read_row(const void *file, size_t row, giem_complex *sigma)
+static void read_row(const void *file, size_t row, giem_complex *sigma, giem_complex *tilt)
 {
+    if (giem_has_variable(file, "tilt")) giem_get_part(file, "tilt", (struct giem_part){.first = {row, 1}}, tilt);
     giem_get_part(file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
 }
 

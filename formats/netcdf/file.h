@@ -6,7 +6,7 @@
 #include "formats/netcdf/lineage.h"
 #include "support/team.h"
 
-/* A file carries the lowest version that describes it. The second added the operator by modes. */
+/* A file carries the lowest version that describes it. The second added the operator by modes, and estimated errors. */
 enum { GIEM_FIRST_FORMAT = 1, GIEM_FORMAT_OF_MODES = 2, GIEM_FORMAT_VERSION = 2 };
 
 enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR };
@@ -58,6 +58,7 @@ void giem_file_close(struct giem_file *file);
 bool giem_file_is(const struct giem_file *file, const char *kind);
 
 bool giem_has_dimension(const struct giem_file *file, const char *name);
+bool giem_has_variable(const struct giem_file *file, const char *name);
 bool giem_has_attribute(const struct giem_file *file, const char *name);
 size_t giem_dimension(const struct giem_file *file, const char *name);
 

@@ -130,6 +130,12 @@ bool giem_has_dimension(const struct giem_file *file, const char *name)
     return nc_inq_dimid(file->id, name, &id) == NC_NOERR;
 }
 
+bool giem_has_variable(const struct giem_file *file, const char *name)
+{
+    int id = 0;
+    return nc_inq_varid(file->id, name, &id) == NC_NOERR;
+}
+
 bool giem_has_attribute(const struct giem_file *file, const char *name)
 {
     int id = 0;

@@ -112,6 +112,12 @@ void giem_write_mt(const char *path, const struct giem_lineage *lineage, const s
     giem_put(&file,
              (struct giem_variable){"phase_tensor", "period site row column", "1", "inverse(Re Z) Im Z", GIEM_DOUBLE},
              tensor);
+    if (mt->error) {
+        giem_put_version(&file, GIEM_FORMAT_OF_MODES);
+        giem_put(&file,
+                 (struct giem_variable){"error", "period site", "1", "estimated relative error of Z", GIEM_DOUBLE},
+                 mt->error);
+    }
     void *const arrays[] = {impedance, tipper, resistivity, phase, tensor};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
     giem_file_commit(&file);
@@ -125,6 +131,7 @@ struct giem_mt giem_read_mt(const struct giem_file *file)
                  *tipper = giem_get(file, "tipper", GIEM_DOUBLE, 4 * count);
     mt.period = giem_get(file, "period", GIEM_DOUBLE, mt.periods);
     mt.transfer = GIEM_NEW(struct giem_transfer, count);
+    if (giem_has_variable(file, "error")) mt.error = giem_get(file, "error", GIEM_DOUBLE, count);
     for (size_t n = 0; n < count; n++) {
         memcpy(mt.transfer[n].impedance, impedance + 4 * n, sizeof mt.transfer->impedance);
         memcpy(mt.transfer[n].tipper, tipper + 2 * n, sizeof mt.transfer->tipper);
@@ -139,4 +146,5 @@ void giem_mt_free(struct giem_mt *mt)
     giem_sites_free(&mt->sites);
     free(mt->period);
     free(mt->transfer);
+    free(mt->error);
 }

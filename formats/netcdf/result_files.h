@@ -31,6 +31,7 @@ struct giem_mt {
     size_t periods;
     double *period;
     struct giem_transfer *transfer; /* [period][site] */
+    double *error;                  /* likewise, estimated: nan where none was made, or NULL */
 };
 
 void giem_write_mt(const char *path, const struct giem_lineage *lineage, const struct giem_mt *mt);

@@ -10,6 +10,9 @@
  * imported mesh takes one less, which halves the time of a product; its cells' own error is far greater. */
 enum { USUAL_DEGREE = 3, LARGE_MESH = 50000 };
 
+/* Past this, the modes of an even grid cost too much more than its FFT. */
+enum { MOST_ACROSS_FOR_OBLIQUE = 400 };
+
 /* An imported mesh counts as even where its widths agree this well. */
 #define EVEN_WITHIN 1.0001
 
@@ -40,7 +43,22 @@ const char *giem_reason_for_modes(const struct giem_design *design)
         if (is_open(design->wish, axis) && giem_earth_has_cube(earth) && !cube_is_even(&earth->cube, axis))
             return "the model's cells are uneven";
     }
-    return NULL;
+    if (given->basis == &giem_constant_basis || earth->bodies == 0) return NULL;
+    if (giem_grid_is_ours(design)) return "they let the cells be graded";
+    const bool small = giem_max(given->cells[0], given->cells[1]) <= MOST_ACROSS_FOR_OBLIQUE;
+    return giem_earth_has_oblique_body(earth) && small ? "a body is oblique to the cells" : NULL;
+}
+
+bool giem_grid_is_ours(const struct giem_design *design)
+{
+    return design->earth->bodies && !giem_earth_has_cube(design->earth) && is_open(design->wish, 0) &&
+           is_open(design->wish, 1);
+}
+
+bool giem_grid_has_levels(const struct giem_design *design)
+{
+    return giem_grid_is_ours(design) && is_open(design->wish, 2) && design->wish->refine[0] == 0 &&
+           giem_choose_method(design) == GIEM_BY_MODES;
 }
 
 enum giem_method giem_choose_method(const struct giem_design *design)
@@ -84,11 +102,9 @@ static void refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish
     *grid = fine;
 }
 
-static size_t usual_degree(const struct giem_design *design)
+static size_t usual_degree(const struct giem_design *design, const struct giem_grid *grid)
 {
-    const size_t *cells = design->earth->cube.cells, *refine = design->wish->refine;
-    const size_t count = cells[0] * cells[1] * cells[2] * giem_max(refine[0], 1) * giem_max(refine[1], 1);
-    return giem_takes_imported_cells(design) && count >= LARGE_MESH ? USUAL_DEGREE - 1 : USUAL_DEGREE;
+    return giem_takes_imported_cells(design) && giem_cell_count(grid) >= LARGE_MESH ? USUAL_DEGREE - 1 : USUAL_DEGREE;
 }
 
 struct giem_designed giem_design_grid(const struct giem_design *design)
@@ -99,7 +115,6 @@ struct giem_designed giem_design_grid(const struct giem_design *design)
     grid->method = giem_choose_method(design);
     if (giem_earth_is_empty(earth)) fill_empty(grid, &earth->layers);
     if (grid->method == GIEM_BY_MODES) {
-        if (grid->degree == 0) grid->degree = usual_degree(design);
         designed.coarsening = giem_design_graded(grid, design);
     } else {
         for (size_t axis = 0; axis < 2; axis++)
@@ -110,6 +125,7 @@ struct giem_designed giem_design_grid(const struct giem_design *design)
     refine_as_wished(grid, design->wish);
     giem_pad_down(grid, design);
     if (grid->method == GIEM_BY_FFT) return designed;
+    if (grid->degree == 0) grid->degree = usual_degree(design, grid);
     giem_pad_across(grid, design);
     if (giem_may_need_host(design)) grid->host = giem_choose_host(grid, design);
     return designed;

@@ -10,6 +10,7 @@ struct giem_grid_wish {
     bool method_given;
     double cell[2];   /* the size wanted along x and y, or 0 */
     size_t refine[3]; /* each cell is cut into so many; 0 counts as 1 */
+    double accuracy;  /* what a grid with levels aims for */
 };
 
 /* The modes of one axis take time as the cube of its cells, so they have a lower limit. */
@@ -22,6 +23,7 @@ struct giem_design {
     const struct giem_sources *sources;
     const struct giem_sites *sites;
     double period;
+    size_t level; /* of a grid that has levels */
 };
 
 /* Why the modes are needed or better; NULL where the FFT is. Neither depends on the period. */
@@ -30,6 +32,18 @@ enum giem_method giem_choose_method(const struct giem_design *design);
 
 /* Whether the grid follows the skin depth, and so differs between periods. */
 bool giem_grid_follows_period(const struct giem_design *design);
+
+/* Whether giem chooses the cells for the bodies, with nothing to go by along x and y. */
+bool giem_grid_is_ours(const struct giem_design *design);
+
+/* A grid that is wholly of giem's choosing has levels. The first is cheap, and each makes the cells narrower by the
+ * square root of 2. */
+bool giem_grid_has_levels(const struct giem_design *design);
+
+#define GIEM_USUAL_ACCURACY 0.02
+
+/* The level that is solved where nobody refines; and the budget, in cells with the padding, past the second level. */
+enum { GIEM_USUAL_LEVEL = 3, GIEM_LEVELS = 16, GIEM_MOST_REFINED_CELLS = 350000 };
 
 /* Whether the grid has an imported model's own cells. */
 bool giem_takes_imported_cells(const struct giem_design *design);

@@ -108,7 +108,10 @@ void giem_design_even_axis(struct giem_grid *grid, const struct giem_earth *eart
     const double extent = bounds.high[axis] - bounds.low[axis];
     if (wish->cell[axis] > 0) {
         const size_t cells = giem_clamp_index(ceil(extent / wish->cell[axis] - 1e-6), GIEM_MOST_CELLS_ACROSS + 1);
-        giem_set_even_axis(grid, axis, giem_max(1, cells), bounds.low[axis], wish->cell[axis]);
+        /* Cells that reach past the bodies do so equally on both sides, so a symmetric model stays symmetric. */
+        const double spare = (double)giem_max(1, cells) * wish->cell[axis] - extent;
+        const double from = spare > 1e-5 * wish->cell[axis] ? bounds.low[axis] - spare / 2 : bounds.low[axis];
+        giem_set_even_axis(grid, axis, giem_max(1, cells), from, wish->cell[axis]);
         return;
     }
     const struct faces edges = faces_along(earth, &bounds, axis, true),

@@ -4,10 +4,14 @@
 #include "design/padding.h"
 #include "design/reach.h"
 #include "design/spacing.h"
+#include "fields/estimate.h"
 #include "support/memory.h"
 
-/* What a grid of our choosing may cost, beside an imported model's own cells. */
+/* What a grid of our choosing may cost, beside an imported model's own cells; and its first level, if it has levels. */
 #define MOST_CELLS 150e3
+#define MOST_CELLS_AT_FIRST 30e3
+/* The first level's cells are at least this much wider than the rules below ask. */
+#define COARSENING_AT_FIRST 2.0
 #define GROWTH_ACROSS 0.4
 #define GROWTH_DOWN 0.35
 
@@ -30,6 +34,8 @@
 #define IMPORTED_OF_SKIN_DEPTH 0.4
 
 #define CELLS_ACROSS_OBLIQUE_BODY 12.0
+/* At a site, of its distance from an oblique face. */
+#define OF_CLEARANCE 0.4
 
 /* In skin depths: a body beyond this is hardly seen, and its cells grow no further. */
 #define HIDDEN 6.0
@@ -113,6 +119,10 @@ static double add_sides(struct designer *d, const struct giem_body *body)
         if (giem_body_is_oblique(body, axis))
             giem_add_need(&d->axis[axis], box->low[axis], box->high[axis],
                           hidden * (box->high[axis] - box->low[axis]) / (2 * CELLS_ACROSS_OBLIQUE_BODY));
+        /* A prism's sides that are square to the axis. */
+        for (size_t v = 0; v < body->vertices; v++)
+            if (body->vertex[v][axis] == body->vertex[v ? v - 1 : body->vertices - 1][axis])
+                giem_add_mark(&d->axis[axis], body->vertex[v][axis]);
     }
     return least;
 }
@@ -157,6 +167,21 @@ static void add_sites(struct designer *d)
             }
             giem_add_need(&d->axis[axis], d->point[n][axis], d->point[n][axis], fmax(width, d->finest));
         }
+}
+
+/* A site near an oblique face must not stand in a cell that the face cuts. */
+static void add_sites_near_oblique_faces(struct designer *d)
+{
+    const struct giem_earth *earth = d->design->earth;
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+        for (size_t n = 0; n < d->sites; n++)
+            for (size_t axis = 0; axis < 3; axis++) {
+                if (!giem_body_is_oblique(body, axis)) continue;
+                const double usual = (body->bounds.high[axis] - body->bounds.low[axis]) / CELLS_ACROSS_OBLIQUE_BODY;
+                const double width =
+                    fmax(OF_CLEARANCE * giem_body_clearance(body, d->point[n]), FINEST_FOR_SITE * usual);
+                if (width < usual) giem_add_need(&d->axis[axis], d->point[n][axis], d->point[n][axis], width);
+            }
 }
 
 /* A source's field in a body varies over its distance from the body, and between the source and the sites over the skin
@@ -247,6 +272,7 @@ static void add_bodies(struct designer *d)
     if (!isfinite(d->finest)) d->finest = 1e-3 * giem_depth_of_attenuation(&d->reach, 1);
     for (size_t b = 0; b < earth->bodies; b++) add_top_and_bottom(d, &earth->body[b], across[b]);
     add_sites(d);
+    add_sites_near_oblique_faces(d);
     add_sources(d);
     for (size_t axis = 0; axis < 2; axis++) add_ends(d, axis);
     if (isinf(giem_earth_bounds(earth).high[2]))
@@ -272,11 +298,16 @@ static void fill_plain_axis(struct giem_grid *grid, struct designer *d, size_t a
         struct giem_box box = giem_earth_faces(d->design->earth);
         const struct giem_box survey = giem_survey_box(d->design);
         if (box.low[axis] > box.high[axis]) box = survey;
-        if (giem_is_padded(d->design, axis, 0))
-            box.low[axis] -= cell * ceil(fmax(box.low[axis] - survey.low[axis], 0) / cell + 1);
-        if (giem_is_padded(d->design, axis, 1)) box.high[axis] = fmax(box.high[axis], survey.high[axis]) + cell;
+        /* On a padded side the cells go on past the survey. */
+        const double beyond[2] = {fmax(box.low[axis] - survey.low[axis], 0),
+                                  fmax(survey.high[axis] - box.high[axis], 0)};
+        if (giem_is_padded(d->design, axis, 0)) box.low[axis] -= cell * ceil(beyond[0] / cell + 1);
+        if (giem_is_padded(d->design, axis, 1)) box.high[axis] += cell * ceil(beyond[1] / cell + 1);
         const size_t cells =
             giem_clamp_index(ceil((box.high[axis] - box.low[axis]) / cell - 1e-6), GIEM_MOST_CELLS_ACROSS + 1);
+        const double spare = (double)giem_max(cells, 1) * cell - (box.high[axis] - box.low[axis]);
+        /* Cells that reach past finite bodies do so equally on both sides. */
+        if (spare > 1e-5 * cell && !giem_earth_is_endless_across(d->design->earth)) box.low[axis] -= spare / 2;
         giem_set_even_axis(grid, axis, giem_max(cells, 1), box.low[axis], cell);
     }
 }
@@ -303,9 +334,11 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
         if (grid->cells[axis] == 0) giem_settle_marks(&d.axis[axis], MOST_MARKS + earth->cube.cells[axis]);
     }
     /* The marks alone may be past the budget; then the needs may add half as much again. */
-    const double budget = fmax(MOST_CELLS, 1.5 * count_cells(grid, &d, HUGE_VAL));
-    double coarsening = 1;
+    const bool levels = giem_grid_has_levels(design);
+    const double budget = fmax(levels ? MOST_CELLS_AT_FIRST : MOST_CELLS, 1.5 * count_cells(grid, &d, HUGE_VAL));
+    double coarsening = levels ? COARSENING_AT_FIRST : 1;
     while (count_cells(grid, &d, coarsening) > budget) coarsening *= 1.15;
+    if (levels) coarsening /= pow(GIEM_LEVEL_RATIO, (double)design->level);
     for (size_t axis = 0; axis < 3; axis++) {
         if (grid->cells[axis] == 0) grid->cells[axis] = giem_spaced_edges(&d.axis[axis], coarsening, &grid->edge[axis]);
         giem_spacing_free(&d.axis[axis]);

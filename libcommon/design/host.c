@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "model/raster.h"
 #include "support/memory.h"
 
 /* A resistor of no more than this contrast leaks too little to matter. */
@@ -48,7 +49,7 @@ bool giem_may_need_host(const struct giem_design *design)
     const struct giem_earth *earth = design->earth;
     const bool endless = giem_earth_is_endless_across(earth);
     if (giem_earth_has_cube(earth) && endless) return true;
-    return (endless || (giem_takes_imported_cells(design) && giem_reason_for_modes(design))) && has_resistor(earth);
+    return giem_choose_method(design) == GIEM_BY_MODES && giem_reason_for_modes(design) && has_resistor(earth);
 }
 
 /* The lesser horizontal conductivity at direct current, as [z][column], in some of the columns. */
@@ -71,7 +72,7 @@ static struct samples sample_core(const struct giem_grid *grid, const struct gie
     const struct samples samples = {nx * thinned.cells[1], GIEM_NEW(double, nx *thinned.cells[1] * nz)};
     giem_complex(*row)[3] = giem_allocate(nx * nz, sizeof *row);
     for (size_t j = 0; j < thinned.cells[1]; j++) {
-        giem_raster_row(&(struct giem_raster){earth, &thinned, 0, true}, j, row[0]);
+        giem_raster_row(&(struct giem_raster){earth, &thinned, 0, true}, j, row[0], NULL);
         for (size_t i = 0; i < nx; i++)
             for (size_t k = 0; k < nz; k++)
                 samples.sigma[k * samples.columns + j * nx + i] =
@@ -80,6 +81,16 @@ static struct samples sample_core(const struct giem_grid *grid, const struct gie
     free(row);
     giem_grid_free(&thinned);
     return samples;
+}
+
+/* A thin body may miss every cell's centre. */
+static double least_in_bodies(const struct giem_earth *earth, double depth)
+{
+    double least = HUGE_VAL;
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+        if (body->bounds.low[2] <= depth && depth < body->bounds.high[2])
+            least = fmin(least, fmin(body->material.conductivity[0], body->material.conductivity[1]));
+    return least;
 }
 
 /* Sorts the values. */
@@ -99,13 +110,25 @@ static double host_of_layer(double *sigma, size_t count, double described, bool 
     return exp2(round(STEPS_IN_OCTAVE * log2(wanted)) / STEPS_IN_OCTAVE);
 }
 
-static bool touches_source(const struct giem_sources *sources, double top, double bottom)
+static bool has_source_between(const struct giem_sources *sources, double top, double bottom)
 {
     for (size_t s = 0; s < sources->count; s++) {
         const struct giem_box box = giem_source_box(&sources->source[s]);
         if (box.low[2] <= bottom && box.high[2] >= top) return true;
     }
     return false;
+}
+
+/* A source must stand in the host, and the rock just above and beneath it too: its field there is too steep for cells.
+ * So all the layers of cells that a body shares with a source keep the case's own background. */
+static bool is_near_source(const struct giem_design *design, double top, double bottom)
+{
+    const struct giem_earth *earth = design->earth;
+    bool near = has_source_between(design->sources, top, bottom);
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies && !near; body++)
+        near = body->bounds.low[2] < bottom && body->bounds.high[2] > top &&
+               has_source_between(design->sources, body->bounds.low[2], body->bounds.high[2]);
+    return near;
 }
 
 static void add_layer(struct giem_layers *host, double top, struct giem_material material)
@@ -128,9 +151,10 @@ struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct g
         add_layer(&host, described->top[l], described->material[l]);
     for (size_t k = 0; k < nz; k++) {
         const struct giem_material *own = &described->material[giem_layer_at(described, giem_centre(grid, 2, k))];
-        const double sigma = host_of_layer(samples.sigma + k * samples.columns, samples.columns, own->conductivity[0],
-                                           giem_earth_has_cube(earth));
-        const bool keeps = sigma == own->conductivity[0] || touches_source(design->sources, z[k], z[k + 1]);
+        double *sampled = samples.sigma + k * samples.columns;
+        sampled[0] = fmin(sampled[0], least_in_bodies(earth, giem_centre(grid, 2, k)));
+        const double sigma = host_of_layer(sampled, samples.columns, own->conductivity[0], giem_earth_has_cube(earth));
+        const bool keeps = sigma == own->conductivity[0] || is_near_source(design, z[k], z[k + 1]);
         add_layer(&host, z[k], keeps ? *own : giem_isotropic(sigma));
         differs = differs || !keeps;
     }

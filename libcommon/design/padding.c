@@ -27,6 +27,8 @@ struct pace {
 /* Beside a coast these leave errors of about 0.5 % and 2 %. An imported mesh has padding of its own, and so takes the
  * second. */
 static const struct pace careful = {0.3, 0.3}, quick = {0.7, 2};
+/* The field of a finite body dies away much faster than a coast's. */
+static const struct pace around_resistors = {1.5, 2};
 
 /* m: a uniform axis reaches past any site that a case can have. */
 #define LEAST_UNIFORM_REACH 2e8
@@ -90,6 +92,16 @@ static void pad_side(struct giem_grid *grid, size_t axis, size_t side, const str
     grid->wall[axis][side] = position;
 }
 
+static double conductance_above(const struct giem_layers *layers, double depth)
+{
+    double conductance = 0;
+    for (size_t l = 0; l < layers->count && layers->top[l] < depth; l++) {
+        const double bottom = l + 1 < layers->count ? fmin(layers->top[l + 1], depth) : depth;
+        conductance += (bottom - layers->top[l]) * layers->material[l].conductivity[0];
+    }
+    return conductance;
+}
+
 static struct scales scales_of(const struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_box core = giem_core_box(grid);
@@ -100,7 +112,15 @@ static struct scales scales_of(const struct giem_grid *grid, const struct giem_d
     if (!giem_earth_is_endless_across(design->earth) && !giem_may_need_host(design)) return scales;
     struct giem_reach reach = giem_reach_of(design);
     scales.penetration = giem_depth_of_attenuation(&reach, 1);
-    scales.wall = fmax(scales.wall / 3, WALL_IN_PENETRATIONS * scales.penetration);
+    double felt = scales.penetration;
+    if (!giem_earth_is_endless_across(design->earth)) {
+        /* Only the rock beside the resistors has no end. A sheet of conductance S is felt by the share omega mu S d of
+         * the fields, with d the depth of penetration. */
+        const double omega_mu = giem_omega(design->period) * GIEM_MU0;
+        felt *= fmin(1, omega_mu * conductance_above(&design->earth->layers, core.high[2]) * scales.penetration);
+        scales.pace = around_resistors;
+    }
+    scales.wall = fmax(scales.wall / 3, WALL_IN_PENETRATIONS * felt);
     giem_reach_free(&reach);
     return scales;
 }

@@ -5,6 +5,9 @@
 /* In cell widths: nearer than this above or beneath a cell, its edges show as spikes. */
 #define NEAR 0.1
 #define SIMILAR 1.3
+/* On a cell that conducts this many times better than its background, the integral for E is a small difference. */
+#define FAR_BETTER 80.0
+/* In cell widths. */
 #define ON_SIDE 1e-4
 
 /* Candidates in order of preference: the site's layer, then the nearest active one beneath, then above. */
@@ -57,7 +60,8 @@ static void find_cells(const struct giem_anomaly *anomaly, const double *points,
 static bool is_similar(const struct giem_cell *cell, const double size[3])
 {
     for (size_t axis = 0; cell && axis < 3; axis++)
-        if (cabs(cell->sigma[axis]) > SIMILAR * size[axis] || size[axis] > SIMILAR * cabs(cell->sigma[axis]))
+        if (cabs(cell->sigma[axis]) > SIMILAR * size[axis] || size[axis] > SIMILAR * cabs(cell->sigma[axis]) ||
+            cabs(cell->tilt[axis]) > (SIMILAR - 1) / 2)
             return false;
     return cell;
 }
@@ -83,7 +87,11 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
     giem_team_sum_integers(similar, count);
     for (size_t n = 0; n < count; n++) {
         const double depth = points[3 * n + 2], *z = &anomaly->grid.edge[2][contact[n].cell[2]];
+        const double background = cabs(anomaly->background[3 * contact[n].cell[2]]);
         contact[n].similar = similar[n];
+        contact[n].conductivity = size[3 * n];
+        contact[n].on_conductor = contact[n].touches && depth == 0 && z[0] == 0 &&
+                                  fmin(size[3 * n], size[3 * n + 1]) > FAR_BETTER * background;
         contact[n].inside =
             contact[n].touches && depth < z[1] && (depth > z[0] || (depth == z[0] && similar[n] >> COVERED));
     }
@@ -102,6 +110,8 @@ bool giem_is_on_contact(const struct giem_grid *grid, const struct giem_contact 
     if (!contact->touches || point[2] < grid->edge[2][contact->cell[2]] ||
         point[2] >= grid->edge[2][contact->cell[2] + 1])
         return false;
+    /* A cut cell is not even like itself, and its sides are no contacts. */
+    if (!is_usable(contact, (const int[3]){0, 0, 0})) return false;
     for (size_t axis = 0; axis < 2; axis++)
         for (size_t side = 0; side < 2; side++) {
             const size_t own = contact->cell[axis];

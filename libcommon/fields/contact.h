@@ -7,9 +7,11 @@
 
 struct giem_contact {
     bool touches;
-    bool inside;      /* in the body, and not merely on or near its face */
-    size_t cell[3];   /* the active cell that the site touches */
-    uint64_t similar; /* a bit for each of the 27 cells around it that conduct as it does */
+    bool inside;         /* in the body, and not merely on or near its face */
+    bool on_conductor;   /* on the ground, and the cell beneath conducts far better than its background */
+    size_t cell[3];      /* the active cell that the site touches */
+    double conductivity; /* the size of that cell's, along x */
+    uint64_t similar;    /* a bit for each of the 27 cells around it that conduct as it does */
 };
 
 /* Collective. Points are [point][axis]. */

@@ -16,11 +16,17 @@ struct job {
     const struct giem_contact *contact;
 };
 
+static bool is_on_conductor(const struct job *job, size_t site)
+{
+    return job->contact[site].on_conductor && job->scattering.anomaly->grid.method == GIEM_BY_MODES;
+}
+
 /* In a good conductor the integral is a small difference of large fields, and the linear basis itself is better.
  * The constant basis keeps to the integral, as the paper does. */
 static bool takes_coefficients(const struct job *job, size_t site)
 {
-    return job->contact[site].inside && job->scattering.anomaly->grid.basis != &giem_constant_basis;
+    return (job->contact[site].inside || is_on_conductor(job, site)) &&
+           job->scattering.anomaly->grid.basis != &giem_constant_basis;
 }
 
 static bool takes_stencil(const struct job *job, size_t site)
@@ -88,7 +94,8 @@ static void take_coefficients(const struct job *job, size_t site, giem_complex *
 {
     const struct giem_anomaly *anomaly = job->scattering.anomaly;
     const struct giem_grid *grid = &anomaly->grid;
-    const double *point = job->sites->point[site];
+    double point[3] = {job->sites->point[site][0], job->sites->point[site][1], job->sites->point[site][2]};
+    if (is_on_conductor(job, site)) point[2] = giem_centre(grid, 2, 0); /* and then lift_to_surface */
     for (size_t s = 0; s < job->scattering.sources; s++)
         for (size_t axis = 0; axis < 3; axis++) at(job, total, s, site)[axis] = 0;
     for (size_t f = 0; f < grid->basis->count; f++) {
@@ -107,6 +114,22 @@ static void take_coefficients(const struct job *job, size_t site, giem_complex *
                     job->scattering
                         .field[(s * anomaly->count + (size_t)(cell - anomaly->cell)) * grid->basis->count + f];
         }
+    }
+}
+
+/* From the mean of E down the top cell to its value on the ground. There Ez = 0, so dEx/dz = -i omega mu Hy and
+ * dEy/dz = i omega mu Hx; and the second derivative is about i omega mu sigma E. */
+static void lift_to_surface(const struct job *job, size_t site, giem_complex *total)
+{
+    const struct giem_anomaly *anomaly = job->scattering.anomaly;
+    const double thickness = giem_thickness(&anomaly->grid, 0);
+    const giem_complex induction = GIEM_I * giem_omega(anomaly->period) * GIEM_MU0;
+    const giem_complex curved = 1 + induction * job->contact[site].conductivity * thickness * thickness / 6;
+    for (size_t s = 0; s < job->scattering.sources; s++) {
+        giem_complex *field = at(job, total, s, site);
+        field[GIEM_EX] = (field[GIEM_EX] + induction * field[GIEM_HX + 1] * thickness / 2) / curved;
+        field[GIEM_EX + 1] = (field[GIEM_EX + 1] - induction * field[GIEM_HX] * thickness / 2) / curved;
+        field[GIEM_EZ] = 0;
     }
 }
 
@@ -137,6 +160,15 @@ static void warn_of_contacts(const struct job *job)
                   count, job->sites->name[first]);
 }
 
+void giem_warn_of_sites(const struct giem_anomaly *anomaly, const struct giem_sites *sites)
+{
+    struct giem_contact *contact = giem_find_contacts(anomaly, sites->point[0], sites->count);
+    const struct job job = {.scattering.anomaly = anomaly, .sites = sites, .contact = contact};
+    warn_of_weak_spots(&job);
+    warn_of_contacts(&job);
+    free(contact);
+}
+
 struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const struct giem_source *sources,
                                        size_t count, const giem_complex *field, const struct giem_sites *sites)
 {
@@ -149,8 +181,6 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
         contact};
     const struct giem_range own = giem_own_share(sites->count);
     struct giem_site_fields fields = {.normal = GIEM_NEW(giem_complex, values)};
-    warn_of_weak_spots(&job);
-    warn_of_contacts(&job);
     for (size_t s = 0; s < count; s++)
         giem_normal_fields(&anomaly->described, anomaly->period, &sources[s], points + 3 * own.first, own.count,
                            at(&job, fields.normal, s, own.first));
@@ -166,6 +196,8 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
         if (takes_coefficients(&job, n)) take_coefficients(&job, n, fields.total);
     giem_team_sum((double *)fields.normal, 2 * values);
     giem_team_sum((double *)fields.total, 2 * values);
+    for (size_t n = 0; n < sites->count; n++)
+        if (takes_coefficients(&job, n) && is_on_conductor(&job, n)) lift_to_surface(&job, n, fields.total);
     for (size_t s = 0; s < count; s++)
         for (size_t n = 0; n < (giem_slopes_in_air(&sources[s]) ? sites->count : 0); n++)
             for (size_t f = GIEM_EX; f <= GIEM_EZ && sites->point[n][2] < 0; f++)

@@ -15,6 +15,10 @@ struct giem_site_fields {
 /* Collective; every rank gets all. `field` is the solution, as [source][cell][function]. */
 struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const struct giem_source *sources,
                                        size_t count, const giem_complex *field, const struct giem_sites *sites);
+
+/* Collective: warns of sites whose E is doubtful. */
+void giem_warn_of_sites(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
+
 void giem_site_fields_free(struct giem_site_fields *fields);
 
 /* Memory is of all ranks together, beside the active cells and their solution. */

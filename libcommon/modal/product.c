@@ -172,7 +172,8 @@ static void release(void *planned)
 /* One product's vectors. */
 struct job {
     const struct modal *m;
-    const giem_complex *weight, *x;
+    struct giem_weights weight;
+    const giem_complex *x;
     giem_complex *y;
     size_t sources, strip; /* the second in reals */
 };
@@ -209,7 +210,7 @@ GIEM_VECTORISED static void gather_row(const struct job *job, size_t row, char *
             for (size_t f = 0; f < functions; f++) {
                 const size_t place = start[f] + anomaly->cell[n].index[2] * job->sources + s;
                 const giem_complex value =
-                    job->weight[n * functions + f] * job->x[(s * anomaly->count + n) * functions + f];
+                    giem_weighted(job->weight, functions, n, f, job->x + (s * anomaly->count + n) * functions);
                 if (job->m->single) ((float complex *)values)[place] = (float complex)value;
                 else ((giem_complex *)values)[place] = value;
             }
@@ -226,12 +227,12 @@ GIEM_VECTORISED static void scatter_row(const struct job *job, size_t row, const
         place_functions(job, anomaly->cell[n].index[0], start);
         for (size_t f = 0; f < basis->count; f++) {
             const giem_complex unseen = job->m->unseen[3 * k + basis->function[f].component];
-            const giem_complex diagonal = 1 + (unseen - 1) * job->weight[n * basis->count + f];
             for (size_t s = 0; s < job->sources; s++) {
                 const size_t place = start[f] + k * job->sources + s, i = (s * anomaly->count + n) * basis->count + f;
                 const giem_complex total =
                     job->m->single ? ((const float complex *)values)[place] : ((const giem_complex *)values)[place];
-                job->y[i] = diagonal * job->x[i] - total;
+                job->y[i] =
+                    job->x[i] + (unseen - 1) * giem_weighted(job->weight, basis->count, n, f, job->x + i - f) - total;
             }
         }
     }
@@ -356,7 +357,7 @@ static void take_step(const struct job *job, enum step step)
     }
 }
 
-static void apply(void *planned, const giem_complex *weight, const giem_complex *x, giem_complex *y, size_t sources)
+static void apply(void *planned, struct giem_weights weight, const giem_complex *x, giem_complex *y, size_t sources)
 {
     struct modal *m = planned;
     const double start = giem_clock();

@@ -24,22 +24,25 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
                                    .background = giem_background(&grid, giem_solved_layers(&grid, &layers), period),
                                    .rows = giem_own_share(grid.cells[1])};
     const size_t nx = grid.cells[0], nz = grid.cells[2];
-    giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz);
+    giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz), *tilts = GIEM_NEW(giem_complex, 3 * nx * nz);
     anomaly.row_start = GIEM_NEW(size_t, anomaly.rows.count + 1);
     anomaly.cell = giem_grow(NULL, 0, sizeof *anomaly.cell);
     for (size_t j = 0; j < anomaly.rows.count; j++) {
-        read(context, anomaly.rows.first + j, row);
+        read(context, anomaly.rows.first + j, row, tilts);
         for (size_t n = 0; n < nx * nz; n++) {
-            const giem_complex *sigma = &row[3 * n];
-            if (!giem_is_anomalous(sigma, &anomaly.background[3 * (n % nz)])) continue;
+            const giem_complex *sigma = &row[3 * n], *tilt = &tilts[3 * n];
+            const bool cut = tilt[0] != 0 || tilt[1] != 0 || tilt[2] != 0;
+            if (!cut && !giem_is_anomalous(sigma, &anomaly.background[3 * (n % nz)])) continue;
             anomaly.cell = giem_grow(anomaly.cell, anomaly.count, sizeof *anomaly.cell);
             anomaly.cell[anomaly.count++] =
                 (struct giem_cell){{(uint32_t)(n / nz), (uint32_t)(anomaly.rows.first + j), (uint32_t)(n % nz)},
-                                   {sigma[0], sigma[1], sigma[2]}};
+                                   {sigma[0], sigma[1], sigma[2]},
+                                   {tilt[0], tilt[1], tilt[2]}};
         }
         anomaly.row_start[j + 1] = anomaly.count;
     }
     free(row);
+    free(tilts);
     count_across_ranks(&anomaly);
     return anomaly;
 }
@@ -71,7 +74,10 @@ const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_
 double giem_contrast(const struct giem_anomaly *anomaly)
 {
     double squared = 1;
-    for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++)
-        squared = fmax(squared, giem_squared_contrast(cell->sigma, &anomaly->background[3 * (size_t)cell->index[2]]));
+    for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++) {
+        giem_complex sigma[3];
+        for (size_t axis = 0; axis < 3; axis++) sigma[axis] = giem_conductivity_matrix(cell, axis).mean;
+        squared = fmax(squared, giem_squared_contrast(sigma, &anomaly->background[3 * (size_t)cell->index[2]]));
+    }
     return sqrt(giem_team_max(squared));
 }

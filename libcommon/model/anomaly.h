@@ -6,10 +6,37 @@
 #include "model/grid.h"
 #include "support/team.h"
 
+/* A cut cell (faces.h) has the resistivity (1 - tilt) / sigma on its low face along an axis, and (1 + tilt) / sigma on
+ * its high one. */
 struct giem_cell {
     uint32_t index[3];
-    giem_complex sigma[3];
+    giem_complex sigma[3], tilt[3];
 };
+
+/* A symmetric matrix on the mean and the slope of one component. */
+struct giem_moments {
+    giem_complex mean, cross, slope;
+};
+
+/* J = matrix times E. Where there is a tilt, the resistivity is lumped onto the two faces, and is
+ * [[1, sqrt(3) tilt], [sqrt(3) tilt, 3]] / sigma. */
+static inline struct giem_moments giem_conductivity_matrix(const struct giem_cell *cell, size_t axis)
+{
+    const giem_complex sigma = cell->sigma[axis], tilt = cell->tilt[axis];
+    if (tilt == 0) return (struct giem_moments){sigma, 0, sigma};
+    const giem_complex mean = sigma / ((1 - tilt) * (1 + tilt));
+    return (struct giem_moments){mean, -mean * tilt / GIEM_ROOT3, mean / 3};
+}
+
+/* Function f of the current density, from all the functions of E in the cell. */
+static inline giem_complex giem_current_in(const struct giem_cell *cell, size_t f, const giem_complex *field)
+{
+    const size_t axis = f % 3;
+    if (cell->tilt[axis] == 0) return cell->sigma[axis] * field[f];
+    const struct giem_moments matrix = giem_conductivity_matrix(cell, axis);
+    return f < 3 ? matrix.mean * field[f] + matrix.cross * field[f + 3]
+                 : matrix.cross * field[axis] + matrix.slope * field[f];
+}
 
 struct giem_anomaly {
     struct giem_grid grid;
@@ -24,8 +51,8 @@ struct giem_anomaly {
     size_t first, total; /* the cells on lower ranks, and on all */
 };
 
-/* Fills sigma[x][z][axis] for one row. */
-typedef void giem_row_reader(const void *context, size_t row, giem_complex *sigma);
+/* Fills sigma[x][z][axis] for one row, and likewise the tilts if there are any; they start as 0. */
+typedef void giem_row_reader(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt);
 
 /* Collective. Takes over the grid and the layers. */
 struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layers layers, double period,

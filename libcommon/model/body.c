@@ -29,6 +29,25 @@ void giem_body_enclose(struct giem_body *body)
     body->bounds = bounds;
 }
 
+bool giem_body_is_oblique(const struct giem_body *body, size_t axis)
+{
+    if (body->shape == GIEM_PRISM) return axis < 2;
+    if (body->shape != GIEM_SLAB) return body->shape == GIEM_ELLIPSOID;
+    for (size_t own = 0; own < 3; own++)
+        if (fabs(body->axes[own][axis]) > 1 - 1e-15) return false;
+    return true;
+}
+
+bool giem_body_follows_axes(const struct giem_body *body)
+{
+    if (body->shape != GIEM_PRISM) return !giem_body_is_oblique(body, 0) && !giem_body_is_oblique(body, 1);
+    for (size_t v = 0; v < body->vertices; v++) {
+        const double *a = body->vertex[v], *b = body->vertex[v ? v - 1 : body->vertices - 1];
+        if (a[0] != b[0] && a[1] != b[1]) return false;
+    }
+    return true;
+}
+
 /* Along one of the body's axes, in units of its half size. */
 static double own_coordinate(const struct giem_body *body, size_t own, const double point[3])
 {
@@ -109,4 +128,121 @@ enum giem_cover giem_body_covers(const struct giem_body *body, const struct giem
     if (body->shape == GIEM_PRISM) cover = outline_covers(body, &core);
     else if (body->shape != GIEM_BOX) cover = convex_covers(body, &core);
     return cover == GIEM_FILLS && !within ? GIEM_CUTS : cover;
+}
+
+/* In the body's own coordinates the line is u + t v, with t the distance from the point. */
+static void convex_crossings(const struct giem_body *body, const double point[3], size_t axis,
+                             struct giem_crossings *crossings)
+{
+    double enter = -HUGE_VAL, leave = HUGE_VAL, uu = 0, uv = 0, vv = 0;
+    for (size_t own = 0; own < 3; own++) {
+        const double u = own_coordinate(body, own, point), v = body->axes[own][axis] / body->half[own];
+        uu += u * u, uv += u * v, vv += v * v;
+        if (v == 0 && fabs(u) > 1) return;
+        if (v == 0) continue;
+        enter = fmax(enter, -u / v - 1 / fabs(v));
+        leave = fmin(leave, -u / v + 1 / fabs(v));
+    }
+    if (body->shape == GIEM_ELLIPSOID) {
+        const double half_chord = sqrt(fmax(uv * uv - vv * (uu - 1), 0)) / vv;
+        enter = -uv / vv - half_chord;
+        leave = -uv / vv + half_chord;
+    }
+    if (enter >= leave) return;
+    giem_add_crossing(crossings, point[axis] + enter);
+    giem_add_crossing(crossings, point[axis] + leave);
+}
+
+void giem_body_crossings(const struct giem_body *body, const double point[3], size_t axis,
+                         struct giem_crossings *crossings)
+{
+    if (body->shape == GIEM_ELLIPSOID || body->shape == GIEM_SLAB) {
+        convex_crossings(body, point, axis, crossings);
+    } else if (body->shape == GIEM_BOX || axis == 2) {
+        giem_add_crossing(crossings, body->bounds.low[axis]);
+        giem_add_crossing(crossings, body->bounds.high[axis]);
+    } else {
+        const size_t other = 1 - axis;
+        for (size_t v = 0; v < body->vertices; v++) {
+            const double *a = body->vertex[v], *b = body->vertex[v ? v - 1 : body->vertices - 1];
+            if ((a[other] > point[other]) == (b[other] > point[other])) continue;
+            giem_add_crossing(crossings,
+                              a[axis] + (point[other] - a[other]) / (b[other] - a[other]) * (b[axis] - a[axis]));
+        }
+    }
+}
+
+/* Twice the area over the perimeter, which is a long strip's width. */
+static double outline_thickness(const struct giem_body *body)
+{
+    double twice_area = 0, perimeter = 0;
+    for (size_t v = 0; v < body->vertices; v++) {
+        const double *a = body->vertex[v], *b = body->vertex[v ? v - 1 : body->vertices - 1];
+        twice_area += (a[0] - b[0]) * (a[1] + b[1]);
+        perimeter += hypot(a[0] - b[0], a[1] - b[1]);
+    }
+    return fabs(twice_area) / perimeter;
+}
+
+double giem_body_thickness_in(const struct giem_body *body, const double width[3])
+{
+    double least = HUGE_VAL;
+    if (body->shape == GIEM_BOX || body->shape == GIEM_PRISM) {
+        for (size_t axis = 0; axis < 3; axis++)
+            least = fmin(least, (body->bounds.high[axis] - body->bounds.low[axis]) / width[axis]);
+        return body->shape == GIEM_BOX ? least : fmin(least, outline_thickness(body) / hypot(width[0], width[1]));
+    }
+    for (size_t own = 0; own < 3; own++) {
+        double extent = 0;
+        for (size_t axis = 0; axis < 3; axis++) extent += fabs(body->axes[own][axis]) * width[axis];
+        least = fmin(least, 2 * body->half[own] / extent);
+    }
+    return least;
+}
+
+/* From the signed distances to pairs of parallel faces, positive outside. */
+static double clearance_of(const double *beyond, size_t count)
+{
+    double outside = 0, inside = HUGE_VAL;
+    for (size_t i = 0; i < count; i++) {
+        outside = hypot(outside, fmax(beyond[i], 0));
+        inside = fmin(inside, -beyond[i]);
+    }
+    return outside > 0 ? outside : inside;
+}
+
+static double distance_to_outline(const struct giem_body *body, const double point[2])
+{
+    double distance = HUGE_VAL;
+    for (size_t v = 0; v < body->vertices; v++) {
+        const double *a = body->vertex[v], *b = body->vertex[v ? v - 1 : body->vertices - 1];
+        const double side[2] = {b[0] - a[0], b[1] - a[1]}, to[2] = {point[0] - a[0], point[1] - a[1]};
+        const double part =
+            fmin(fmax((side[0] * to[0] + side[1] * to[1]) / (side[0] * side[0] + side[1] * side[1]), 0), 1);
+        distance = fmin(distance, hypot(to[0] - part * side[0], to[1] - part * side[1]));
+    }
+    return distance;
+}
+
+double giem_body_clearance(const struct giem_body *body, const double point[3])
+{
+    const struct giem_box *box = &body->bounds;
+    double beyond[3], radius = 0, gradient = 0;
+    for (size_t axis = 0; axis < 3; axis++)
+        beyond[axis] = fmax(box->low[axis] - point[axis], point[axis] - box->high[axis]);
+    if (box->low[2] == 0 && point[2] >= 0) beyond[2] = point[2] - box->high[2];
+    if (body->shape == GIEM_BOX) return clearance_of(beyond, 3);
+    if (body->shape == GIEM_PRISM) {
+        beyond[1] = (outline_holds(body, point) ? -1 : 1) * distance_to_outline(body, point);
+        return clearance_of(beyond + 1, 2);
+    }
+    for (size_t own = 0; own < 3; own++) {
+        const double u = own_coordinate(body, own, point);
+        beyond[own] = (fabs(u) - 1) * body->half[own];
+        radius = hypot(radius, u);
+        gradient = hypot(gradient, u / body->half[own]);
+    }
+    if (body->shape == GIEM_SLAB || radius == 0) return clearance_of(beyond, 3);
+    /* One step of Newton's method towards radius = 1. */
+    return fabs(radius - 1) * radius / gradient;
 }

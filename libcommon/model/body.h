@@ -30,10 +30,32 @@ bool giem_body_holds(const struct giem_body *body, const double point[3]);
 /* May say GIEM_CUTS of a cell that it only comes near. */
 enum giem_cover giem_body_covers(const struct giem_body *body, const struct giem_box *cell);
 
-/* Whether the body has faces that are not square to this axis or parallel to it. */
-static inline bool giem_body_is_oblique(const struct giem_body *body, size_t axis)
+/* Positions between low and high along one axis. Those past the room are dropped. */
+struct giem_crossings {
+    double low, high, *at;
+    size_t count, room;
+};
+
+static inline void giem_add_crossing(struct giem_crossings *crossings, double position)
 {
-    return body->shape != GIEM_BOX && (body->shape != GIEM_PRISM || axis < 2);
+    if (position > crossings->low && position < crossings->high && crossings->count < crossings->room)
+        crossings->at[crossings->count++] = position;
 }
+
+/* Adds where the line through the point along the axis enters and leaves the body. */
+void giem_body_crossings(const struct giem_body *body, const double point[3], size_t axis,
+                         struct giem_crossings *crossings);
+
+/* The body's least thickness, measured in cells of these widths. */
+double giem_body_thickness_in(const struct giem_body *body, const double width[3]);
+
+/* m: about how far a point, inside or outside, is from the body's surface. The ground's surface does not count. */
+double giem_body_clearance(const struct giem_body *body, const double point[3]);
+
+/* Whether the body has faces that are not square to this axis or parallel to it. */
+bool giem_body_is_oblique(const struct giem_body *body, size_t axis);
+
+/* Whether every face is square to an axis. A prism's faces may be so and still lie inside its bounds. */
+bool giem_body_follows_axes(const struct giem_body *body);
 
 #endif

@@ -1,4 +1,4 @@
-/* The earth as the user describes it, and its average over the cells of a grid. */
+/* The earth as the user describes it. */
 #ifndef GIEM_MODEL_EARTH_H
 #define GIEM_MODEL_EARTH_H
 
@@ -23,22 +23,12 @@ struct giem_box giem_earth_faces(const struct giem_earth *earth);
 
 bool giem_earth_is_empty(const struct giem_earth *earth);
 bool giem_earth_has_cube(const struct giem_earth *earth); /* one that differs from the layers */
+bool giem_earth_has_oblique_body(const struct giem_earth *earth);
 bool giem_earth_is_endless_across(const struct giem_earth *earth);
 
 /* The best conductor's skin depth between two depths; infinite where there is no body. */
 double giem_least_skin_depth(const struct giem_earth *earth, double top, double bottom, double period);
 
 bool giem_earth_is_dispersive(const struct giem_earth *earth);
-
-struct giem_raster {
-    const struct giem_earth *earth;
-    const struct giem_grid *grid;
-    double period;
-    bool rough; /* cut cells take the value at their centre */
-};
-
-/* Fills sigma[x][z][axis] for one row. A cell that faces cut gets, along each axis, the series of its cross-sections
- * in parallel, which keeps the conductance of a thin conductor and the resistance of a thin resistor. */
-void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma);
 
 #endif

@@ -56,6 +56,11 @@ static inline double giem_cell_volume(const struct giem_grid *grid, const uint32
     return giem_width(grid, 0, index[0]) * giem_width(grid, 1, index[1]) * giem_width(grid, 2, index[2]);
 }
 
+static inline size_t giem_cell_count(const struct giem_grid *grid)
+{
+    return grid->cells[0] * grid->cells[1] * grid->cells[2];
+}
+
 /* The shorter of the two sides that a column of cells has in plan. */
 static inline double giem_column_side(const struct giem_grid *grid, size_t i, size_t j)
 {

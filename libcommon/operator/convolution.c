@@ -153,7 +153,8 @@ static void move_column(const struct giem_convolution *c, size_t column, size_t 
 }
 
 struct vectors {
-    const giem_complex *weight, *x;
+    struct giem_weights weight;
+    const giem_complex *x;
     giem_complex *y;
     size_t sources;
 };
@@ -175,7 +176,7 @@ static void forward_row(const struct giem_convolution *c, const struct vectors *
             const size_t first = slot(c, &anomaly->cell[n], s);
             for (size_t f = 0; f < functions; f++) {
                 const giem_complex value =
-                    v->weight[n * functions + f] * v->x[(s * anomaly->count + n) * functions + f];
+                    giem_weighted(v->weight, functions, n, f, v->x + (s * anomaly->count + n) * functions);
                 if (!c->single) ((giem_complex *)line)[first + f * stride] = value;
                 else if (giem_norm2(value) > 1e-36) ((float complex *)line)[first + f * stride] = (float complex)value;
             }
@@ -199,7 +200,7 @@ static void backward_row(const struct giem_convolution *c, const struct vectors 
                 const size_t i = (s * anomaly->count + n) * functions + f;
                 const giem_complex value = c->single ? ((float complex *)line)[first + f * stride]
                                                      : ((giem_complex *)line)[first + f * stride];
-                v->y[i] = (1 - v->weight[n * functions + f]) * v->x[i] - scale * value;
+                v->y[i] = v->x[i] - giem_weighted(v->weight, functions, n, f, v->x + i - f) - scale * value;
             }
         }
 }
@@ -248,7 +249,7 @@ static void convolve_column(const struct giem_convolution *c, struct workspace *
     }
 }
 
-static void apply(void *planned, const giem_complex *weight, const giem_complex *x, giem_complex *y, size_t sources)
+static void apply(void *planned, struct giem_weights weight, const giem_complex *x, giem_complex *y, size_t sources)
 {
     struct giem_convolution *c = planned;
     const double start = giem_clock();

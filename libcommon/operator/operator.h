@@ -6,7 +6,7 @@
 
 #include "filter/hint.h"
 #include "modal/spectra.h"
-#include "model/anomaly.h"
+#include "operator/equation.h"
 #include "operator/tensor.h"
 
 /* What giem-hint makes, and what giem-tensor makes. The other operator's member is empty. */
@@ -62,8 +62,8 @@ struct giem_operator_type {
     /* The plan borrows the anomaly and the spectra. */
     void *(*plan)(const struct giem_anomaly *anomaly, const struct giem_spectra *spectra,
                   struct giem_operator_setup setup);
-    /* Collective: y = x - weight x - T (weight x), the weights being [cell][function]. Allocates nothing. */
-    void (*apply)(void *plan, const giem_complex *weight, const giem_complex *x, giem_complex *y, size_t sources);
+    /* Collective: y = x - weight x - T (weight x). Allocates nothing. */
+    void (*apply)(void *plan, struct giem_weights weight, const giem_complex *x, giem_complex *y, size_t sources);
     struct giem_operator_time (*time)(const void *plan);
     void (*release)(void *plan);
 

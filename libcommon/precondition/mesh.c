@@ -112,8 +112,12 @@ struct giem_medium giem_medium_of(const struct giem_mesh *mesh, size_t element)
     }
     for (size_t axis = 0; axis < 3; axis++) {
         medium.outside[axis] = sqrt(giem_norm2(background[axis]));
-        medium.inside[axis] =
-            own->cell == GIEM_NOTHING ? medium.outside[axis] : sqrt(giem_norm2(mesh->cells[own->cell].sigma[axis]));
+        const struct giem_cell *cell = own->cell == GIEM_NOTHING ? NULL : &mesh->cells[own->cell];
+        const giem_complex sigma = cell ? cell->sigma[axis] : background[axis], tilt = cell ? cell->tilt[axis] : 0;
+        medium.cut[axis] = tilt != 0;
+        medium.on_face[axis][0] = sqrt(giem_norm2(sigma) / giem_norm2(1 - tilt));
+        medium.on_face[axis][1] = sqrt(giem_norm2(sigma) / giem_norm2(1 + tilt));
+        medium.inside[axis] = (medium.on_face[axis][0] + medium.on_face[axis][1]) / 2;
     }
     return medium;
 }

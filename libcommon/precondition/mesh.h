@@ -36,6 +36,8 @@ enum giem_boundary giem_boundary_at(const struct giem_grid *grid, const uint32_t
 /* An element's sides, and the sizes of its own and of its layer's conductivities along each axis. */
 struct giem_medium {
     double width[3], inside[3], outside[3];
+    double on_face[3][2]; /* `inside` is their mean; they differ only in a cut cell */
+    bool cut[3];
 };
 
 struct giem_medium giem_medium_of(const struct giem_mesh *mesh, size_t element);

@@ -25,9 +25,10 @@ struct face {
 /* Element n's high faces are 3 n + axis. The low faces that no other element has come after all those. */
 struct node {
     uint32_t low_face[3], cell;
+    bool cut[3];
     double width[3], over_volume;
-    double outside_share[3]; /* sigma_b / sigma_a */
-    double resistivity[3];
+    double outside[3];        /* sigma_b */
+    double resistivity[3][2]; /* on the low and the high face */
 };
 
 struct network {
@@ -57,7 +58,8 @@ static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
     const double most = mesh->anomaly->grid.degree == 1 ? MOST_RESISTIVE_AT_DEGREE_1 : MOST_RESISTIVE;
     const double leak[3] = {1, 1, flatness * flatness};
     for (size_t axis = 0; axis < 3; axis++)
-        medium.inside[axis] = fmax(medium.inside[axis], leak[axis] * medium.outside[axis] / most);
+        for (size_t side = 0; side < 2; side++)
+            medium.on_face[axis][side] = fmax(medium.on_face[axis][side], leak[axis] * medium.outside[axis] / most);
     return medium;
 }
 
@@ -66,7 +68,6 @@ static void connect(struct network *net, const struct giem_mesh *mesh, const str
                     const uint32_t *place, size_t n, size_t axis)
 {
     const struct giem_element *element = &mesh->element[n];
-    const double half = medium->width[axis] / (2 * medium->inside[axis] * giem_face_area(medium, axis));
     for (size_t side = 2 * axis; side < 2 * axis + 2; side++) {
         const bool is_low = side % 2 == 0, open = element->neighbour[side] == GIEM_NOTHING;
         const enum giem_boundary boundary = giem_boundary_at(&mesh->anomaly->grid, element->index, side);
@@ -74,7 +75,7 @@ static void connect(struct network *net, const struct giem_mesh *mesh, const str
         if (is_low && !open) number = 3 * (size_t)element->neighbour[side] + axis;
         if (is_low && open && boundary != GIEM_SAME_CELL) number = net->faces++;
         struct face *face = &net->face[number];
-        face->conductance += half;
+        face->conductance += medium->width[axis] / (2 * medium->on_face[axis][side % 2] * giem_face_area(medium, axis));
         if (open && boundary != GIEM_SAME_CELL) {
             face->conductance += resistance_beyond(boundary, medium, axis);
             face->low = face->high = (uint32_t)net->nodes;
@@ -105,8 +106,9 @@ static void build(struct network *net, const struct giem_mesh *mesh)
         node->over_volume = 1 / (medium.width[0] * medium.width[1] * medium.width[2]);
         for (size_t axis = 0; axis < 3; axis++) {
             node->width[axis] = medium.width[axis];
-            node->resistivity[axis] = 1 / medium.inside[axis];
-            node->outside_share[axis] = medium.outside[axis] / medium.inside[axis];
+            node->cut[axis] = medium.cut[axis];
+            node->outside[axis] = medium.outside[axis];
+            for (size_t side = 0; side < 2; side++) node->resistivity[axis][side] = 1 / medium.on_face[axis][side];
             connect(net, mesh, &medium, place, n, axis);
         }
     }
@@ -163,15 +165,26 @@ static void *factor(const struct giem_anomaly *anomaly, const struct giem_cell *
 
 #define INLINE static inline __attribute__((always_inline))
 
-/* Adds the batteries of a field in one element. Its functions are the three means, and then the three slopes. */
-INLINE void add_batteries(const struct network *net, size_t n, const giem_lanes *field)
+/* What a field's slope adds on the high face. A cut cell's equation is lumped already; a whole one's is lumped here. */
+INLINE double slope_on_face(const struct node *node, size_t axis)
+{
+    return node->cut[axis] ? 1 / GIEM_ROOT3 : GIEM_ROOT3;
+}
+
+/* Adds the batteries of a field in one element. Its functions are the three means, and then the three slopes.
+ * Of an incident field, the part that drives sigma_b e0 is left out. */
+INLINE void add_batteries(const struct network *net, size_t n, const giem_lanes *field, const bool incident)
 {
     const struct node *node = &net->node[n];
     for (size_t axis = 0; axis < 3; axis++) {
-        const double half = node->width[axis] / 2;
-        const giem_lanes mean = half * field[axis], slope = (half * GIEM_ROOT3) * field[3 + axis];
-        net->battery[node->low_face[axis]] += mean - slope;
-        net->battery[3 * n + axis] += mean + slope;
+        const giem_lanes mean = field[axis], slope = field[3 + axis];
+        giem_lanes low = mean - slope_on_face(node, axis) * slope, high = mean + slope_on_face(node, axis) * slope;
+        if (incident) {
+            low -= (node->outside[axis] * node->resistivity[axis][0]) * (mean - GIEM_ROOT3 * slope);
+            high -= (node->outside[axis] * node->resistivity[axis][1]) * (mean + GIEM_ROOT3 * slope);
+        }
+        net->battery[node->low_face[axis]] += (node->width[axis] / 2) * low;
+        net->battery[3 * n + axis] += (node->width[axis] / 2) * high;
     }
 }
 
@@ -222,7 +235,7 @@ GIEM_VECTORISED static void add_induced_batteries(const struct network *net)
     for (size_t n = 0; n < net->nodes; n++) {
         for (size_t f = 0; f < GIEM_MOST_FUNCTIONS; f++)
             giem_widen_lanes(&induced[n * GIEM_MOST_FUNCTIONS + f], &values[f]);
-        add_batteries(net, n, values);
+        add_batteries(net, n, values, false);
     }
 }
 
@@ -230,18 +243,9 @@ GIEM_VECTORISED static void apply(const void *inverse, giem_lanes *values, const
 {
     const struct network *net = inverse;
     const unsigned saved = giem_flush_subnormals();
-    giem_lanes field[GIEM_MOST_FUNCTIONS];
     memset(net->battery, 0, net->faces * sizeof *net->battery);
-    for (size_t n = 0; n < net->nodes; n++) {
-        const struct node *node = &net->node[n];
-        if (node->cell == GIEM_NOTHING) continue;
-        const giem_lanes *incident = values + offset[node->cell] * stride;
-        for (size_t axis = 0; axis < 3; axis++) {
-            field[axis] = (1 - node->outside_share[axis]) * incident[axis];
-            field[3 + axis] = (1 - node->outside_share[axis]) * incident[3 + axis];
-        }
-        add_batteries(net, n, field);
-    }
+    for (size_t n = 0; n < net->nodes; n++)
+        if (net->node[n].cell != GIEM_NOTHING) add_batteries(net, n, values + offset[net->node[n].cell] * stride, true);
     solve_for_potentials(net);
     if (net->screen) {
         add_induced_batteries(net);
@@ -250,11 +254,16 @@ GIEM_VECTORISED static void apply(const void *inverse, giem_lanes *values, const
     for (size_t n = 0; n < net->nodes; n++) {
         const struct node *node = &net->node[n];
         if (node->cell == GIEM_NOTHING) continue;
-        current_density(net, n, field);
-        giem_lanes *e = values + offset[node->cell] * stride;
+        giem_lanes *e = values + offset[node->cell] * stride, density[GIEM_MOST_FUNCTIONS];
+        current_density(net, n, density);
+        /* e = rho (J + sigma_b e0) on each face. */
         for (size_t axis = 0; axis < 3; axis++) {
-            e[axis] = node->resistivity[axis] * field[axis] + node->outside_share[axis] * e[axis];
-            e[3 + axis] = node->resistivity[axis] * field[3 + axis] + node->outside_share[axis] * e[3 + axis];
+            const giem_lanes mean = density[axis] + node->outside[axis] * e[axis];
+            const giem_lanes slope = GIEM_ROOT3 * (density[3 + axis] + node->outside[axis] * e[3 + axis]);
+            const giem_lanes low = node->resistivity[axis][0] * (mean - slope),
+                             high = node->resistivity[axis][1] * (mean + slope);
+            e[axis] = 0.5 * (high + low);
+            e[3 + axis] = (0.5 / slope_on_face(node, axis)) * (high - low);
         }
     }
     giem_restore_subnormals(saved);

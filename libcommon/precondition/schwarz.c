@@ -192,11 +192,14 @@ void giem_schwarz_apply(struct giem_schwarz *s, const giem_complex *residual, gi
     for (size_t run = 0; run < s->runs; run++) {
 #pragma omp parallel for
         for (size_t i = s->run_start[run]; i < s->run_start[run + 1]; i++) {
-            const size_t first = s->sent_cell[i] * functions;
-            for (size_t j = 0; j < sources; j++)
+            const size_t n = s->sent_cell[i];
+            for (size_t j = 0; j < sources; j++) {
+                giem_complex field[GIEM_MOST_FUNCTIONS] = {0};
+                for (size_t f = 0; f < functions; f++) field[f] = s->sent[i * s->stride + slot(functions, j, f)];
                 for (size_t f = 0; f < functions; f++)
-                    x[j * unknowns + first + f] +=
-                        s->equation->unknown_scale[first + f] * s->sent[i * s->stride + slot(functions, j, f)];
+                    x[j * unknowns + n * functions + f] +=
+                        giem_weighted(s->equation->unknown_scale, functions, n, f, field);
+            }
         }
     }
 }

@@ -141,11 +141,8 @@ static enum giem_gmres_request record(void *context, const double *residual, boo
 static void rescale(const struct giem_solver *s, bool to_field)
 {
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
-#pragma omp parallel for
-    for (size_t i = 0; i < unknowns; i++) {
-        const giem_complex factor = to_field ? 1 / s->equation.unknown_scale[i] : s->equation.unknown_scale[i];
-        for (size_t j = 0; j < s->block->count; j++) s->block->field[j * unknowns + i] *= factor;
-    }
+    for (size_t j = 0; j < s->block->count; j++)
+        giem_equation_convert(&s->equation, s->problem.anomaly, s->block->field + j * unknowns, to_field);
 }
 
 static void save(void *context)

@@ -5,16 +5,17 @@
 #include "formats/foreign/listing.h"
 #include "formats/foreign/models.h"
 #include "formats/foreign/modem_data.h"
+#include "model/raster.h"
 #include "support/memory.h"
 
 static void read_case(const char *path)
 {
     struct giem_case job = giem_case_read(path);
-    struct giem_grid grid = giem_case_grid(&job, job.period[0]);
+    struct giem_grid grid = giem_case_grid(&job, job.period[0], 0);
     giem_case_check_grid(&job, &grid, job.period[0]);
     if (grid.cells[0] * grid.cells[2] < 2000) {
         giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid.cells[0] * grid.cells[2]);
-        giem_raster_row(&(struct giem_raster){&job.earth, &grid, job.period[0], false}, grid.cells[1] / 2, sigma);
+        giem_raster_row(&(struct giem_raster){&job.earth, &grid, job.period[0], false}, grid.cells[1] / 2, sigma, NULL);
         free(sigma);
     }
     giem_grid_free(&grid);

@@ -24,8 +24,9 @@ double relative_difference(const giem_complex *value, const giem_complex *refere
     return sqrt(difference / size);
 }
 
-static void fill_row(const void *context, size_t row, giem_complex *sigma)
+static void fill_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
 {
+    giem_clear(tilt, 1);
     const struct giem_grid *grid = context;
     for (size_t i = 0; i < 3 * grid->cells[0] * grid->cells[2]; i++) sigma[i] = 77 + (double)row;
 }
@@ -127,7 +128,7 @@ giem_complex *times_tensor(const struct fixture *fixture, const giem_complex *x,
     double *scale = counted_scales(&fixture->anomaly);
     for (size_t i = 0; i < unknowns; i++) ones[i] = 1;
     for (size_t i = 0; i < sources * unknowns; i++) scaled[i] = x[i] * scale[i % unknowns];
-    type->apply(plan, ones, scaled, y, sources);
+    type->apply(plan, (struct giem_weights){ones, NULL}, scaled, y, sources);
     for (size_t i = 0; i < sources * unknowns; i++) y[i] /= -scale[i % unknowns];
     type->release(plan);
     free(ones);

@@ -1,5 +1,5 @@
 /* Bodies on cells, and places on the globe. */
-#include "model/earth.h"
+#include "model/raster.h"
 #include "model/survey.h"
 #include "tests/unit/unit.h"
 
@@ -14,7 +14,7 @@ static double volume_of(struct giem_body body)
     const struct giem_earth earth = {.layers = {1, &top, &rock}, .bodies = 1, .body = &body};
     giem_complex sigma[9 * 7][3];
     for (size_t row = 0; row < 7; row++) {
-        giem_raster_row(&(struct giem_raster){&earth, &grid, 0, false}, row, sigma[0]);
+        giem_raster_row(&(struct giem_raster){&earth, &grid, 0, false}, row, sigma[0], NULL);
         for (size_t n = 0; n < GIEM_COUNT(sigma); n++)
             volume += creal(sigma[n][n % 3] - 1) / 1e-4 *
                       giem_cell_volume(&grid, (const uint32_t[3]){(uint32_t)n / 7, (uint32_t)row, (uint32_t)n % 7});
@@ -31,7 +31,7 @@ static void check_sheet(void)
     giem_complex sigma[3];
     giem_raster_row(&(struct giem_raster){&(struct giem_earth){.layers = {1, &top, &rock}, .bodies = 1, .body = &sheet},
                                           &grid, 0, false},
-                    0, sigma);
+                    0, sigma, NULL);
     CHECK_BELOW(cabs(100 * sigma[0] - (10 + 0.99)), 1e-12);
     CHECK_BELOW(cabs(100 / sigma[2] - (0.1 + 9900)), 1e-9);
 }

@@ -12,6 +12,7 @@ struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *fold
 {
     struct giem_plan second = *plan;
     second.folder = folder;
+    second.level = NULL;
     second.grid = GIEM_NEW(struct giem_grid, plan->job->periods);
     for (size_t p = 0; p < plan->job->periods; p++) {
         const size_t parts = halves_cells(&plan->grid[p]) ? 2 : 1;

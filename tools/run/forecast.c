@@ -1,5 +1,6 @@
 /* What a run will take, before it starts. */
 #include "fields/fields.h"
+#include "model/raster.h"
 #include "operator/operator.h"
 #include "solve/budget.h"
 #include "support/memory.h"
@@ -17,7 +18,7 @@ enum stage { MODEL, HINT, VINT, TENSOR, SOLVE, FIELDS, MT, STAGES };
 /* Counts the active cells on a grid that is no finer than a moment allows. */
 static void sample_earth(const struct giem_plan *plan, size_t p, struct giem_workload *work)
 {
-    const struct giem_grid *full = &plan->grid[p];
+    const struct giem_grid *full = work->grid;
     struct giem_grid grid = giem_thinned(full, (size_t)sqrt(SAMPLED_CELLS / (double)full->cells[2]));
     const size_t nz = grid.cells[2];
     const double stands_for = (double)full->cells[0] * (double)full->cells[1] / (double)(grid.cells[0] * grid.cells[1]);
@@ -26,7 +27,7 @@ static void sample_earth(const struct giem_plan *plan, size_t p, struct giem_wor
                  *sigma = GIEM_NEW(giem_complex, 3 * grid.cells[0] * nz);
     double squared = 1;
     for (size_t row = 0; row < grid.cells[1]; row++) {
-        giem_raster_row(&raster, row, sigma);
+        giem_raster_row(&raster, row, sigma, NULL);
         for (size_t n = 0; n < grid.cells[0] * nz; n++) {
             if (!giem_is_anomalous(&sigma[3 * n], &background[3 * (n % nz)])) continue;
             work->active += stands_for;
@@ -113,6 +114,25 @@ static void require_fit(const struct giem_plan *plan, const struct giem_run *run
                 budget->most_bytes / GIEM_GIB, run->memory / GIEM_GIB, work.ranks, each / GIEM_GIB);
 }
 
+static struct giem_workload workload_of(const struct giem_plan *plan, const struct giem_run *run, size_t p,
+                                        const struct giem_grid *grid)
+{
+    struct giem_workload work = {.grid = grid,
+                                 .settings = plan->job->settings,
+                                 .sources = plan->job->sources.count,
+                                 .ranks = run->ranks,
+                                 .threads = run->threads};
+    sample_earth(plan, p, &work);
+    return work;
+}
+
+bool giem_would_fit(const struct giem_plan *plan, const struct giem_run *run, size_t period,
+                    const struct giem_grid *grid)
+{
+    const struct giem_workload work = workload_of(plan, run, period, grid);
+    return giem_budget_for(&work, run->memory).fits;
+}
+
 void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream)
 {
     const struct giem_case *job = plan->job;
@@ -121,14 +141,8 @@ void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FIL
     struct giem_budget worst = {.fits = true};
 
     for (size_t p = 0; p < job->periods; p++) {
-        if (p == 0 || giem_hash_grid(&plan->grid[p]) != giem_hash_grid(&plan->grid[p - 1])) {
-            work = (struct giem_workload){.grid = &plan->grid[p],
-                                          .settings = job->settings,
-                                          .sources = job->sources.count,
-                                          .ranks = run->ranks,
-                                          .threads = run->threads};
-            sample_earth(plan, p, &work);
-        }
+        if (p == 0 || giem_hash_grid(&plan->grid[p]) != giem_hash_grid(&plan->grid[p - 1]))
+            work = workload_of(plan, run, p, &plan->grid[p]);
         const struct giem_budget budget = giem_budget_for(&work, run->memory);
         struct giem_cost cost[STAGES];
         estimate(plan, &work, &budget, cost);

@@ -119,7 +119,7 @@ static bool is_on_path(const char *program)
     return found;
 }
 
-void giem_execute(const struct giem_plan *plan, const struct giem_run *run)
+void giem_execute(struct giem_plan *plan, const struct giem_run *run)
 {
     giem_lock_folder(plan->folder);
     giem_prepare_folder(plan, run->keep);
@@ -129,7 +129,12 @@ void giem_execute(const struct giem_plan *plan, const struct giem_run *run)
     giem_on_stop_signals(pass_on);
     /* Tables and pictures take one core each. */
     const size_t light_jobs = giem_min(run->threads * run->ranks * run->jobs, 4);
-    if (!run_make(plan->folder, "giem-periods", run->jobs) || !run_make(plan->folder, "giem-results", light_jobs))
+    bool solved = run_make(plan->folder, "giem-periods", run->jobs);
+    while (solved && plan->level && giem_refine(plan, run)) {
+        giem_prepare_folder(plan, run->keep);
+        solved = run_make(plan->folder, "giem-periods", run->jobs);
+    }
+    if (!solved || !run_make(plan->folder, "giem-results", light_jobs))
         giem_fail("a stage failed in %s; the stages before it are kept", plan->folder);
     if (run->plots && !is_on_path("gnuplot")) giem_note("no pictures, since gnuplot is not installed");
     else if (run->plots && !run_make(plan->folder, "giem-plots", light_jobs))

@@ -10,6 +10,7 @@ enum giem_keep { GIEM_KEEP_ALL, GIEM_KEEP_SOLUTIONS, GIEM_KEEP_RESULTS };
 
 struct giem_run {
     size_t ranks, threads, jobs;
+    size_t only;          /* one period's number, from 1; or 0 for all */
     const char *launcher; /* NULL for mpirun on this machine */
     double memory;        /* bytes for each rank */
     bool memory_given;
@@ -27,8 +28,18 @@ void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
 
 char *giem_makefile_path(void);
 
-/* Prepares the folder and runs Make in it. */
-void giem_execute(const struct giem_plan *plan, const struct giem_run *run);
+/* Whether a period's solve would fit in memory on another grid. */
+bool giem_would_fit(const struct giem_plan *plan, const struct giem_run *run, size_t period,
+                    const struct giem_grid *grid);
+
+/* Moves each solved period that is short of the accuracy to its next level. Returns whether any moved. */
+bool giem_refine(struct giem_plan *plan, const struct giem_run *run);
+
+/* Tells the grids that the refining ended on and their errors, and warns where those are too large. */
+void giem_report_accuracy(const struct giem_plan *plan);
+
+/* Prepares the folder and runs Make in it, once for each level if the grid has levels. */
+void giem_execute(struct giem_plan *plan, const struct giem_run *run);
 
 void giem_print_summary(const struct giem_plan *plan);
 

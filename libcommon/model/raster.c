@@ -1,0 +1,155 @@
+#include "model/raster.h"
+
+#include <string.h>
+
+#include "model/faces.h"
+#include "support/memory.h"
+
+enum { MOST_PIECES = 48, OBLIQUE_PIECES = 12 };
+
+struct cuts {
+    size_t count;
+    double at[MOST_PIECES + 1];
+    bool overflowed;
+};
+
+static void cut_at(struct cuts *cuts, const struct giem_box *box, size_t axis, double position)
+{
+    const double rounding = 1e-7 * (box->high[axis] - box->low[axis]);
+    if (position < box->low[axis] + rounding || position > box->high[axis] - rounding) return;
+    for (size_t i = 0; i < cuts->count; i++)
+        if (fabs(cuts->at[i] - position) < rounding) return;
+    if (cuts->count > MOST_PIECES) cuts->overflowed = true;
+    else cuts->at[cuts->count++] = position;
+}
+
+/* At every square face, and evenly where faces are oblique or too many. */
+static struct cuts cuts_along(const struct giem_contents *cell, size_t axis)
+{
+    const struct giem_box *box = &cell->box;
+    const struct giem_cube *cube = cell->cube;
+    const double low = box->low[axis], side = box->high[axis] - low;
+    struct cuts cuts = {.count = 2, .at = {low, box->high[axis]}};
+    size_t even = 1;
+    bool filled = false;
+    for (size_t next = cell->first; next && !filled; next = cell->links[next - 1].next) {
+        const struct giem_body *body = cell->links[next - 1].body;
+        filled = cell->links[next - 1].fills;
+        cut_at(&cuts, box, axis, body->bounds.low[axis]);
+        cut_at(&cuts, box, axis, body->bounds.high[axis]);
+        if (filled || !giem_body_is_oblique(body, axis)) continue;
+        const double thinnest =
+            body->shape == GIEM_PRISM ? side / 8 : fmin(body->half[0], fmin(body->half[1], body->half[2]));
+        even = giem_max(even, giem_max(OBLIQUE_PIECES, giem_clamp_index(2 * side / thinnest, MOST_PIECES - 8)));
+    }
+    if (cube->conductivity && !filled)
+        for (size_t i = giem_count_below(cube->edge[axis], cube->cells[axis] + 1, low);
+             i <= cube->cells[axis] && cube->edge[axis][i] < box->high[axis]; i++)
+            cut_at(&cuts, box, axis, cube->edge[axis][i]);
+    for (size_t i = 1; i < even; i++) cut_at(&cuts, box, axis, low + side * (double)i / (double)even);
+    for (size_t i = 0; cuts.overflowed && i <= MOST_PIECES; i++) cuts.at[i] = low + side * (double)i / MOST_PIECES;
+    giem_sort_unique(cuts.at, cuts.count, 0);
+    return cuts;
+}
+
+static void sample_centre(const struct giem_contents *cell, giem_complex sigma[3])
+{
+    double centre[3];
+    for (size_t axis = 0; axis < 3; axis++) centre[axis] = (cell->box.low[axis] + cell->box.high[axis]) / 2;
+    giem_sample(cell, centre, true, sigma);
+}
+
+static void average(const struct giem_contents *cell, giem_complex sigma[3])
+{
+    const struct cuts cuts[3] = {cuts_along(cell, 0), cuts_along(cell, 1), cuts_along(cell, 2)};
+    const size_t pieces[3] = {cuts[0].count - 1, cuts[1].count - 1, cuts[2].count - 1},
+                 count = pieces[0] * pieces[1] * pieces[2];
+    if (count == 1) {
+        sample_centre(cell, sigma);
+        return;
+    }
+    giem_complex section[3][MOST_PIECES] = {{0}};
+    for (size_t n = 0; n < count; n++) {
+        const size_t index[3] = {n % pieces[0], n / pieces[0] % pieces[1], n / pieces[0] / pieces[1]};
+        double point[3], part[3];
+        for (size_t axis = 0; axis < 3; axis++) {
+            const double *at = &cuts[axis].at[index[axis]];
+            point[axis] = (at[0] + at[1]) / 2;
+            part[axis] = (at[1] - at[0]) / (cell->box.high[axis] - cell->box.low[axis]);
+        }
+        giem_sample(cell, point, true, sigma);
+        for (size_t axis = 0; axis < 3; axis++)
+            section[axis][index[axis]] += sigma[axis] * (part[(axis + 1) % 3] * part[(axis + 2) % 3] / part[axis]);
+    }
+    for (size_t axis = 0; axis < 3; axis++) {
+        giem_complex resistance = 0;
+        for (size_t i = 0; i < pieces[axis]; i++) resistance += 1 / section[axis][i];
+        sigma[axis] = 1 / resistance;
+    }
+}
+
+struct row {
+    size_t index, count;
+    struct giem_link *links;
+    size_t *first, *last; /* for each cell */
+};
+
+static void paint(const struct giem_raster *raster, const struct giem_body *body, struct row *row)
+{
+    const struct giem_grid *grid = raster->grid;
+    if (body->bounds.high[1] <= giem_edge(grid, 1, row->index) ||
+        body->bounds.low[1] >= giem_edge(grid, 1, row->index + 1))
+        return;
+    const size_t last_i = giem_cell_at(grid, 0, body->bounds.high[0]),
+                 first_k = giem_cell_at(grid, 2, body->bounds.low[2]),
+                 last_k = giem_cell_at(grid, 2, body->bounds.high[2]);
+    struct giem_link link = {.body = body};
+    giem_conductivity(&body->material, raster->period, link.sigma);
+    for (size_t i = giem_cell_at(grid, 0, body->bounds.low[0]); i <= last_i; i++)
+        for (size_t k = first_k; k <= last_k; k++) {
+            const size_t n = i * grid->cells[2] + k;
+            if (row->last[n] && row->links[row->last[n] - 1].fills) continue;
+            const struct giem_box box = giem_cell_box(grid, i, row->index, k);
+            const enum giem_cover cover = giem_body_covers(body, &box);
+            if (cover == GIEM_MISSES) continue;
+            link.fills = cover == GIEM_FILLS;
+            link.by_line = !link.fills && giem_counts_by_line(raster->earth, body, &box);
+            row->links = giem_grow(row->links, row->count, sizeof link);
+            row->links[row->count++] = link;
+            *(row->last[n] ? &row->links[row->last[n] - 1].next : &row->first[n]) = row->count;
+            row->last[n] = row->count;
+        }
+}
+
+bool giem_raster_has_tilts(const struct giem_raster *raster)
+{
+    return raster->grid->method == GIEM_BY_MODES && raster->grid->basis == &giem_linear_basis && !raster->rough &&
+           giem_earth_has_oblique_body(raster->earth);
+}
+
+void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma, giem_complex *tilt)
+{
+    const struct giem_grid *grid = raster->grid;
+    const struct giem_cube *cube = &raster->earth->cube;
+    const size_t nz = grid->cells[2], cells = grid->cells[0] * nz;
+    const bool by_faces = giem_raster_has_tilts(raster);
+    giem_complex *background = giem_background(grid, &raster->earth->layers, raster->period);
+    struct row painted = {row, 0, giem_grow(NULL, 0, sizeof(struct giem_link)), GIEM_NEW(size_t, cells),
+                          GIEM_NEW(size_t, cells)};
+    for (size_t b = raster->earth->bodies; b-- > 0;) paint(raster, &raster->earth->body[b], &painted);
+#pragma omp parallel for schedule(dynamic, 64)
+    for (size_t n = 0; n < cells; n++) {
+        const struct giem_contents cell = {cube, giem_cell_box(grid, n / nz, row, n % nz), painted.links,
+                                           painted.first[n], &background[3 * (n % nz)]};
+        const bool whole = cell.first ? cell.links[cell.first - 1].fills : !cube->conductivity;
+        giem_complex own_tilt[3] = {0, 0, 0};
+        if (whole || raster->rough) sample_centre(&cell, &sigma[3 * n]);
+        else if (by_faces && giem_suits_faces(&cell)) giem_average_by_faces(&cell, &sigma[3 * n], own_tilt);
+        else average(&cell, &sigma[3 * n]);
+        if (tilt) memcpy(&tilt[3 * n], own_tilt, sizeof own_tilt);
+    }
+    free(background);
+    free(painted.links);
+    free(painted.first);
+    free(painted.last);
+}

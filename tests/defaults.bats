@@ -1,0 +1,108 @@
+# Cases with no grid: the answer is within its estimated error, or giem says that it is not.
+load common
+
+# largest TABLE: of the last column.
+largest() { awk -F, 'NR > 1 && $NF > most {most = $NF} END {print most + 0}' "$1"; }
+
+# trap_holds NAME TABLE: within 3 %, and within twice the estimate and 0.5 %.
+trap_holds() {
+    solve "$DATA/traps/$1/case.yaml" "$1"
+    close "$1/$2.csv" "$DATA/traps/$1/expected-$2.csv" "$(awk "BEGIN {e = 2 * $(largest "$1/$2.csv") + 0.005; print e < 0.03 ? e : 0.03}")"
+}
+
+block_case() {
+    echo "{background: {resistivity: [100]}, periods: [1], sites: [{name: A, x: 150, y: 0}, {name: B, x: -150, y: 0}],
+        bodies: [{x: [-130, 130], y: [-200, 200], z: [50, 250], resistivity: 1}], ${1-}}" >case.yaml
+}
+
+@test "two small bodies far apart, an outcrop's edge, and a resistive cap" {
+    for name in far-apart outcrop-edge resistive-cap; do trap_holds $name mt; done
+}
+
+@test "a source near a conductor, and a marine reservoir" {
+    for name in near-source reservoir; do trap_holds $name fields; done
+}
+
+@test "a thin oblique dyke keeps its conductance, and its resistance" {
+    for name in conductive-dyke resistive-dyke; do
+        # The resistor needs less; both are cut short to save time.
+        (cat "$DATA/traps/$name/case.yaml" && echo "accuracy: $([ $name = resistive-dyke ] && echo 0.15 || echo 0.06)") >case.yaml
+        OMP_NUM_THREADS=2 solve case.yaml $name
+        close $name/mt.csv "$DATA/traps/$name/expected-mt.csv" 0.03
+    done
+}
+
+@test "E on an outcropping hemisphere has the closed form, at a contrast of 10,000" {
+    echo '{background: {resistivity: [100]}, periods: [1e10], sites: [{name: A, x: 0, y: 0}, {name: B, x: 0, y: 800}],
+        bodies: [{shape: sphere, centre: [0, 0, 0], radius: 500, resistivity: 0.01}], accuracy: 0.03}' >case.yaml
+    solve case.yaml
+    holds "near($(value out/fields.csv A ex_re mt-x), 3 / 10002, 0.03)"
+    holds "near($(value out/fields.csv B ey_re mt-y), 1 + 2 * 9999 / 10002 * (500 / 800)^3, 0.01)"
+}
+
+@test "a second run solves nothing, and a smaller accuracy goes on from the first" {
+    block_case 'accuracy: 0.2'
+    run -0 giem-run --no-plots case.yaml
+    says "the estimated error is at most"
+    cp out/mt.csv rough.csv
+    run -0 giem-run --no-plots case.yaml
+    run ! says giem-solve
+    block_case 'accuracy: 0.005'
+    run -0 giem-run --no-plots case.yaml
+    [[ ${lines[1]} == "giem-run: refining"* ]]
+    holds "$(largest out/mt.csv) <= 0.005 && $(largest out/mt.csv) > 0"
+    close rough.csv out/mt.csv "$(largest rough.csv)"
+    solve case.yaml afresh
+    close afresh/mt.csv out/mt.csv 1e-9
+    # giem-model leaves the refined folder as it is.
+    cp out/period-1/grid.nc grid.nc
+    giem-model case.yaml -o out
+    cmp grid.nc out/period-1/grid.nc
+}
+
+@test "the estimate is the same on several ranks, and is of this case only" {
+    with_mpi
+    block_case 'accuracy: 0.2'
+    solve case.yaml
+    mpirun -n 3 giem-fields --coarser out/period-1/{coarser,solution,model}.nc out/{sources,survey}.nc -o fields.nc
+    giem-export fields.nc >fields.csv
+    holds "near($(largest fields.csv), $(largest out/fields.csv), 0.01) && $(largest fields.csv) > 0"
+    edit 's/resistivity: 1}/resistivity: 2}/'
+    solve case.yaml other
+    run -2 giem-fields --coarser other/period-1/coarser.nc out/period-1/{solution,model}.nc out/{sources,survey}.nc -o f.nc
+    says "does not belong"
+}
+
+@test "an accuracy that cannot be met is told, with the figure and the site" {
+    block_case 'accuracy: 1e-6'
+    run -0 giem-run --no-plots case.yaml --memory 0.1
+    [[ $output =~ warning:\ at\ 1\ s\ the\ estimated\ error\ is\ [0-9.]+\ %\ at\ site\ [AB] ]]
+    block_case 'accuracy: 2'
+    run -2 solve case.yaml
+    says "for 2 % write 0.02"
+}
+
+@test "a given grid is solved once, has no estimate, and is centred on the bodies" {
+    block_case 'grid: {cell: 100}, accuracy: 0.01'
+    run -0 giem-run --no-plots case.yaml
+    says "accuracy has no effect"
+    [ "$(grep -c giem-solve <<<"$output")" -eq 1 ]
+    [ "$(value out/mt.csv A error)" = '' ]
+    holds "near($(value out/mt.csv A rho_xy), $(value out/mt.csv B rho_xy), 1e-5)"
+    edit 's/z: .50,/z: [0,/; s/x: 150/x: 120/'
+    run -0 solve case.yaml
+    says "site A, and perhaps others, stands in a cell that a body's face cuts"
+}
+
+@test "a model on cells of giem's choosing still makes a GIEM2G deck" {
+    block_case 'accuracy: 0.5'
+    solve case.yaml
+    run -0 giem-export -f giem2g out/{model,sources}.nc out/period-1/vint.nc -o deck
+    says "sampled on 32 x 32"
+    grep '"dx": 8.125000, "dy": 12.500000' deck/deck.json
+    [ "$(tr ' ' '\n' <deck/sigma.dat | sort -u)" = 1 ]
+}
+
+@test "random cases, turned, mirrored, scaled, with a far body, and widened into a layer" {
+    ACCURACY=0.1 "$ROOT/tests/property/run.sh" 5 6 7 3 4 35 19
+}
