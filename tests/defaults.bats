@@ -40,6 +40,16 @@ block_case() {
     holds "near($(value out/fields.csv B ey_re mt-y), 1 + 2 * 9999 / 10002 * (500 / 800)^3, 0.01)"
 }
 
+@test "a site in a cut cell gets the field of the rock that it stands in" {
+    echo '{background: {resistivity: [100]}, periods: [1e8], grid: {cell: 50, z: {from: 0, to: 500, cells: 10}},
+        sites: [{name: in, x: 290, y: 390}, {name: out, x: 306, y: 408}],
+        bodies: [{shape: sphere, centre: [0, 0, 0], radius: 500, resistivity: 1}]}' >case.yaml
+    run -0 solve case.yaml
+    [ -z "$output" ]
+    holds "near($(value out/fields.csv in ey_re mt-y), 3 / 102, 0.2)"
+    holds "near($(value out/fields.csv out ey_re mt-y), 1 + 99 / 102 * (500 / 510)^3 * (3 * 0.64 - 1), 0.1)"
+}
+
 @test "a second run solves nothing, and a smaller accuracy goes on from the first" {
     block_case 'accuracy: 0.2'
     run -0 giem-run --no-plots case.yaml

@@ -1,3 +1,5 @@
+#include "fields/detour.h"
+#include "formats/netcdf/bodies.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/estimates.h"
 #include "formats/netcdf/inputs.h"
@@ -27,6 +29,7 @@ int main(int argc, char **argv)
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "solution model sources survey");
     struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
+    struct giem_earth shapes = giem_read_body_shapes(giem_input(&inputs, "model"));
     struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
     struct giem_sites sites = giem_read_sites(giem_input(&inputs, "survey"));
     giem_require_clear_sites(&sources, &sites, giem_input(&inputs, "survey")->path);
@@ -41,7 +44,7 @@ int main(int argc, char **argv)
         const struct giem_range block = giem_source_block(b, sources.count);
         giem_solution_get(giem_input(&inputs, "solution"), &anomaly, block, solution);
         struct giem_site_fields fields =
-            giem_fields_at(&anomaly, sources.source + block.first, block.count, solution, &sites);
+            giem_fields_in_own_rock(&shapes, &anomaly, sources.source + block.first, block.count, solution, &sites);
         giem_fields_put(&file, block, &fields);
         if (coarser_path) giem_estimates_put(&file, &coarser, block, &fields);
         giem_site_fields_free(&fields);
@@ -51,6 +54,7 @@ int main(int argc, char **argv)
     free(solution);
     giem_sites_free(&sites);
     giem_sources_free(&sources);
+    giem_earth_free(&shapes);
     giem_anomaly_free(&anomaly);
     giem_inputs_close(&inputs);
     return giem_tool_finish();

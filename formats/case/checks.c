@@ -1,5 +1,6 @@
 /* What can only be judged of a case as a whole. */
 #include "design/coarseness.h"
+#include "fields/detour.h"
 #include "formats/case/case.h"
 #include "model/raster.h"
 #include "support/memory.h"
@@ -187,26 +188,15 @@ void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *g
                   period, coarse.ratio, coarse.skin_depth, coarse.body ? "this body" : "the model's best conductor");
 }
 
-static bool stands_in_cut_cell(const struct giem_earth *earth, const struct giem_grid *grid, const double point[3])
-{
-    const struct giem_box all = giem_grid_box(grid);
-    if (giem_box_distance(&all, point) > 0) return false;
-    const struct giem_box cell = giem_cell_box(grid, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
-                                               giem_cell_at(grid, 2, point[2]));
-    for (const struct giem_body *body = earth->body + earth->bodies; body-- > earth->body;) {
-        const enum giem_cover cover = giem_body_covers(body, &cell);
-        if (cover != GIEM_MISSES) return cover == GIEM_CUTS;
-    }
-    return false;
-}
-
 void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid)
 {
     /* Of a long list of sites and bodies, a sample. */
     enum { MOST_PAIRS = 10000000 };
+    const bool takes_detours = giem_raster_has_tilts(&(struct giem_raster){.earth = &job->earth, .grid = grid});
     const size_t stride = 1 + job->sites.count * job->earth.bodies / MOST_PAIRS;
     for (size_t n = 0; job->earth.bodies && n < job->sites.count; n += stride) {
-        if (!stands_in_cut_cell(&job->earth, grid, job->sites.point[n])) continue;
+        const enum giem_footing footing = giem_footing_of(&job->earth, grid, job->sites.point[n]);
+        if (footing == GIEM_IN_WHOLE_CELL || (footing == GIEM_NEAR_WHOLE_CELLS && takes_detours)) continue;
         giem_warn(line_of(job, job->grid_line),
                   "site %s, and perhaps others, stands in a cell that a body's face cuts, so its E is a mixture of the "
                   "two rocks'; use smaller cells, or leave the grid to giem",

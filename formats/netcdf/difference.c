@@ -42,6 +42,7 @@ static struct sums compare(const struct giem_file *const file[2], const struct g
         for (size_t side = 0; side < 2; side++) read_piece(file[side], &shape[side], start, count, values, piece[side]);
         for (size_t i = 0; i < values; i++) {
             if (isnan(piece[0][i]) && isnan(piece[1][i])) continue;
+            if (isinf(piece[0][i]) && piece[0][i] == piece[1][i]) continue;
             sums.difference += (piece[0][i] - piece[1][i]) * (piece[0][i] - piece[1][i]);
             sums.reference += piece[1][i] * piece[1][i];
         }

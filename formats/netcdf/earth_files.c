@@ -1,5 +1,6 @@
 #include "formats/netcdf/earth_files.h"
 
+#include "formats/netcdf/bodies.h"
 #include "model/raster.h"
 #include "support/memory.h"
 
@@ -176,6 +177,7 @@ void giem_write_model(const char *path, const struct giem_lineage *lineage, cons
                                               "the cell's conductivity along x, y and z", GIEM_DOUBLE});
     giem_complex *tilt = NULL;
     if (giem_raster_has_tilts(&raster)) {
+        giem_put_bodies(&file, earth);
         tilt = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
         giem_define(&file, (struct giem_variable){"tilt", "y x z axis complex", "1",
                                                   "the resistivity is (1 - tilt) / conductivity on the low face, and "

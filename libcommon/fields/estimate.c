@@ -1,6 +1,8 @@
 #include "fields/estimate.h"
 
 #define SAFETY 1.25
+/* Each level cuts an oblique face differently, so the error falls less evenly. */
+#define SAFETY_IF_OBLIQUE 1.5
 /* One change alone may be small by chance. */
 #define SAFETY_OF_FIRST_CHANGE 2.5
 /* Of the largest at any site: a field this small, where the normal one is too, is zero by symmetry. */
@@ -55,6 +57,7 @@ void giem_estimate_errors(const double *change, const double *before, size_t sit
         sum_before += before[n];
     }
     const double gain = oblique ? first_order : fmin(fmax(sum_before / sum, first_order), second_order);
+    const double safety = oblique ? SAFETY_IF_OBLIQUE : SAFETY;
     /* A change that fell faster than the second order allows did so by chance. */
-    for (size_t n = 0; n < sites; n++) error[n] = SAFETY * fmax(change[n], before[n] / second_order) / (gain - 1);
+    for (size_t n = 0; n < sites; n++) error[n] = safety * fmax(change[n], before[n] / second_order) / (gain - 1);
 }
