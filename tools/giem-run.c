@@ -37,7 +37,7 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
     if (dry && plan.level)
         printf("That is for a usual level of the grid. A run starts on coarser ones, and refines until the estimated "
                "error is\n"
-               "%g %%, or the next grid would have over %d cells or not fit in memory.\n",
+               "%g %%, or the next grid would pass the budget of %d cells or not fit in memory.\n",
                100 * job.wish.accuracy, GIEM_MOST_REFINED_CELLS);
     if (!dry && check) {
         giem_plan_free(&second);

@@ -126,11 +126,11 @@ static struct giem_workload workload_of(const struct giem_plan *plan, const stru
     return work;
 }
 
-bool giem_would_fit(const struct giem_plan *plan, const struct giem_run *run, size_t period,
-                    const struct giem_grid *grid)
+struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct giem_run *run, size_t period,
+                                    const struct giem_grid *grid)
 {
     const struct giem_workload work = workload_of(plan, run, period, grid);
-    return giem_budget_for(&work, run->memory).fits;
+    return (struct giem_outlook){giem_budget_for(&work, run->memory).fits, work.active};
 }
 
 void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream)

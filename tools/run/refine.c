@@ -50,8 +50,10 @@ static bool refine_period(struct giem_plan *plan, const struct giem_run *run, si
     struct giem_grid finer = giem_case_grid(job, job->period[p], next);
     /* The second level is past any budget, because no estimate can be made without it. */
     const size_t cells = giem_cell_count(&finer);
-    const bool worth_it = next == 1 || (cells > giem_cell_count(&plan->grid[p]) && cells <= GIEM_MOST_REFINED_CELLS);
-    if (!worth_it || !giem_would_fit(plan, run, p, &finer)) {
+    const struct giem_outlook outlook = giem_outlook_on(plan, run, p, &finer);
+    const double counted = outlook.active + GIEM_INACTIVE_SHARE * ((double)cells - outlook.active);
+    const bool worth_it = next == 1 || (cells > giem_cell_count(&plan->grid[p]) && counted <= GIEM_MOST_REFINED_CELLS);
+    if (!worth_it || !outlook.fits) {
         giem_grid_free(&finer);
         return false;
     }

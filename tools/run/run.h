@@ -28,9 +28,14 @@ void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
 
 char *giem_makefile_path(void);
 
-/* Whether a period's solve would fit in memory on another grid. */
-bool giem_would_fit(const struct giem_plan *plan, const struct giem_run *run, size_t period,
-                    const struct giem_grid *grid);
+/* Of a period's solve on another grid. */
+struct giem_outlook {
+    bool fits;     /* in memory */
+    double active; /* cells */
+};
+
+struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct giem_run *run, size_t period,
+                                    const struct giem_grid *grid);
 
 /* Moves each solved period that is short of the accuracy to its next level. Returns whether any moved. */
 bool giem_refine(struct giem_plan *plan, const struct giem_run *run);
