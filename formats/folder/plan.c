@@ -83,7 +83,7 @@ static bool resume_level(struct giem_plan *plan, size_t p)
             struct giem_grid grid = giem_case_grid(plan->job, lineage.period, number);
             if (giem_hash_grid(&grid) == file.lineage.hash[GIEM_OF_GRID])
                 plan->level[p] = (struct giem_level){number + 1, giem_hash_grid(&grid)};
-            affordable = number == 0 || GIEM_INACTIVE_SHARE * (double)giem_cell_count(&grid) <= GIEM_MOST_REFINED_CELLS;
+            affordable = number == 0 || giem_counted_cells(&grid, 0) <= GIEM_MOST_REFINED_CELLS;
             giem_grid_free(&grid);
         }
         giem_file_close(&file);

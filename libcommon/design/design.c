@@ -61,6 +61,15 @@ bool giem_grid_has_levels(const struct giem_design *design)
            giem_choose_method(design) == GIEM_BY_MODES;
 }
 
+double giem_counted_cells(const struct giem_grid *grid, double active)
+{
+    /* The products' work for a cell grows with the cells along x and y; at this many it equals all else for an active
+     * one. */
+    const double break_even = 450, least_share = 0.25;
+    const double share = fmin(fmax((double)(grid->cells[0] + grid->cells[1]) / break_even, least_share), 1);
+    return active + share * ((double)giem_cell_count(grid) - active);
+}
+
 enum giem_method giem_choose_method(const struct giem_design *design)
 {
     if (design->wish->method_given) return design->wish->given.method;

@@ -45,8 +45,8 @@ bool giem_grid_has_levels(const struct giem_design *design);
 /* The level that is solved where nobody refines; and the budget, in cells with the padding, past the second level. */
 enum { GIEM_USUAL_LEVEL = 3, GIEM_LEVELS = 16, GIEM_MOST_REFINED_CELLS = 350000 };
 
-/* A cell that is not active takes part only in the products, and counts as this much of one. */
-#define GIEM_INACTIVE_SHARE 0.4
+/* The cells as the budget counts them. One that is not active takes part only in the products, and counts for less. */
+double giem_counted_cells(const struct giem_grid *grid, double active);
 
 /* Whether the grid has an imported model's own cells. */
 bool giem_takes_imported_cells(const struct giem_design *design);

@@ -69,10 +69,6 @@ peer() {
     giem linear "$commemi/case.yaml"
     stages linear "$commemi/finite-elements.csv"
     [[ -z ${seconds[giem2g-100m]-} ]] || echo "    $(calc "${seconds[giem2g-100m]} / ${seconds[linear]}") times faster than GIEM2G at 100 m"
-    cp "$commemi/sites.csv" .
-    sed '/^grid:/,/basis:/d' "$commemi/case.yaml" >chosen.yaml
-    giem chosen chosen.yaml
-    stages chosen "$commemi/finite-elements.csv"
 }
 
 modem() {

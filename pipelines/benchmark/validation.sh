@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, modes, profiles, soundings, maps, sources and estimate.
+# The parts are references, modes, traps, converged, profiles, soundings, maps, sources and estimate.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -34,6 +34,26 @@ modes() {
         run degree degree.yaml
         echo "commemi3d3, degree $degree against the FFT: $(error {degree,even}/mt.csv)"
     done
+}
+
+largest_estimate() { awk -F, 'NR > 1 && $NF > most {most = $NF} END {print most}' "$1"; }
+
+traps() {
+    for folder in "$data"/traps/*; do
+        local name=${folder##*/} table=mt start=$SECONDS
+        [[ -e $folder/expected-mt.csv ]] || table=fields
+        run "$name" "$folder/case.yaml"
+        echo "$name: $(error "$name/$table.csv" "$folder/expected-$table.csv"); estimate $(largest_estimate "$name/$table.csv"); $((SECONDS - start)) s"
+    done
+}
+
+converged() {
+    sed '/^grid:/,/basis:/d' "$commemi/case.yaml" >converged.yaml
+    (cat converged.yaml && echo 'grid: {refine: 2}') >finer.yaml
+    for name in converged finer; do run $name $name.yaml; done
+    echo "commemi3d3 with no grid: $(error converged/mt.csv "$commemi/finite-elements.csv"); from a finer grid, $(error {converged,finer}/mt.csv)"
+    awk -F, '((NR >= 29 && NR <= 85) || (NR >= 144 && NR <= 185)) && NR % 5 == 4 {
+        printf "| %s, %s | %.4g | %.1f | %.4g | %.1f | %.2f %% |\n", $2, $3, $18, $19, $20, $21, 100 * $26}' converged/mt.csv
 }
 
 profiles() {
@@ -81,10 +101,10 @@ estimate() {
     done
 }
 
-[[ $# -gt 0 ]] || set -- references modes profiles soundings maps sources estimate
+[[ $# -gt 0 ]] || set -- references modes traps converged profiles soundings maps sources estimate
 for part in "$@"; do
     case $part in
-    references | modes | profiles | soundings | maps | sources | estimate) "$part" ;;
+    references | modes | traps | converged | profiles | soundings | maps | sources | estimate) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done

@@ -51,7 +51,7 @@ static bool refine_period(struct giem_plan *plan, const struct giem_run *run, si
     /* The second level is past any budget, because no estimate can be made without it. */
     const size_t cells = giem_cell_count(&finer);
     const struct giem_outlook outlook = giem_outlook_on(plan, run, p, &finer);
-    const double counted = outlook.active + GIEM_INACTIVE_SHARE * ((double)cells - outlook.active);
+    const double counted = giem_counted_cells(&finer, outlook.active);
     const bool worth_it = next == 1 || (cells > giem_cell_count(&plan->grid[p]) && counted <= GIEM_MOST_REFINED_CELLS);
     if (!worth_it || !outlook.fits) {
         giem_grid_free(&finer);
