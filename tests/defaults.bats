@@ -50,6 +50,24 @@ block_case() {
     holds "near($(value out/fields.csv out ey_re mt-y), 1 + 99 / 102 * (500 / 510)^3 * (3 * 0.64 - 1), 0.1)"
 }
 
+@test "a source beside a resistive dyke has the field of its images, on one rank and on two" {
+    with_mpi
+    echo '{background: {resistivity: [20]}, periods: [1e5], accuracy: 0.5,
+        bodies: [{x: [300, 500], y: [-4000, 4000], z: [0, 4000], resistivity: 400}],
+        sources: [{name: air, type: magnetic, x: 0, y: 0, z: -200}, {name: T, type: electric, x: 0, y: 0, z: 0}],
+        sites: [{name: A, x: 200, y: 0}, {name: B, x: 700, y: 0}, {name: C, x: 400, y: 0}]}' >case.yaml
+    solve case.yaml
+    # Sums over the images in an endless dyke, at direct current: before it, behind it and on it.
+    for expected in A:7.0863e-7 B:4.4921e-9 C:2.8106e-7; do
+        site=${expected%:*}
+        holds "near($(value out/fields.csv "$site" ex_re T), ${expected#*:}, $(value out/fields.csv "$site" error T) + 0.005)"
+    done
+    mpirun -n 2 giem-solve out/period-100000/{tensor,model}.nc out/sources.nc -o solution.nc
+    mpirun -n 2 giem-fields solution.nc out/{model,sources,survey}.nc -o fields.nc
+    giem-export fields.nc >fields.csv
+    close fields.csv out/fields.csv 1e-3
+}
+
 @test "a second run solves nothing, and a smaller accuracy goes on from the first" {
     block_case 'accuracy: 0.2'
     run -0 giem-run --no-plots case.yaml

@@ -126,7 +126,7 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
 void giem_case_check_sources(const struct giem_case *job, const struct giem_grid *grid, double period)
 {
     if (giem_case_is_mt(job)) return;
-    giem_complex *background = giem_background(grid, giem_solved_layers(grid, &job->earth.layers), period),
+    giem_complex *background = giem_background(grid, &job->earth.layers, period),
                  *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
     const struct giem_source *too_near = NULL;
     for (size_t row = 0; row < grid->cells[1]; row++) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "solve/split.h"
 #include "support/memory.h"
 
 void giem_put_sources(const struct giem_file *file, const struct giem_sources *sources)
@@ -147,7 +148,7 @@ void giem_require_clear_sources(const struct giem_anomaly *anomaly, const struct
         for (size_t n = 0, count = giem_source_meets(source, &all) ? anomaly->count : 0; n < count; n++) {
             const uint32_t *index = anomaly->cell[n].index;
             const struct giem_box box = giem_cell_box(&anomaly->grid, index[0], index[1], index[2]);
-            if (giem_source_meets(source, &box))
+            if (giem_source_meets(source, &box) && giem_is_in_body(anomaly, &anomaly->cell[n]))
                 giem_refuse(GIEM_IN(path), "source %s lies inside or touches a body of this model", source->name);
         }
 }

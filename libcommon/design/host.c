@@ -15,6 +15,9 @@
  */
 #define STEPS_IN_OCTAVE 2.0
 
+/* With a source among its layers, the host must differ from every body: see solve/split.h. */
+#define KEEPS_BODIES_ACTIVE 0.999
+
 enum { MOST_SAMPLED_ACROSS = 128 };
 
 static double best_background_between(const struct giem_layers *layers, double top, double bottom)
@@ -119,23 +122,35 @@ static bool has_source_between(const struct giem_sources *sources, double top, d
     return false;
 }
 
-/* A source must stand in the host, and the rock just above and beneath it too: its field there is too steep for cells.
- * So all the layers of cells that a body shares with a source keep the case's own background. */
-static bool is_near_source(const struct giem_design *design, double top, double bottom)
-{
-    const struct giem_earth *earth = design->earth;
-    bool near = has_source_between(design->sources, top, bottom);
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies && !near; body++)
-        near = body->bounds.low[2] < bottom && body->bounds.high[2] > top &&
-               has_source_between(design->sources, body->bounds.low[2], body->bounds.high[2]);
-    return near;
-}
-
 static void add_layer(struct giem_layers *host, double top, struct giem_material material)
 {
     if (host->count && giem_same_material(&host->material[host->count - 1], &material)) return;
     host->top[host->count] = top;
     host->material[host->count++] = material;
+}
+
+/* For each layer of cells; 0 where it keeps the case's own. */
+static double *hosts_of_layers(const struct giem_grid *grid, const struct giem_design *design)
+{
+    const struct giem_earth *earth = design->earth;
+    const struct samples samples = sample_core(grid, earth);
+    const size_t nz = grid->cells[2];
+    double *host = GIEM_NEW(double, nz);
+    bool splits = false;
+    for (size_t k = 0; k < nz; k++) {
+        const double depth = giem_centre(grid, 2, k);
+        const double own = earth->layers.material[giem_layer_at(&earth->layers, depth)].conductivity[0];
+        double *sampled = samples.sigma + k * samples.columns;
+        sampled[0] = fmin(sampled[0], least_in_bodies(earth, depth));
+        const double sigma = host_of_layer(sampled, samples.columns, own, giem_earth_has_cube(earth));
+        if (sigma == own) continue;
+        host[k] = sigma;
+        splits = splits || has_source_between(design->sources, grid->edge[2][k], grid->edge[2][k + 1]);
+    }
+    if (splits)
+        for (size_t k = 0; k < nz; k++) host[k] *= KEEPS_BODIES_ACTIVE;
+    free(samples.sigma);
+    return host;
 }
 
 struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct giem_design *design)
@@ -144,25 +159,21 @@ struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct g
     const struct giem_layers *described = &earth->layers;
     const size_t nz = grid->cells[2], room = described->count + nz + 1;
     const double *z = grid->edge[2];
-    const struct samples samples = sample_core(grid, earth);
+    double *sigma = hosts_of_layers(grid, design);
     struct giem_layers host = {0, GIEM_NEW(double, room), GIEM_NEW(struct giem_material, room)};
     bool differs = false;
     for (size_t l = 0; l < described->count && described->top[l] < z[0]; l++)
         add_layer(&host, described->top[l], described->material[l]);
     for (size_t k = 0; k < nz; k++) {
         const struct giem_material *own = &described->material[giem_layer_at(described, giem_centre(grid, 2, k))];
-        double *sampled = samples.sigma + k * samples.columns;
-        sampled[0] = fmin(sampled[0], least_in_bodies(earth, giem_centre(grid, 2, k)));
-        const double sigma = host_of_layer(sampled, samples.columns, own->conductivity[0], giem_earth_has_cube(earth));
-        const bool keeps = sigma == own->conductivity[0] || is_near_source(design, z[k], z[k + 1]);
-        add_layer(&host, z[k], keeps ? *own : giem_isotropic(sigma));
-        differs = differs || !keeps;
+        add_layer(&host, z[k], sigma[k] > 0 ? giem_isotropic(sigma[k]) : *own);
+        differs = differs || sigma[k] > 0;
     }
     /* Under structure without a bottom the last layer's host goes on; else the case's own layers do. */
     if (isfinite(giem_earth_bounds(earth).high[2]))
         for (size_t l = giem_layer_at(described, z[nz]); l < described->count; l++)
             add_layer(&host, fmax(described->top[l], z[nz]), described->material[l]);
-    free(samples.sigma);
+    free(sigma);
     if (differs) return host;
     giem_layers_free(&host);
     return (struct giem_layers){0};

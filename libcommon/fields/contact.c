@@ -1,5 +1,6 @@
 #include "fields/contact.h"
 
+#include "solve/split.h"
 #include "support/memory.h"
 
 /* In cell widths: nearer than this above or beneath a cell, its edges show as spikes. */
@@ -71,17 +72,23 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
     enum { ITSELF = 13, ABOVE = 12, COVERED = 27 };
     struct giem_contact *contact = GIEM_NEW(struct giem_contact, count);
     double *size = GIEM_NEW(double, 3 * count);
-    uint64_t *similar = GIEM_NEW(uint64_t, count);
+    uint64_t *similar = GIEM_NEW(uint64_t, count), *in_body = GIEM_NEW(uint64_t, count);
     find_cells(anomaly, points, count, contact);
     for (size_t n = 0; n < count; n++) {
         const struct giem_cell *own = contact[n].touches ? neighbour(anomaly, contact[n].cell, ITSELF) : NULL;
         for (size_t axis = 0; own && axis < 3; axis++) size[3 * n + axis] = cabs(own->sigma[axis]);
+        in_body[n] = own && giem_is_in_body(anomaly, own);
     }
     giem_team_sum(size, 3 * count);
+    giem_team_sum_integers(in_body, count);
     for (size_t n = 0; n < count; n++) {
         if (!contact[n].touches) continue;
-        for (size_t bit = 0; bit < COVERED; bit++)
-            similar[n] |= (uint64_t)is_similar(neighbour(anomaly, contact[n].cell, bit), &size[3 * n]) << bit;
+        for (size_t bit = 0; bit < COVERED; bit++) {
+            const struct giem_cell *cell = neighbour(anomaly, contact[n].cell, bit);
+            /* For a split source the two kinds of cell hold different parts of the field. */
+            if (is_similar(cell, &size[3 * n]) && giem_is_in_body(anomaly, cell) == in_body[n])
+                similar[n] |= UINT64_C(1) << bit;
+        }
         similar[n] |= (uint64_t)(neighbour(anomaly, contact[n].cell, ABOVE) != NULL) << COVERED;
     }
     giem_team_sum_integers(similar, count);
@@ -89,6 +96,7 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
         const double depth = points[3 * n + 2], *z = &anomaly->grid.edge[2][contact[n].cell[2]];
         const double background = cabs(anomaly->background[3 * contact[n].cell[2]]);
         contact[n].similar = similar[n];
+        contact[n].in_body = in_body[n];
         contact[n].conductivity = size[3 * n];
         contact[n].on_conductor = contact[n].touches && depth == 0 && z[0] == 0 &&
                                   fmin(size[3 * n], size[3 * n + 1]) > FAR_BETTER * background;
@@ -97,6 +105,7 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
     }
     free(size);
     free(similar);
+    free(in_body);
     return contact;
 }
 

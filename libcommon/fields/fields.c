@@ -5,6 +5,7 @@
 #include "filter/filter.h"
 #include "layered/normal.h"
 #include "layered/plane_wave.h"
+#include "solve/split.h"
 #include "support/memory.h"
 
 /* In a cell's widths. */
@@ -119,18 +120,49 @@ static void take_coefficients(const struct job *job, size_t site, giem_complex *
 
 /* From the mean of E down the top cell to its value on the ground. There Ez = 0, so dEx/dz = -i omega mu Hy and
  * dEy/dz = i omega mu Hx; and the second derivative is about i omega mu sigma E. */
-static void lift_to_surface(const struct job *job, size_t site, giem_complex *total)
+static void lift_to_surface(const struct job *job, size_t site, giem_complex field[GIEM_FIELDS])
 {
     const struct giem_anomaly *anomaly = job->scattering.anomaly;
     const double thickness = giem_thickness(&anomaly->grid, 0);
     const giem_complex induction = GIEM_I * giem_omega(anomaly->period) * GIEM_MU0;
     const giem_complex curved = 1 + induction * job->contact[site].conductivity * thickness * thickness / 6;
+    field[GIEM_EX] = (field[GIEM_EX] + induction * field[GIEM_HX + 1] * thickness / 2) / curved;
+    field[GIEM_EX + 1] = (field[GIEM_EX + 1] - induction * field[GIEM_HX] * thickness / 2) / curved;
+    field[GIEM_EZ] = 0;
+}
+
+/* Outside the bodies, a split source's coefficients lack the normal field. */
+static void finish_coefficients(const struct job *job, const struct giem_source *sources, size_t site,
+                                const struct giem_site_fields *fields)
+{
+    const struct giem_anomaly *anomaly = job->scattering.anomaly;
     for (size_t s = 0; s < job->scattering.sources; s++) {
-        giem_complex *field = at(job, total, s, site);
-        field[GIEM_EX] = (field[GIEM_EX] + induction * field[GIEM_HX + 1] * thickness / 2) / curved;
-        field[GIEM_EX + 1] = (field[GIEM_EX + 1] - induction * field[GIEM_HX] * thickness / 2) / curved;
-        field[GIEM_EZ] = 0;
+        const bool partial =
+            !job->contact[site].in_body && giem_is_split(&anomaly->grid, &anomaly->described, &sources[s]);
+        const giem_complex *normal = at(job, fields->normal, s, site);
+        giem_complex *field = at(job, fields->total, s, site);
+        if (partial)
+            for (size_t f = GIEM_HX; f < GIEM_FIELDS; f++) field[f] -= normal[f];
+        if (is_on_conductor(job, site)) lift_to_surface(job, site, field);
+        if (partial)
+            for (size_t f = 0; f < GIEM_FIELDS; f++) field[f] += normal[f];
     }
+}
+
+/* NULL where no source is split. */
+static giem_complex *imposed_currents(const struct giem_anomaly *anomaly, const struct giem_source *sources,
+                                      size_t count)
+{
+    const size_t unknowns = giem_unknowns(anomaly);
+    giem_complex *imposed = NULL;
+    for (size_t s = 0; s < count; s++) {
+        if (!giem_is_split(&anomaly->grid, &anomaly->described, &sources[s])) continue;
+        if (!imposed) imposed = GIEM_NEW(giem_complex, count * unknowns);
+        giem_complex *field = GIEM_NEW(giem_complex, unknowns);
+        giem_split_field(anomaly, &sources[s], field, imposed + s * unknowns);
+        free(field);
+    }
+    return imposed;
 }
 
 static void warn_of_weak_spots(const struct job *job)
@@ -175,8 +207,9 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
     const size_t values = count * sites->count * GIEM_FIELDS;
     const double *points = sites->point[0];
     struct giem_contact *contact = giem_find_contacts(anomaly, points, sites->count);
+    giem_complex *imposed = imposed_currents(anomaly, sources, count);
     const struct job job = {
-        {anomaly, field, count, sources[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP},
+        {anomaly, field, count, sources[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP, imposed},
         sites,
         contact};
     const struct giem_range own = giem_own_share(sites->count);
@@ -186,6 +219,7 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
                            at(&job, fields.normal, s, own.first));
     fields.total = giem_duplicate(fields.normal, values, sizeof *fields.total);
     for (size_t s = 0; s < count && anomaly->grid.host.count; s++) {
+        if (giem_is_split(&anomaly->grid, &anomaly->described, &sources[s])) continue;
         const giem_complex gain = sources[s].type == GIEM_PLANE_WAVE ? giem_plane_wave_gain(anomaly) : 1;
         giem_complex *in_host = at(&job, fields.total, s, own.first);
         giem_normal_fields(&anomaly->layers, anomaly->period, &sources[s], points + 3 * own.first, own.count, in_host);
@@ -197,7 +231,8 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
     giem_team_sum((double *)fields.normal, 2 * values);
     giem_team_sum((double *)fields.total, 2 * values);
     for (size_t n = 0; n < sites->count; n++)
-        if (takes_coefficients(&job, n) && is_on_conductor(&job, n)) lift_to_surface(&job, n, fields.total);
+        if (takes_coefficients(&job, n)) finish_coefficients(&job, sources, n, &fields);
+    free(imposed);
     for (size_t s = 0; s < count; s++)
         for (size_t n = 0; n < (giem_slopes_in_air(&sources[s]) ? sites->count : 0); n++)
             for (size_t f = GIEM_EX; f <= GIEM_EZ && sites->point[n][2] < 0; f++)

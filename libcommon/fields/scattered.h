@@ -11,6 +11,7 @@ struct giem_scattering {
     const giem_complex *field; /* the coefficients of E, as [source][cell][function] */
     size_t sources;
     double filter_step;
+    const giem_complex *imposed; /* a current to add, laid out as the field; or NULL */
 };
 
 /* Adds to fields[point][source][GIEM_FIELDS]; points are [point][axis]. */

@@ -4,6 +4,7 @@
 #include "precondition/schwarz.h"
 #include "solve/budget.h"
 #include "solve/excitation.h"
+#include "solve/split.h"
 #include "support/linear.h"
 #include "support/memory.h"
 
@@ -178,15 +179,45 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
     return giem_gmres(&gmres, b, (struct giem_vectors){s->block->field, b.count, b.length}, guessed);
 }
 
+/* r sqrt(V) G j = T u, with u = sqrt(V) j / (2 r); and weights of 1 make the product -T u. */
+static void set_split_side(const struct giem_solver *s, const struct giem_source *source, giem_complex *b)
+{
+    const struct giem_anomaly *anomaly = s->problem.anomaly;
+    const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
+    giem_complex *u = GIEM_NEW(giem_complex, 3 * unknowns), *ones = u + unknowns, *product = ones + unknowns;
+    giem_split_field(anomaly, source, b, u);
+    for (size_t i = 0; i < unknowns; i++) {
+        const giem_complex outside = anomaly->background[3 * (size_t)anomaly->cell[i / functions].index[2] + i % 3];
+        u[i] *= s->equation.source_scale[i] / (2 * creal(outside));
+        ones[i] = 1;
+    }
+    s->type->apply(s->exact ? s->exact : s->search, (struct giem_weights){ones, NULL}, u, product, 1);
+    for (size_t i = 0; i < unknowns; i++) b[i] = s->equation.source_scale[i] * b[i] - product[i];
+    free(u);
+}
+
+static void set_right_side(const struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
+{
+    const struct giem_anomaly *anomaly = s->problem.anomaly;
+    const size_t unknowns = giem_unknowns(anomaly);
+    for (size_t first = 0; first < block->count;) {
+        size_t end = first;
+        while (end < block->count && !giem_is_split(&anomaly->grid, &anomaly->described, &block->sources[end])) end++;
+        giem_excite(anomaly, block->sources + first, end - first, b + first * unknowns);
+        for (size_t j = first; j < end; j++)
+            for (size_t i = 0; i < unknowns; i++) b[j * unknowns + i] *= s->equation.source_scale[i];
+        if (end < block->count) set_split_side(s, &block->sources[end], b + end * unknowns);
+        first = end + 1;
+    }
+}
+
 enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_block_solution *block)
 {
     if (s->problem.anomaly->total == 0) return GIEM_CONVERGED;
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
     const struct giem_vectors b = {GIEM_NEW(giem_complex, block->count * unknowns), block->count, unknowns};
     s->block = block;
-    giem_excite(s->problem.anomaly, block->sources, block->count, b.data);
-    for (size_t j = 0; j < block->count; j++)
-        for (size_t i = 0; i < unknowns; i++) b.data[j * unknowns + i] *= s->equation.source_scale[i];
+    set_right_side(s, block, b.data);
     if (block->guessed) rescale(s, false);
     else giem_clear(block->field, block->count * unknowns);
     enum giem_gmres_status status = run_gmres(s, b, block->guessed);

@@ -26,7 +26,7 @@ static void read_listing(const char *path, bool template)
 {
     struct giem_listing listing = {.wants_sites = true, .wants_periods = true, .has_origin = true};
     giem_list_file(&listing, path, GIEM_NOWHERE);
-    struct giem_mt mt = {listing.sites, listing.periods, listing.period, NULL};
+    struct giem_mt mt = {listing.sites, listing.periods, listing.period, NULL, NULL};
     if (template && mt.periods) {
         mt.transfer = GIEM_NEW(struct giem_transfer, mt.periods * mt.sites.count);
         giem_fill_modem_template(stdout, path, &mt, &(struct giem_convention){.noise = 0.1});
