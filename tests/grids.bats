@@ -51,6 +51,14 @@ load common
     says "10 x 6 x"
 }
 
+@test "given layers that are too thick for the rock beside a resistor draw a warning" {
+    echo '{background: {resistivity: [10]}, periods: [0.01, 0.1], sites: [{x: 0, y: 0}], grid: {cell: 100, z: [50, 250, 450]},
+        bodies: [{shape: sphere, centre: [0, 0, 250], radius: 200, resistivity: 1000}]}' >case.yaml
+    run -0 giem-model -q case.yaml
+    says "period 0.01 s: its layers are 1.3 times the skin depth of 159 m in the rock beside a resistor"
+    run ! says "period 0.1 s"
+}
+
 @test "a grid that is too coarse for a period warns of that period" {
     small_case 's/^periods.*/periods: [1, 0.001]/'
     run -0 giem-model -q case.yaml

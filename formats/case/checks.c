@@ -186,6 +186,12 @@ void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *g
                   "the grid is too coarse for the period %g s: cells are %.1f times the skin depth of %.3g m in %s; "
                   "see --check-convergence",
                   period, coarse.ratio, coarse.skin_depth, coarse.body ? "this body" : "the model's best conductor");
+    const struct giem_coarseness in_rock = giem_coarseness_in_rock(&design, grid);
+    if (in_rock.ratio > GIEM_TOO_THICK_FOR_ROCK)
+        giem_warn(line_of(job, job->grid_line),
+                  "the grid is too coarse for the period %g s: its layers are %.1f times the skin depth of %.3g m in "
+                  "the rock beside a resistor; make them thinner, or leave z out",
+                  period, in_rock.ratio, in_rock.skin_depth);
 }
 
 void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid)

@@ -35,3 +35,21 @@ struct giem_coarseness giem_coarseness_of(const struct giem_design *design, cons
     const double ratio = side_at_faces(grid, &faces, counts) / skin_depth;
     return ratio > worst.ratio ? (struct giem_coarseness){ratio, skin_depth, NULL} : worst;
 }
+
+struct giem_coarseness giem_coarseness_in_rock(const struct giem_design *design, const struct giem_grid *grid)
+{
+    const struct giem_layers *layers = &design->earth->layers;
+    struct giem_coarseness worst = {0};
+    if (grid->host.count == 0 || design->wish->given.cells[2] == 0) return worst;
+    double crossed = 0; /* skin depths, from the top of the grid */
+    for (size_t k = 0; k < giem_core(grid, 2).count; k++) {
+        const double depth = giem_centre(grid, 2, k);
+        const struct giem_material *rock = &layers->material[giem_layer_at(layers, depth)];
+        const double skin_depth = giem_material_skin_depth(rock, design->period);
+        const double ratio = giem_thickness(grid, k) / skin_depth;
+        const bool active = !giem_same_material(rock, &grid->host.material[giem_layer_at(&grid->host, depth)]);
+        if (active && crossed < 1 && ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, NULL};
+        crossed += ratio;
+    }
+    return worst;
+}
