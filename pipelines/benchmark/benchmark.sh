@@ -128,9 +128,10 @@ scaling() {
     variant periods "$coarse" 's/^periods.*/periods: {from: 1, to: 1000, count: 30}/' --keep results
     ratio "thirty periods over one" periods small
     echo "    disk with --keep=results: $(du -sm periods | cut -f1) MiB; one period with all kept: $(du -sm small | cut -f1) MiB"
+    local on_fft='s/^frequencies.*/frequencies: [1]/; s/cell: 200/&, operator: fft/'
     wires=$(for i in $(seq 0 15); do printf '{type: wire, points: [[%s, 0, 950], [%s, 0, 950]]}, ' $((i * 400 - 110)) $((i * 400 + 90)); done)
-    variant source "$root/pipelines/examples/marine.yaml" 's/^frequencies.*/frequencies: [1]/'
-    variant sources "$root/pipelines/examples/marine.yaml" "s/^frequencies.*/frequencies: [1]/; /name: tow/d; s/^sources:/sources: [$wires]/"
+    variant source "$root/pipelines/examples/marine.yaml" "$on_fft"
+    variant sources "$root/pipelines/examples/marine.yaml" "$on_fft; /name: tow/d; s/^sources:/sources: [$wires]/"
     ratio "sixteen sources over one" sources source
 }
 
