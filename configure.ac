@@ -42,7 +42,7 @@ PKG_CHECK_MODULES([NETCDF], [netcdf-mpi],
   [NETCDF_CFLAGS="-I$($PKG_CONFIG --variable=prefix netcdf-mpi)/include $NETCDF_CFLAGS"],
   [PKG_CHECK_MODULES([NETCDF], [netcdf])])
 PKG_CHECK_MODULES([NUMERIC], [openblas fftw3 fftw3f])
-PKG_CHECK_MODULES([TEXT], [yaml-0.1 libxxhash])
+PKG_CHECK_MODULES([TEXT], [yaml-0.1 libxxhash qhull_r])
 
 AC_ARG_VAR([CHOLMOD_CFLAGS], [compiler flags for SuiteSparse's CHOLMOD])
 AC_ARG_VAR([CHOLMOD_LIBS], [linker flags for SuiteSparse's CHOLMOD])

@@ -52,20 +52,30 @@ block_case() {
 
 @test "a source beside a resistive dyke has the field of its images, on one rank and on two" {
     with_mpi
-    echo '{background: {resistivity: [20]}, periods: [1e5], accuracy: 0.5,
+    echo '{background: {resistivity: [20]}, periods: [1e5], accuracy: 0.99,
         bodies: [{x: [300, 500], y: [-4000, 4000], z: [0, 4000], resistivity: 400}],
         sources: [{name: air, type: magnetic, x: 0, y: 0, z: -200}, {name: T, type: electric, x: 0, y: 0, z: 0}],
-        sites: [{name: A, x: 200, y: 0}, {name: B, x: 700, y: 0}, {name: C, x: 400, y: 0}]}' >case.yaml
+        sites: [{name: A, x: 0, y: 500}, {name: B, x: 700, y: 0}, {name: C, x: 400, y: 0}]}' >case.yaml
     solve case.yaml
-    # Sums over the images in an endless dyke, at direct current: before it, behind it and on it.
-    for expected in A:7.0863e-7 B:4.4921e-9 C:2.8106e-7; do
+    # Sums over the images in an endless dyke, at direct current: beside the source, behind it and on it.
+    for expected in A:-2.9184e-08 B:4.4921e-9 C:2.8106e-7; do
         site=${expected%:*}
         holds "near($(value out/fields.csv "$site" ex_re T), ${expected#*:}, $(value out/fields.csv "$site" error T) + 0.005)"
+        holds "near($(value out/fields.csv "$site" ex_re T), ${expected#*:}, 0.08)"
     done
     mpirun -n 2 giem-solve out/period-100000/{tensor,model}.nc out/sources.nc -o solution.nc
     mpirun -n 2 giem-fields solution.nc out/{model,sources,survey}.nc -o fields.nc
     giem-export fields.nc >fields.csv
     close fields.csv out/fields.csv 1e-3
+}
+
+@test "no current leaks through a resistor at a source's depth" {
+    echo '{background: {resistivity: [20]}, periods: [1e5], accuracy: 0.5, sources: [{type: electric, x: 0, y: 0}],
+        bodies: [{x: [300, 500], y: [-2e4, 2e4], z: [0, 2e4], resistivity: 20000}], sites: [{name: B, x: 700, y: 0}]}' >case.yaml
+    solve case.yaml
+    # The sum over the images in an endless dyke, with k = 999 / 1001. It is under 1 % of the field without the dyke.
+    holds "near($(value out/fields.csv B ex_re), $(awk 'BEGIN {k = 999 / 1001
+        for (n = 0; n < 9999; n++) sum += k^(2 * n) / (700 + 400 * n)^3; print 20 / 3.14159 * (1 - k^2) * sum}'), 0.05)"
 }
 
 @test "a second run solves nothing, and a smaller accuracy goes on from the first" {

@@ -35,8 +35,8 @@ cells() { giem-export model.nc | tail -n +2 | cut -d, -f1-7 | xargs; }
     run -0 giem-model case.yaml
     says "rotation of 30 degrees"
     modem_case '1e17 11*100'
-    run -2 giem-model case.yaml
-    says topography
+    run -0 giem-model case.yaml
+    says "sites stand on the top of their columns"
     modem_case '10 11*100'
     run -0 giem-model case.yaml
     says "the structure has no end"

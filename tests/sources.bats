@@ -76,9 +76,23 @@ with_sources() { small_case "s/^solver/sources: [$1]\n&/" "${@:2}"; }
     holds "near(10 * $(value out/fields.csv on ez_re), $(value out/fields.csv over ez_re), 1e-4)"
 }
 
-@test "a source in or on a body, and a site on a source, are refused" {
-    refused 11 "inside or touches" 's/^solver/sources: [{type: electric, x: 50, y: 50, z: 150}]\n&/'
-    refused 11 "inside or touches" 's/^solver/sources: [{type: wire, points: [[-900, 50, 100], [900, 50, 100]]}]\n&/'
+@test "a wire inside an endless body has the layered earth's field, and nearly so inside a wide one" {
+    survey='periods: [0.1], sites: [{name: A, x: 600, y: 100}, {name: B, x: 100, y: 500}],
+        sources: [{type: wire, points: [[-200, 0, 50], [200, 30, 50]]}, {type: electric, x: 0, y: 0, azimuth: 30}]'
+    echo "{background: {thickness: [200], resistivity: [10, 100]}, $survey}" >case.yaml
+    solve case.yaml layers
+    echo "{background: {resistivity: [100]}, accuracy: 0.2, $survey,
+        bodies: [{x: [-inf, inf], y: [-inf, inf], z: [0, 200], resistivity: 10}]}" >case.yaml
+    solve case.yaml
+    close out/fields.csv layers/fields.csv 1e-6
+    edit 's/inf/2e4/g'
+    solve case.yaml
+    close out/fields.csv layers/fields.csv 0.02
+}
+
+@test "a source that the cells cannot carry, and a site on a source, are refused" {
+    refused 12 "inside or touches" 's/^solver/sources: [{type: electric, x: 50, y: 50, z: 150}]\n&/' 's/^grid:/&\n  operator: fft/'
+    refused 11 "the grid must hold all of it" 's/^solver/sources: [{type: wire, points: [[-900, 50, 100], [900, 50, 100]]}]\n&/'
     refused 11 "site A lies on source T1" 's/^solver/sources: [{type: wire, points: [[0, 40, 0], [500, 40, 0]]}]\n&/'
     refused 11 "must end in the ground" 's/^solver/sources: [{type: wire, points: [[0, 0, -5], [500, 0, 0]]}]\n&/'
 }

@@ -1,4 +1,4 @@
-#include "fields/detour.h"
+#include "fields/terrain.h"
 #include "formats/netcdf/bodies.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/estimates.h"
@@ -33,6 +33,10 @@ int main(int argc, char **argv)
     struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
     struct giem_sites sites = giem_read_sites(giem_input(&inputs, "survey"));
     giem_require_clear_sites(&sources, &sites, giem_input(&inputs, "survey")->path);
+    giem_require_same_ground(&anomaly, sites.ground, giem_input(&inputs, "survey")->path);
+    if (sources.source[0].points)
+        giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(&inputs, "sources")->path);
+
     struct giem_coarser coarser = {0};
     if (coarser_path) coarser = giem_open_coarser(coarser_path, &inputs);
     else giem_warn_of_sites(&anomaly, &sites); /* the first level has told of them */
@@ -43,8 +47,9 @@ int main(int argc, char **argv)
     for (size_t b = 0; b * GIEM_SOURCE_BLOCK < sources.count; b++) {
         const struct giem_range block = giem_source_block(b, sources.count);
         giem_solution_get(giem_input(&inputs, "solution"), &anomaly, block, solution);
-        struct giem_site_fields fields =
-            giem_fields_in_own_rock(&shapes, &anomaly, sources.source + block.first, block.count, solution, &sites);
+        struct giem_solved solved = giem_solved_block(&anomaly, sources.source + block.first, block.count, solution);
+        struct giem_site_fields fields = giem_fields_on_terrain(&shapes, &solved, &sites);
+        giem_solved_free(&solved);
         giem_fields_put(&file, block, &fields);
         if (coarser_path) giem_estimates_put(&file, &coarser, block, &fields);
         giem_site_fields_free(&fields);

@@ -79,6 +79,7 @@ int main(int argc, char **argv)
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "tensor model sources");
     struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
     struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
+
     struct giem_spectra tensor = giem_read_tensor(giem_input(&inputs, "tensor"));
     const struct giem_problem problem = {.anomaly = &anomaly,
                                          .spectra = &tensor,
@@ -86,7 +87,8 @@ int main(int argc, char **argv)
                                          .sources = sources.count,
                                          .memory = memory * GIEM_GIB};
 
-    giem_require_clear_sources(&anomaly, &sources, giem_input(&inputs, "sources")->path);
+    if (sources.source[0].points)
+        giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(&inputs, "sources")->path);
     solve(&problem, &sources,
           &(struct giem_checkpoints){
               .output = command.output, .lineage = &inputs.lineage, .anomaly = &anomaly, .interval = interval});

@@ -27,17 +27,21 @@ static void read_accuracy(struct giem_case *job, const struct giem_node *node)
 
 static void read_sections(struct giem_reading *reading, const struct giem_node *root)
 {
-    giem_node_keys(root,
-                   "background|model|grid|bodies|periods|frequencies|sources|sites|origin|tipper_base|solver|accuracy");
+    giem_node_keys(root, "background|topography|sea|model|grid|bodies|periods|frequencies|"
+                         "sources|sites|origin|tipper_base|solver|accuracy");
     const struct giem_node *model = giem_node_find(root, "model"),
                            *node = model ? giem_node_find(root, "background") : giem_node_need(root, "background");
     if (node) giem_read_background(reading, node);
+    if ((node = giem_node_find(root, "sea"))) giem_read_sea(reading, node);
+    reading->has_ground = node || giem_node_find(root, "topography");
+    if (model) giem_read_import(reading, model);
     if ((node = giem_node_find(root, "grid"))) giem_read_wish(reading, node);
     if ((node = giem_node_find(root, "bodies"))) giem_read_bodies(reading, node);
     if ((node = giem_node_find(root, "solver"))) read_solver(&reading->job->settings, node);
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
-    if (model) giem_read_import(reading, model);
+
     giem_read_survey(reading, root);
+    if (reading->has_ground) giem_read_ground(reading, root);
     if ((node = giem_node_find(root, "accuracy"))) read_accuracy(reading->job, node);
 }
 
@@ -52,6 +56,8 @@ struct giem_case giem_case_read(const char *path)
     if (giem_is_deck(reading.tree.root)) giem_read_deck(&reading, reading.tree.root);
     else read_sections(&reading, reading.tree.root);
     if (job.sources.count == 0) job.sources = giem_plane_waves();
+    free(reading.altitude);
+    free(reading.source_from_ground);
     giem_tree_free(&reading.tree);
     return job;
 }

@@ -1,8 +1,11 @@
 /* What can only be judged of a case as a whole. */
 #include "design/coarseness.h"
+#include "design/footing.h"
+#include "design/host.h"
 #include "fields/detour.h"
-#include "formats/case/case.h"
+#include "formats/case/sections.h"
 #include "model/raster.h"
+#include "solve/embedded.h"
 #include "support/memory.h"
 
 #define SPEED_OF_LIGHT 299792458.0
@@ -36,7 +39,11 @@ static void require_cover(const struct giem_case *job, const struct giem_grid *g
 static void require_fit_method(const struct giem_case *job, const struct giem_design *design)
 {
     const struct giem_grid *given = &job->wish.given;
+    if (giem_has_relief(&job->earth.ground) && given->basis == &giem_constant_basis)
+        giem_refuse(line_of(job, job->grid_line), "topography needs the linear basis; leave 'basis' out");
     if (giem_choose_method(design) != GIEM_BY_FFT) return;
+    if (giem_has_ground(&job->earth.ground))
+        giem_refuse(line_of(job, job->grid_line), "the FFT cannot carry topography or a sea; leave 'operator' out");
     if (giem_earth_is_endless_across(&job->earth))
         giem_refuse(line_of(job, job->grid_line),
                     "the FFT cannot carry structure without end; leave 'operator' out, or end the %s",
@@ -63,6 +70,14 @@ struct giem_grid giem_case_grid(const struct giem_case *job, double period, size
                     cells[1], cells[2], across, GIEM_MOST_CELLS_DOWN, GIEM_MOST_CELLS);
     for (size_t b = 0; b < job->earth.bodies; b++)
         require_cover(job, grid, &job->earth.body[b].bounds, job->earth.body[b].line);
+    const struct giem_ground *ground = &job->earth.ground;
+    if (giem_has_relief(ground) &&
+        (job->wish.given.cells[2] &&
+         (job->wish.given.edge[2][0] > ground->top + GIEM_SMALLEST ||
+          job->wish.given.edge[2][job->wish.given.cells[2]] < ground->bottom - GIEM_SMALLEST)))
+        giem_refuse(line_of(job, job->grid_line),
+                    "the ground spans z from %g to %g, outside the grid's; widen the grid, or leave z out", ground->top,
+                    ground->bottom);
     if (giem_earth_has_cube(&job->earth)) {
         const struct giem_box faces = giem_cube_faces(&job->earth.cube);
         require_cover(job, grid, &faces, 0);
@@ -90,6 +105,56 @@ static bool is_padding(const struct giem_grid *grid, size_t i, size_t j)
     return i < x.first || i >= x.first + x.count || j < y.first || j >= y.first + y.count;
 }
 
+/* With the modes and the linear basis, the solver has a way for each source that the grid was made for. */
+static bool may_touch_cells(const struct giem_case *job, const struct giem_grid *grid, const struct giem_source *source)
+{
+    if (grid->method != GIEM_BY_MODES || grid->basis != &giem_linear_basis) return false;
+    const struct giem_design design = giem_case_design(job, 0);
+    if (giem_has_ground(&job->earth.ground) || !giem_may_need_cells(source) || giem_source_needs_cells(&design, source))
+        return true;
+    for (const struct giem_body *body = job->earth.body; body < job->earth.body + job->earth.bodies; body++)
+        if (giem_source_meets(source, &body->bounds)) return true;
+    return false;
+}
+
+/* A source in the cells is spread over several, and E is not right among those. */
+static void check_source_in_cells(const struct giem_case *job, const struct giem_grid *grid,
+                                  const struct giem_source *source, bool *told)
+{
+    const double cells_away = 4;
+    const struct giem_box box = giem_source_box(source), all = giem_core_box(grid);
+    for (size_t axis = 0; axis < 2; axis++)
+        if (box.low[axis] < all.low[axis] || box.high[axis] > all.high[axis])
+            giem_refuse(line_of(job, source->line),
+                        "source %s stands on a body or a slope, so the grid must hold all of it, but it spans %c from "
+                        "%g to %g; "
+                        "widen the grid, or leave it out",
+                        source->name, "xy"[axis], box.low[axis], box.high[axis]);
+    for (size_t n = 0; n < job->sites.count && !*told; n++) {
+        const double *point = job->sites.point[n];
+        const double width = fmax(giem_width(grid, 0, giem_cell_at(grid, 0, point[0])),
+                                  giem_width(grid, 1, giem_cell_at(grid, 1, point[1])));
+        *told = giem_box_distance(&all, point) == 0 && giem_source_distance(source, point) < cells_away * width;
+        if (*told)
+            giem_warn(line_of(job, source->line),
+                      "site %s, and perhaps others, is within %g cells of source %s, which stands on a body or a "
+                      "slope, so its fields are coarse; use smaller cells, or leave the grid to giem",
+                      job->sites.name[n], cells_away, source->name);
+    }
+}
+
+/* Returns whether it has warned. */
+static bool warn_of_leak(const struct giem_case *job, const struct giem_grid *grid, const struct giem_source *source)
+{
+    const struct giem_box box = giem_source_box(source);
+    if (grid->method == GIEM_BY_FFT || !giem_has_resistor_between(&job->earth, box.low[2], box.high[2])) return false;
+    giem_warn(line_of(job, source->line),
+              "source %s is at the depth of a resistor, but outside the given grid or with the constant basis, so too "
+              "much current passes that resistor; leave the grid to giem",
+              source->name);
+    return true;
+}
+
 /* Each row is averaged at most once, and only where a source comes near it. */
 static const struct giem_source *check_sources_in_row(const struct giem_case *job, const struct giem_raster *raster,
                                                       size_t row, const giem_complex *background, giem_complex *sigma)
@@ -103,7 +168,7 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
     bool averaged = false;
     for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
          source++) {
-        if (!giem_source_meets(source, &slab)) continue;
+        if (!giem_source_meets(source, &slab) || may_touch_cells(job, grid, source)) continue;
         if (!averaged) giem_raster_row(raster, row, sigma, NULL);
         averaged = true;
         for (size_t n = 0; n < grid->cells[0] * grid->cells[2]; n++) {
@@ -115,7 +180,7 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
             if (giem_source_meets(source, &touching))
                 giem_refuse(line_of(job, source->line),
                             "source %s lies inside or touches a cell of a body, near (%g, %g, %g), where its field is "
-                            "too singular for the basis; move it off the body, or make that rock a layer",
+                            "too singular for the basis; leave the grid to giem, or use the modes and the linear basis",
                             source->name, cell.low[0], cell.low[1], cell.low[2]);
             if (giem_source_meets(source, &around) && !is_padding(grid, n / grid->cells[2], row)) too_near = source;
         }
@@ -135,6 +200,11 @@ void giem_case_check_sources(const struct giem_case *job, const struct giem_grid
         if (found) too_near = found;
     }
     const struct giem_design design = giem_case_design(job, period);
+    bool told = giem_grid_has_levels(&design);
+    for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
+         source++)
+        if (giem_source_needs_cells(&design, source)) check_source_in_cells(job, grid, source, &told);
+        else if (giem_may_need_cells(source) && !told) told = warn_of_leak(job, grid, source);
     if (too_near && !giem_grid_has_levels(&design))
         giem_warn(line_of(job, too_near->line),
                   "source %s is within a quarter of a cell of a body, so fields near it are coarse; use smaller cells",
@@ -148,7 +218,7 @@ static double air_path(const struct giem_case *job)
 {
     struct giem_box box = giem_empty_box();
     for (size_t n = 0; n < job->sites.count; n++) giem_box_include(&box, job->sites.point[n]);
-    if (giem_case_is_mt(job)) return fmax(0, -box.low[2]);
+    if (giem_case_is_mt(job)) return fmax(0, giem_surface(&job->earth.ground) - box.low[2]);
     for (size_t s = 0; s < job->sources.count; s++)
         for (size_t p = 0; p < job->sources.source[s].points; p++)
             giem_box_include(&box, job->sources.source[s].point[p]);
@@ -216,6 +286,7 @@ void giem_case_check_survey(const struct giem_case *job)
     double shortest = HUGE_VAL;
     for (size_t p = 0; p < job->periods; p++) shortest = fmin(shortest, job->period[p]);
     check_physics(job, shortest);
+    const double surface = giem_surface(&job->earth.ground);
     bool told = false;
     for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
          source++)
@@ -224,7 +295,9 @@ void giem_case_check_survey(const struct giem_case *job)
                 giem_refuse(line_of(job, source->line),
                             "site %s lies on source %s, where the field is infinite; move one of them",
                             job->sites.name[n], source->name);
-            if (told || job->sites.point[n][2] >= 0 || !giem_slopes_in_air(source)) continue;
+            if (told || giem_has_relief(&job->earth.ground) || job->sites.point[n][2] >= surface ||
+                !giem_slopes_in_air(source, surface))
+                continue;
             giem_warn(line_of(job, source->line),
                       "source %s rises through the air, so its E at sites in the air cannot be computed and is given "
                       "as nan; H is right",

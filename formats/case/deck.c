@@ -28,6 +28,8 @@ static void read_anomaly(struct giem_reading *reading, const struct giem_node *n
     reading->job->grid_line = node->place.line;
     grid->basis = &giem_constant_basis;
     giem_read_edges(grid, 2, giem_node_need(node, "zborders"));
+    if (grid->edge[2][0] < 0)
+        giem_refuse(node->place, "zborders start at %g, in the air; z is depth, positive down", grid->edge[2][0]);
     if (giem_node_whole(nz, GIEM_MOST_CELLS_DOWN) != grid->cells[2])
         giem_refuse(nz->place, "Nz is %s, but zborders has %zu edges", nz->text, grid->cells[2] + 1);
     for (size_t axis = 0; axis < 2; axis++) {
@@ -55,7 +57,7 @@ static void read_receivers(struct giem_listing *listing, const struct giem_grid 
             giem_list_site(listing, name,
                            (const double[3]){giem_centre(grid, 0, n % nx) + shift[0],
                                              giem_centre(grid, 1, n / nx) + shift[1], shift[2]},
-                           entry->place, false);
+                           (struct giem_altitude){.place = entry->place}, false);
         }
     }
     listing->sites.lattice = (struct giem_lattice){0, {nx, grid->cells[1], 1}};
@@ -79,6 +81,7 @@ void giem_read_deck(struct giem_reading *reading, const struct giem_node *root)
     if (listing.periods == 0) giem_refuse(frequencies->place, "Frequencies is empty");
     read_receivers(&listing, &job->wish.given, giem_node_need(root, "Recievers|Receivers"));
     giem_names_free(&listing.names);
+    free(listing.altitude);
     job->sites = listing.sites;
     job->periods = listing.periods;
     job->period = listing.period;

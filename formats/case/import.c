@@ -1,6 +1,9 @@
 /* The case's model: another program's file, taken apart into layers and an anomaly. */
+#include <string.h>
+
 #include "formats/case/sections.h"
 #include "formats/foreign/models.h"
+#include "model/columns.h"
 #include "support/memory.h"
 
 static struct giem_cube read_cube(struct giem_reading *reading, const struct giem_node *node,
@@ -18,29 +21,72 @@ static struct giem_cube read_cube(struct giem_reading *reading, const struct gie
                                          : giem_read_netcdf_cube(path, file->place);
 }
 
-/* The model's top is the surface, unless it is a piece of the deep earth whose z is already depth. */
-static void find_surface(struct giem_reading *reading, const struct giem_node *node, struct giem_place place)
+/* A model with a level top has its surface there, unless it is a piece of the deep earth whose z is already depth. */
+static void find_level_surface(struct giem_reading *reading, const struct giem_node *node, bool had_air,
+                               struct giem_place place)
 {
     struct giem_earth *earth = &reading->job->earth;
-    const size_t all_layers = earth->cube.cells[2];
-    size_t relief = 0;
-    reading->surface = giem_cube_drop_air(&earth->cube, &relief);
-    if (relief)
-        giem_refuse(place,
-                    "has topography or holes: %zu cells of air, or without a value, lie beneath the highest rock; giem "
-                    "models a flat surface only",
-                    relief);
-    if (earth->cube.cells[2] == all_layers && reading->surface > 0 &&
-        (earth->layers.count || giem_node_find(node, "netcdf"))) {
-        for (size_t k = 0; k <= all_layers; k++) earth->cube.edge[2][k] += reading->surface;
+    const double top = earth->cube.edge[2][0];
+    if (!had_air && top > 0 && (earth->layers.count || giem_node_find(node, "netcdf"))) {
         if (!earth->layers.count)
-            giem_warn(place, "starts at a depth of %g m; its first layer is taken up to the surface", reading->surface);
-        reading->surface = 0;
+            giem_warn(place, "starts at a depth of %g m; its first layer is taken up to the surface", top);
+        return;
     }
-    if (reading->surface != 0)
+    reading->surface = top;
+    giem_cube_lower(&earth->cube, -top);
+    if (top != 0)
         giem_warn(place,
                   "has its surface at an elevation of %g m; depths in the case and in the results count from there",
-                  -reading->surface);
+                  -top);
+}
+
+/* A model with topography, or in a case that has some, keeps its own z. */
+static void find_surface(struct giem_reading *reading, const struct giem_node *node, struct giem_place place)
+{
+    struct giem_cube *cube = &reading->job->earth.cube;
+    struct giem_ground *ground = &reading->job->earth.ground;
+    const size_t all_layers = cube->cells[2];
+    giem_cube_drop_air(cube);
+    const struct giem_column_findings found = giem_inspect_columns(cube);
+    if (found.holes)
+        giem_refuse(place, "has holes: %zu cells without a value lie beneath rock, or columns have no rock at all",
+                    found.holes);
+    if (!found.air && !reading->has_ground) {
+        find_level_surface(reading, node, cube->cells[2] < all_layers, place);
+        return;
+    }
+    if (!ground->has_sea && found.air) giem_recognise_sea(cube, ground);
+    reading->has_ground = true;
+    if (!giem_take_ground(cube, ground)) return;
+    giem_note("%s: its ground lies between z = %g and %g m, and sites stand on the top of their columns", place.file,
+              ground->top, ground->bottom);
+    if (ground->has_sea)
+        giem_note("%s: the cells of %.3g S/m under z = %g m are the sea", place.file, ground->sea.conductivity[0],
+                  ground->sea_level);
+}
+
+/* A background starts at z = 0, and its first layer reaches up to the ground. */
+static void start_at_zero(struct giem_layers *layers)
+{
+    const size_t first = giem_layer_at(layers, 0);
+    layers->count -= first;
+    memmove(layers->top, layers->top + first, layers->count * sizeof *layers->top);
+    memmove(layers->material, layers->material + first, layers->count * sizeof *layers->material);
+    layers->top[0] = 0;
+}
+
+/* The grid takes the model's own cells over all its relief, even where the rock there is the background's. */
+static void include_relief(struct giem_cube *cube, const struct giem_ground *ground, bool continues)
+{
+    const size_t *cells = cube->cells;
+    const bool endless_down = cube->anomaly.high[2] == HUGE_VAL;
+    giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][0], cube->edge[1][0], ground->top});
+    giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][cells[0]], cube->edge[1][cells[1]],
+                                                       endless_down ? HUGE_VAL : ground->bottom});
+    for (size_t axis = 0; axis < 2 && continues; axis++) {
+        cube->anomaly.low[axis] = -HUGE_VAL;
+        cube->anomaly.high[axis] = HUGE_VAL;
+    }
 }
 
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node)
@@ -57,13 +103,14 @@ void giem_read_import(struct giem_reading *reading, const struct giem_node *node
     find_surface(reading, node, place);
     if (derived) {
         earth->layers = giem_cube_layers(&earth->cube);
-        earth->layers.top[0] = 0;
+        start_at_zero(&earth->layers);
         giem_note("%s: a background of %zu layer%s, from the outermost cells", place.file, earth->layers.count,
                   earth->layers.count > 1 ? "s" : "");
         if (earth->layers.count > GIEM_MOST_LAYERS)
             giem_refuse(place, "has more layers than the limit of %d", GIEM_MOST_LAYERS);
     }
     const struct giem_cube_findings found = giem_cube_subtract(&earth->cube, &earth->layers, !ends);
+    if (giem_has_relief(&earth->ground)) include_relief(&earth->cube, &earth->ground, !ends);
     if (found.neglected > 1e-6)
         giem_warn(place,
                   "cells outside the anomaly differ from the background by up to %.2g %%, and are taken as background",

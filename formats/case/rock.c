@@ -64,6 +64,11 @@ static struct giem_material read_material(const struct rock *rock)
     return material;
 }
 
+struct giem_material giem_read_material(const struct giem_node *map)
+{
+    return read_material(&(struct rock){.map = map});
+}
+
 void giem_read_interfaces(struct giem_layers *layers, size_t count, const struct giem_node *thickness,
                           struct giem_place otherwise)
 {
@@ -100,14 +105,11 @@ static void read_extent(struct giem_body *body, const struct giem_node *map, siz
     if (node->type != GIEM_LIST || node->count != 2)
         giem_refuse(node->place, "%s needs a list of 2 numbers in [brackets]", node->name);
     const double range[2] = {giem_node_bound(node->child[0]), giem_node_bound(node->child[1])};
-    if (axis == 2 && range[0] == -HUGE_VAL)
-        giem_refuse(node->place,
-                    "a body cannot be endless upward, since the air is there; z is depth, so start it at 0 or beneath");
+
     if (!(range[1] - range[0] >= GIEM_SMALLEST))
         giem_refuse(node->place, "a body's %s must be [low, high] in ascending order, not [%g, %g]", node->name,
                     range[0], range[1]);
-    if (axis == 2 && range[0] < 0)
-        giem_refuse(node->place, "a body's z starts at %g, in the air; z is depth, positive down", range[0]);
+
     body->bounds.low[axis] = range[0];
     body->bounds.high[axis] = range[1];
 }
@@ -144,8 +146,20 @@ static void read_oriented(struct giem_body *body, const struct giem_node *map, c
         else body->half[own] = giem_node_positive(giem_node_need(map, sides[own]), GIEM_SMALLEST, GIEM_FARTHEST) / 2;
     }
     giem_body_orient(body, giem_node_number_or(map, "strike", 0), giem_node_number_or(map, "dip", 0));
+}
+
+/* Under topography this is left until the ground is known. */
+static void cut_at_flat_ground(struct giem_body *body, const struct giem_node *map)
+{
+    const struct giem_node *z = giem_node_find(map, "z");
+    if (z && body->bounds.low[2] == -HUGE_VAL)
+        giem_refuse(z->place,
+                    "a body cannot be endless upward, since the air is there; z is depth, so start it at 0 or beneath");
+    if (z && body->bounds.low[2] < 0)
+        giem_refuse(z->place, "a body's z starts at %g, in the air; z is depth, positive down", body->bounds.low[2]);
     if (body->bounds.high[2] < GIEM_SMALLEST)
         giem_refuse(map->place, "this body lies wholly in the air; z is depth, positive down");
+    body->bounds.low[2] = fmax(body->bounds.low[2], 0);
 }
 
 static struct giem_body read_body(const struct giem_node *map)
@@ -164,8 +178,7 @@ static struct giem_body read_body(const struct giem_node *map)
     const struct giem_node *word = giem_node_find(map, "shape");
     const size_t kind = word ? giem_node_choice(word, "box|sphere|ellipsoid|slab|prism") : BOX;
     giem_node_keys(map, shapes[kind].keys);
-    struct giem_body body = {
-        .shape = shapes[kind].shape, .material = read_material(&(struct rock){.map = map}), .line = map->place.line};
+    struct giem_body body = {.shape = shapes[kind].shape, .material = giem_read_material(map), .line = map->place.line};
     for (size_t axis = 0; kind == BOX && axis < 3; axis++) read_extent(&body, map, axis);
     if (kind == PRISM) read_prism(&body, map);
     else if (kind != BOX) read_oriented(&body, map, shapes[kind].sizes);
@@ -178,5 +191,8 @@ void giem_read_bodies(struct giem_reading *reading, const struct giem_node *node
     if (node->type == GIEM_SCALAR && !*node->text) return;
     earth->bodies = giem_node_length(node, GIEM_MOST_BODIES);
     earth->body = GIEM_NEW(struct giem_body, earth->bodies);
-    for (size_t b = 0; b < earth->bodies; b++) earth->body[b] = read_body(giem_node_item(node, b));
+    for (size_t b = 0; b < earth->bodies; b++) {
+        earth->body[b] = read_body(giem_node_item(node, b));
+        if (!reading->has_ground) cut_at_flat_ground(&earth->body[b], giem_node_item(node, b));
+    }
 }

@@ -4,6 +4,7 @@
 
 #include "formats/case/case.h"
 #include "formats/case/tree.h"
+#include "formats/foreign/listing.h"
 
 #define GIEM_LEAST_CONDUCTIVITY 1e-14
 #define GIEM_MOST_CONDUCTIVITY 1e10
@@ -13,7 +14,11 @@
 struct giem_reading {
     struct giem_tree tree;
     struct giem_case *job;
-    double surface; /* z of the surface in an imported model's coordinates */
+    double surface;  /* z of the surface in an imported model's coordinates */
+    bool has_ground; /* so z may be negative in the rock */
+    bool has_origin;
+    struct giem_altitude *altitude; /* of each site */
+    bool *source_from_ground;       /* as struct giem_altitude has it */
 };
 
 void giem_read_background(struct giem_reading *reading, const struct giem_node *node);
@@ -25,12 +30,24 @@ void giem_read_source_list(struct giem_reading *reading, const struct giem_node 
 /* Sites, periods, origin and tipper base, which may all come from one file. */
 void giem_read_survey(struct giem_reading *reading, const struct giem_node *root);
 
+/* The key z, or minus the key height, or 0. */
+double giem_read_depth(const struct giem_node *map);
+/* The keys of a rock, in a map of one. */
+struct giem_material giem_read_material(const struct giem_node *map);
+
+/* The sea comes before the model, which may hold it. The topography comes after the survey, and places that on itself.
+ */
+void giem_read_sea(struct giem_reading *reading, const struct giem_node *node);
+void giem_read_ground(struct giem_reading *reading, const struct giem_node *root);
+void giem_place_survey(struct giem_reading *reading);
+
 bool giem_is_deck(const struct giem_node *root);
 void giem_read_deck(struct giem_reading *reading, const struct giem_node *root);
 
 /* Shared by the case and the deck. */
 void giem_read_interfaces(struct giem_layers *layers, size_t count, const struct giem_node *thickness,
                           struct giem_place otherwise);
+/* Edges in z may be negative; the caller judges that. */
 void giem_read_edges(struct giem_grid *grid, size_t axis, const struct giem_node *list);
 
 #endif

@@ -23,28 +23,44 @@ static double *read_positions(const struct giem_node *node, size_t *count)
     return values;
 }
 
-static void add_numbered(struct giem_listing *listing, const struct giem_node *map, const char *prefix, size_t number,
-                         size_t count, const double point[3])
+static struct giem_altitude altitude_of(const struct giem_node *map)
+{
+    giem_node_find(map, "z|height"); /* refuses both */
+    return (struct giem_altitude){.from_ground = !giem_node_find(map, "z"), .place = map->place};
+}
+
+double giem_read_depth(const struct giem_node *map)
+{
+    const struct giem_node *node = giem_node_find(map, "z|height");
+    if (!node) return 0;
+    return giem_node_find(map, "z") ? giem_node_position(node) : 0 - giem_node_position(node);
+}
+
+static void add_numbered(struct giem_listing *listing, const struct giem_node *map, const char *prefix,
+                         struct giem_range number, struct giem_altitude altitude, const double point[3])
 {
     const struct giem_node *name = giem_node_find(map, "name");
-    char *text =
-        giem_format("%s%0*zu", name ? giem_node_text(name) : prefix, (int)log10((double)count) + 1, number + 1);
-    giem_list_site(listing, text, point, map->place, false);
+    char *text = giem_format("%s%0*zu", name ? giem_node_text(name) : prefix, (int)log10((double)number.count) + 1,
+                             number.first + 1);
+    giem_list_site(listing, text, point, altitude, false);
     free(text);
 }
 
 static void read_lattice(struct giem_listing *listing, const struct giem_node *map, bool volume)
 {
-    giem_node_keys(map, "name|x|y|z");
+    giem_node_keys(map, "name|x|y|z|height");
+    struct giem_altitude altitude = altitude_of(map);
+    altitude.anywhere = volume;
     struct giem_lattice lattice = {.first = listing->sites.count};
     double *const position[3] = {read_positions(giem_node_need(map, "x"), &lattice.count[0]),
                                  read_positions(giem_node_need(map, "y"), &lattice.count[1]),
-                                 read_positions(giem_node_find(map, "z"), &lattice.count[2])};
+                                 read_positions(giem_node_find(map, "z|height"), &lattice.count[2])};
+    for (size_t k = 0; k < lattice.count[2] && altitude.from_ground; k++) position[2][k] = 0 - position[2][k];
     const size_t nx = lattice.count[0], ny = lattice.count[1];
     const size_t count = giem_whole_number((double)nx * (double)ny * (double)lattice.count[2], GIEM_MOST_SITES,
                                            "the number of sites", map->place);
     for (size_t n = 0; n < count; n++)
-        add_numbered(listing, map, volume ? "V" : "M", n, count,
+        add_numbered(listing, map, volume ? "V" : "M", (struct giem_range){n, count}, altitude,
                      (const double[3]){position[0][n % nx], position[1][n / nx % ny], position[2][n / nx / ny]});
     if (volume || listing->sites.lattice.count[0] == 0) listing->sites.lattice = lattice;
     for (size_t axis = 0; axis < 3; axis++) free(position[axis]);
@@ -52,12 +68,14 @@ static void read_lattice(struct giem_listing *listing, const struct giem_node *m
 
 static void read_profile(struct giem_listing *listing, const struct giem_node *map)
 {
-    giem_node_keys(map, "name|from|to|count|z");
-    const struct giem_node *z = giem_node_find(map, "z");
+    giem_node_keys(map, "name|from|to|count|z|height");
+    const struct giem_node *z = giem_node_find(map, "z|height");
+    struct giem_altitude altitude = altitude_of(map);
     double end[2][3];
     for (size_t e = 0; e < 2; e++) {
         const struct giem_node *list = giem_node_need(map, e ? "to" : "from");
-        end[e][2] = z ? giem_node_position(z) : 0;
+        end[e][2] = giem_read_depth(map);
+        if (list->count == 3) altitude.from_ground = false;
         giem_node_positions(list, list->count == 3 && !z ? 3 : 2, end[e]);
     }
     const size_t count = giem_node_whole(giem_node_need(map, "count"), GIEM_MOST_SITES);
@@ -65,15 +83,15 @@ static void read_profile(struct giem_listing *listing, const struct giem_node *m
         double point[3];
         for (size_t axis = 0; axis < 3; axis++)
             point[axis] = end[0][axis] + (end[1][axis] - end[0][axis]) * (double)n / (double)giem_max(count - 1, 1);
-        add_numbered(listing, map, "P", n, count, point);
+        add_numbered(listing, map, "P", (struct giem_range){n, count}, altitude, point);
     }
 }
 
 static void read_one_site(struct giem_listing *listing, const struct giem_node *map)
 {
-    giem_node_keys(map, "name|x|y|z|latitude|longitude");
-    const struct giem_node *name = giem_node_find(map, "name"), *z = giem_node_find(map, "z");
-    double point[3] = {0, 0, z ? giem_node_position(z) : 0};
+    giem_node_keys(map, "name|x|y|z|height|latitude|longitude");
+    const struct giem_node *name = giem_node_find(map, "name");
+    double point[3] = {0, 0, giem_read_depth(map)};
     if (giem_node_find(map, "latitude") || giem_node_find(map, "longitude")) {
         giem_node_need(map, "x|latitude");
         giem_node_need(map, "y|longitude");
@@ -83,7 +101,7 @@ static void read_one_site(struct giem_listing *listing, const struct giem_node *
         point[0] = giem_node_position(giem_node_need(map, "x"));
         point[1] = giem_node_position(giem_node_need(map, "y"));
     }
-    giem_list_site(listing, name ? giem_node_text(name) : NULL, point, map->place, false);
+    giem_list_site(listing, name ? giem_node_text(name) : NULL, point, altitude_of(map), false);
 }
 
 /* A name that is no file's may be a pattern for several. */
@@ -157,7 +175,8 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
 {
     const struct giem_node *periods = giem_node_find(root, "periods|frequencies"),
                            *origin = giem_node_find(root, "origin"), *base = giem_node_find(root, "tipper_base");
-    struct giem_listing listing = {.surface = reading->surface, .has_origin = origin, .wants_periods = true};
+    struct giem_listing listing = {
+        .surface = reading->surface, .has_ground = reading->has_ground, .has_origin = origin, .wants_periods = true};
     if (origin) giem_node_positions(origin, 2, listing.sites.origin);
     if (origin && (fabs(listing.sites.origin[0]) > 89 || fabs(listing.sites.origin[1]) > 360))
         giem_refuse(origin->place, "origin is [latitude, longitude] in degrees, and not at a pole");
@@ -171,6 +190,8 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
         giem_refuse(periods ? periods->place : root->place, "the case needs periods or frequencies");
     if (base) listing.sites.base = base_site(&listing.sites, base);
     giem_names_free(&listing.names);
+    reading->altitude = listing.altitude;
+    reading->has_origin = origin || listing.sites.origin[0] != 0 || listing.sites.origin[1] != 0;
     reading->job->sites = listing.sites;
     reading->job->periods = listing.periods;
     reading->job->period = listing.period;

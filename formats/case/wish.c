@@ -44,8 +44,6 @@ void giem_read_edges(struct giem_grid *grid, size_t axis, const struct giem_node
                         "xyz"[axis], edge[i], edge[i - 1], edge[i] - edge[i - 1]);
     }
     if (axis < 2) recognise_even(grid, axis);
-    else if (edge[0] < 0)
-        giem_refuse(list->place, "z edges start at %g, in the air; z is depth, positive down", edge[0]);
 }
 
 static void read_across(struct giem_grid *grid, size_t axis, const struct giem_node *node)
@@ -89,7 +87,7 @@ static void read_z(struct giem_grid *grid, const struct giem_node *node)
     }
     double top = 0, thickness = 0;
     const size_t cells = read_even_axis(node, GIEM_MOST_CELLS_DOWN, &top, &thickness);
-    if (top < 0) giem_refuse(node->place, "the grid's z starts at %g, in the air; z is depth, positive down", top);
+
     grid->cells[2] = cells;
     grid->edge[2] = GIEM_NEW(double, cells + 1);
     for (size_t k = 0; k < cells; k++) grid->edge[2][k] = top + (double)k * thickness;
@@ -105,6 +103,9 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
     if (value && !(wish->given.basis = giem_basis_named(giem_node_text(value))))
         giem_refuse(value->place, "basis must be linear or constant, not '%.60s'", value->text);
     if ((value = giem_node_find(node, "z"))) read_z(&wish->given, value);
+    if (value && !reading->has_ground && wish->given.edge[2][0] < 0)
+        giem_refuse(value->place, "the grid's z edges start at %g, in the air; z is depth, positive down",
+                    wish->given.edge[2][0]);
     if ((value = giem_node_find(node, "refine"))) read_refinement(wish, value);
     read_operator(wish, node);
     if (cell && cell->type == GIEM_LIST && cell->count != 2)

@@ -43,11 +43,28 @@ struct header {
     char *name;
     double angle[2][2]; /* [the site's, the reference's][latitude, longitude] */
     bool found[2][2];
+    double elevation;
+    bool in_feet;
     struct giem_place place;
 };
 
+/* An elevation is only compared with the ground, so one that cannot be read is passed over. */
+static void read_elevation(struct header *header, const char *line)
+{
+    static const char *const keys[] = {"ELEV", "REFELEV", "UNITS"};
+    for (size_t k = 0; k < GIEM_COUNT(keys); k++) {
+        char *copy = giem_format("%s", line);
+        const char *value = value_of(copy, keys[k], false);
+        if (value && k == 2) header->in_feet = header->in_feet || strcasecmp(value, "FT") == 0;
+        else if (value && header->elevation == 0 && !giem_parse_number(value, &header->elevation))
+            header->elevation = 0;
+        free(copy);
+    }
+}
+
 static void read_keys(struct header *header, const char *line, struct giem_place place)
 {
+    read_elevation(header, line);
     static const char *const keys[] = {"LAT", "LONG", "LON", "REFLAT", "REFLONG", "REFLON", "DATAID"};
     for (size_t k = 0; k < GIEM_COUNT(keys); k++) {
         char *copy = giem_format("%s", line), *value = value_of(copy, keys[k], k == 6);
@@ -69,7 +86,11 @@ static void list_site(struct giem_listing *listing, const struct header *header,
     if (!header->found[which][0] || !header->found[which][1]) giem_refuse(GIEM_IN(path), "has no LAT and LONG");
     giem_list_project(listing, header->angle[which][0], header->angle[which][1], header->place, point);
     char *stem = giem_format("%.*s", (int)strcspn(file, "."), file);
-    giem_list_site(listing, header->name ? header->name : stem, point, header->place, false);
+    giem_list_site(listing, header->name ? header->name : stem, point,
+                   (struct giem_altitude){.from_ground = true,
+                                          .elevation = header->elevation * (header->in_feet ? 0.3048 : 1),
+                                          .place = header->place},
+                   false);
     free(stem);
 }
 

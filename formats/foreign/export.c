@@ -133,6 +133,8 @@ static void export_model(const struct giem_export *request, const struct giem_in
     const struct giem_box box = giem_core_box(&anomaly.grid);
     if (request->format == GIEM_EDI) refuse_format(model, "csv, modem, vtk or giem2g");
     if (request->format == GIEM_GIEM2G) {
+        if (giem_has_ground(&anomaly.ground))
+            giem_refuse(GIEM_IN(model->path), "has topography or a sea, which GIEM2G cannot hold");
         if (anomaly.grid.method != GIEM_BY_FFT) put_on_even_cells(&anomaly, model);
         giem_input(inputs, "vint");
         giem_write_giem2g_deck(folder_of(request), &anomaly,

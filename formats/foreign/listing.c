@@ -6,9 +6,10 @@
 #include "formats/text/table.h"
 #include "support/memory.h"
 
-void giem_list_site(struct giem_listing *listing, const char *name, const double point[3], struct giem_place place,
-                    bool may_repeat)
+void giem_list_site(struct giem_listing *listing, const char *name, const double point[3],
+                    struct giem_altitude altitude, bool may_repeat)
 {
+    const struct giem_place place = altitude.place;
     struct giem_sites *sites = &listing->sites;
     if (!listing->wants_sites) return;
     char *clean = name ? giem_clean_name(name, place) : giem_format("S%zu", sites->count + 1);
@@ -23,6 +24,8 @@ void giem_list_site(struct giem_listing *listing, const char *name, const double
         giem_refuse(place, "there are more sites than the limit of %d", GIEM_MOST_SITES);
     if (!(giem_distance(point, (const double[3]){0, 0, 0}) < 2e8))
         giem_refuse(place, "site %s lies past the limit of 1e8 m from the origin", clean);
+    listing->altitude = giem_grow(listing->altitude, sites->count, sizeof altitude);
+    listing->altitude[sites->count] = altitude;
     giem_sites_add(sites, clean, point);
 }
 
@@ -55,7 +58,7 @@ void giem_list_project(const struct giem_listing *listing, double latitude, doub
     giem_project(origin, (const double[2]){latitude, longitude}, point);
 }
 
-enum { NAME, X, Y, Z, LATITUDE, LONGITUDE, PERIOD, FREQUENCY, ELEVATION };
+enum { NAME, X, Y, Z, LATITUDE, LONGITUDE, PERIOD, FREQUENCY, ELEVATION, HEIGHT };
 
 static void check_columns(const struct giem_listing *listing, const struct giem_table *table)
 {
@@ -68,9 +71,12 @@ static void check_columns(const struct giem_listing *listing, const struct giem_
         rows += c[1] && c[1] != '\n';
     if (rows > GIEM_MOST_SITES)
         giem_refuse(table->text->place, "there are more sites than the limit of %d", GIEM_MOST_SITES);
-    if (giem_table_has(table, ELEVATION) && !giem_table_has(table, Z))
-        giem_warn(table->text->place,
-                  "elevations are not used, and the sites lie on the flat surface; a column z gives depth");
+    if (listing->has_ground && giem_table_has(table, HEIGHT) && giem_table_has(table, Z))
+        giem_refuse(table->text->place, "the columns z and height both place the sites; keep one");
+    if (!listing->has_ground && (giem_table_has(table, ELEVATION) || giem_table_has(table, HEIGHT)) &&
+        !giem_table_has(table, Z))
+        giem_warn(table->text->place, "elevations are not used, since the case has no topography, and the sites lie on "
+                                      "the flat surface; a column z gives depth");
 }
 
 static void list_row(struct giem_listing *listing, struct giem_table *table, bool has_periods)
@@ -87,7 +93,11 @@ static void list_row(struct giem_listing *listing, struct giem_table *table, boo
         giem_list_project(listing, giem_table_number(table, LATITUDE), giem_table_number(table, LONGITUDE),
                           table->text->place, point);
     }
-    giem_list_site(listing, name, point, table->text->place, has_periods);
+    struct giem_altitude altitude = {.from_ground = !giem_table_has(table, Z), .place = table->text->place};
+    if (listing->has_ground && *giem_table_text(table, HEIGHT)) point[2] = -giem_table_number(table, HEIGHT);
+    if (listing->has_ground && *giem_table_text(table, ELEVATION))
+        altitude.elevation = giem_table_number(table, ELEVATION);
+    giem_list_site(listing, name, point, altitude, has_periods);
 }
 
 static void list_table(struct giem_listing *listing, struct giem_text *text)
@@ -102,7 +112,8 @@ static void list_table(struct giem_listing *listing, struct giem_text *text)
         [LONGITUDE] = {"longitude lon long", false, sites},
         [PERIOD] = {"period periods period_s", false, !sites},
         [FREQUENCY] = {"frequency frequencies freq frequency_hz", false, !sites},
-        [ELEVATION] = {"elevation elev height altitude", false, false},
+        [ELEVATION] = {"elevation elev altitude", listing->has_ground, false},
+        [HEIGHT] = {"height", listing->has_ground, false},
         {NULL, false, false},
     };
     struct giem_table table = giem_table_open(text, columns);

@@ -8,19 +8,29 @@
 
 enum { GIEM_MOST_SITES = 1000000, GIEM_MOST_PERIODS = 2000 };
 
+/* What a list says of a site's z, beyond the number. */
+struct giem_altitude {
+    bool from_ground; /* z counts from the ground, which is not known yet */
+    bool anywhere;    /* it is part of a volume, and may well be in the air or buried */
+    double elevation; /* as surveyed, to compare with the ground; 0 where none is given */
+    struct giem_place place;
+};
+
 struct giem_listing {
     bool wants_sites, wants_periods;
+    bool has_ground; /* the case has topography or a sea */
     bool has_origin; /* in sites.origin */
     double surface;  /* its z in a ModEM data file's coordinates */
     struct giem_sites sites;
+    struct giem_altitude *altitude; /* for each site */
     struct giem_names names;
     size_t periods;
     double *period;
 };
 
 /* A name of NULL gives a number. A file with a row for each period may repeat a site, in the same place. */
-void giem_list_site(struct giem_listing *listing, const char *name, const double point[3], struct giem_place place,
-                    bool may_repeat);
+void giem_list_site(struct giem_listing *listing, const char *name, const double point[3],
+                    struct giem_altitude altitude, bool may_repeat);
 
 /* Periods that agree to six digits are one. */
 void giem_list_period(struct giem_listing *listing, double value, bool is_frequency, struct giem_place place);

@@ -4,9 +4,12 @@
 #include <strings.h>
 
 #include "formats/foreign/models.h"
+#include "model/uncut.h"
 #include "support/memory.h"
 
 #define PADDING_GROWTH 1.4
+/* ohm-m, as ModEM's users write it. */
+#define AIR_RESISTIVITY 1e17
 
 enum scale { LINEAR, LOGE, LOG10 };
 
@@ -108,6 +111,20 @@ static void pad_down(struct axis *axis, const struct giem_layers *layers, double
     pad(axis, depth, width, end);
 }
 
+/* The interfaces, the highest ground, and the sea above that in growing layers. */
+static void add_levels(struct axis *axis, const struct giem_anomaly *anomaly)
+{
+    struct giem_layers levels = giem_level_layers(&anomaly->layers, &anomaly->ground, anomaly->ground.top);
+    for (size_t l = 0; l < levels.count; l++) add_edge(axis, levels.top[l]);
+    double step = giem_thickness(&anomaly->grid, 0);
+    for (double depth = fmin(anomaly->ground.top, anomaly->grid.edge[2][0]); depth - 1.5 * step > levels.top[0];) {
+        depth -= step;
+        step *= PADDING_GROWTH;
+        add_edge(axis, depth);
+    }
+    giem_layers_free(&levels);
+}
+
 /* Cells that a 2-D model gets along its strike, before padding. */
 enum { ALONG_STRIKE = 5 };
 
@@ -127,30 +144,21 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
     else pad(&axis, high, last, high + reach);
     if (index < 2) pad(&axis, low, -first, low - reach);
     /* ModEM takes its responses in the top cell, so that one is thin. */
-    double step = fmin(first, giem_narrowest(grid, 0) / 4) / 2, depth = step;
+    double step = fmin(first, giem_narrowest(grid, 0) / 4) / 2, depth = anomaly->ground.top + step;
     while (index == 2 && depth + step / 2 < low) {
         add_edge(&axis, depth);
         step *= PADDING_GROWTH;
         depth += step;
     }
-    for (size_t l = 0; index == 2 && l < layers->count; l++) add_edge(&axis, layers->top[l]);
+    if (index == 2) add_levels(&axis, anomaly);
     axis.count = giem_sort_unique(axis.edge, axis.count, 1e-3) - 1;
     return axis;
 }
 
 static double resistivity_at(const struct giem_anomaly *anomaly, const double point[3], bool *simplified)
 {
-    const struct giem_grid *grid = &anomaly->grid;
-    const struct giem_box box = giem_grid_box(grid);
-    const struct giem_cell *cell =
-        giem_box_distance(&box, point) > 0
-            ? NULL
-            : giem_find_cell(anomaly, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
-                             giem_cell_at(grid, 2, point[2]));
-    giem_complex background[3];
-    giem_conductivity(&anomaly->layers.material[giem_layer_at(&anomaly->layers, point[2])], anomaly->period,
-                      background);
-    const giem_complex *sigma = cell ? cell->sigma : background;
+    giem_complex sigma[3];
+    if (!giem_conductivity_at(anomaly, point, sigma)) return AIR_RESISTIVITY;
     *simplified = *simplified ||
                   giem_is_anomalous(sigma, (const giem_complex[3]){creal(sigma[0]), creal(sigma[0]), creal(sigma[0])});
     return 1 / cbrt(cabs(sigma[0] * sigma[1] * sigma[2]));
@@ -175,7 +183,7 @@ void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, do
                 fprintf(stream, "%.9E%c", log(resistivity_at(anomaly, point, &simplified)), i ? ' ' : '\n');
             }
     }
-    fprintf(stream, "\n%.12g %.12g 0\n0\n", axis[0].edge[0], axis[1].edge[0]);
+    fprintf(stream, "\n%.12g %.12g %.12g\n0\n", axis[0].edge[0], axis[1].edge[0], axis[2].edge[0]);
     if (simplified)
         giem_warn(GIEM_NOWHERE, "anisotropic, complex or partly filled cells are written as the geometric mean of "
                                 "their conductivities' sizes");

@@ -79,17 +79,22 @@ void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
         if (reader.words == 0) continue;
         /* The two files round the surface differently. */
         reader.point[2] = fabs(reader.point[2] - listing->surface) < 2e-3 ? 0 : reader.point[2] - listing->surface;
+        struct giem_altitude altitude = {.from_ground = listing->has_ground, .place = text->place};
+        if (listing->has_ground) {
+            altitude.elevation = -reader.point[2];
+            reader.point[2] = 0;
+        }
         if (reader.point[2] < 0 && !aloft) aloft = text->place.line;
-        giem_list_site(listing, reader.word[1], reader.point, text->place, true);
+        giem_list_site(listing, reader.word[1], reader.point, altitude, true);
         giem_list_period(listing, reader.period, false, text->place);
         rows++;
     }
     if (rows == 0) giem_refuse(text->place, "has no rows of data");
     if (!listing->wants_sites) return;
     if (aloft)
-        giem_warn(
-            (struct giem_place){text->place.file, aloft},
-            "sites with a negative Z lie in the air above the flat surface; if they stand on topography, set Z to 0");
+        giem_warn((struct giem_place){text->place.file, aloft},
+                  "sites with a negative Z lie in the air above the flat surface; if they stand on topography, give "
+                  "the case that, or set Z to 0");
     if (!listing->has_origin && fabs(reader.origin[0]) < 89)
         memcpy(listing->sites.origin, reader.origin, sizeof reader.origin);
 }

@@ -6,12 +6,14 @@
 #include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
+#include "model/uncut.h"
 #include "support/memory.h"
 
 /* Positions along our x, y and z, each ascending or descending. */
 struct lattice {
     size_t count[3];
     double *position[3];
+    const double *draped; /* where z follows the ground, each point, as [z][y][x][axis]; else NULL */
 };
 
 /* VTK's axes are our y, x and -z, and ascend. */
@@ -32,21 +34,39 @@ static void indices_of(const struct lattice *lattice, bool cells, size_t n, size
     }
 }
 
+static void write_axes(FILE *stream, const struct lattice *lattice)
+{
+    for (size_t a = 0; a < 3; a++) {
+        const size_t axis = a < 2 ? 1 - a : 2, count = lattice->count[axis];
+        fprintf(stream, "%c_COORDINATES %zu double\n", "XYZ"[a], count);
+        for (size_t i = 0; i < count; i++)
+            fprintf(stream, "%.12g\n",
+                    0 + (axis < 2 ? 1 : -1) * lattice->position[axis][index_along(lattice, axis, i, count)]);
+    }
+}
+
+static void write_points(FILE *stream, const struct lattice *lattice, size_t items)
+{
+    fprintf(stream, "POINTS %zu double\n", items);
+    for (size_t n = 0; n < items; n++) {
+        size_t index[3];
+        indices_of(lattice, false, n, index);
+        const double *point =
+            lattice->draped + 3 * ((index[2] * lattice->count[1] + index[1]) * lattice->count[0] + index[0]);
+        fprintf(stream, "%.12g %.12g %.12g\n", point[1], point[0], 0 - point[2]);
+    }
+}
+
 /* Returns the number of items. Arrays are written as fields, of which VTK's reader takes all by default. */
 static size_t write_head(FILE *stream, const struct lattice *lattice, bool cells, size_t arrays)
 {
     const size_t *count = lattice->count, items = (count[0] - cells) * (count[1] - cells) * (count[2] - cells);
-    fprintf(stream,
-            "# vtk DataFile Version 3.0\ngiem: east, north, up in metres\nASCII\nDATASET RECTILINEAR_GRID\nDIMENSIONS "
-            "%zu %zu %zu\n",
-            count[1], count[0], count[2]);
-    for (size_t a = 0; a < 3; a++) {
-        const size_t axis = a < 2 ? 1 - a : 2;
-        fprintf(stream, "%c_COORDINATES %zu double\n", "XYZ"[a], count[axis]);
-        for (size_t i = 0; i < count[axis]; i++)
-            fprintf(stream, "%.12g\n",
-                    0 + (axis < 2 ? 1 : -1) * lattice->position[axis][index_along(lattice, axis, i, count[axis])]);
-    }
+    fprintf(
+        stream,
+        "# vtk DataFile Version 3.0\ngiem: east, north, up in metres\nASCII\nDATASET %s_GRID\nDIMENSIONS %zu %zu %zu\n",
+        lattice->draped ? "STRUCTURED" : "RECTILINEAR", count[1], count[0], count[2]);
+    if (lattice->draped) write_points(stream, lattice, items);
+    else write_axes(stream, lattice);
     fprintf(stream, "%s_DATA %zu\nFIELD giem %zu\n", cells ? "CELL" : "POINT", items, arrays);
     return items;
 }
@@ -117,18 +137,31 @@ static void write_solution(FILE *stream, const struct giem_anomaly *anomaly, con
     giem_anomaly_free(&solved);
 }
 
+static void write_rock_fractions(FILE *stream, const struct giem_anomaly *anomaly, const struct lattice *lattice,
+                                 size_t items)
+{
+    fprintf(stream, "rock_fraction 1 %zu double\n", items);
+    for (size_t n = 0; n < items; n++) {
+        size_t index[3];
+        indices_of(lattice, true, n, index);
+        for (size_t axis = 0; axis < 3; axis++) index[axis] += giem_core(&anomaly->grid, axis).first;
+        fprintf(stream, "%.4g\n", giem_rock_fraction(anomaly, index[0], index[1], index[2]));
+    }
+}
+
 void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *model,
                           const struct giem_file *solution)
 {
     static const char *const scalars[] = {"conductivity", "conductivity_east", "conductivity_up", "resistivity",
                                           "anomalous"};
-    struct lattice lattice;
+    const bool has_ground = giem_has_ground(&anomaly->ground);
+    struct lattice lattice = {.draped = NULL};
     for (size_t axis = 0; axis < 3; axis++) {
         lattice.count[axis] = giem_core(&anomaly->grid, axis).count + 1;
         lattice.position[axis] = giem_core_edges(&anomaly->grid, axis);
     }
     const size_t sources = solution ? giem_dimension(solution, "source") : 0,
-                 items = write_head(stream, &lattice, true, GIEM_COUNT(scalars) + 2 * sources);
+                 items = write_head(stream, &lattice, true, GIEM_COUNT(scalars) + has_ground + 2 * sources);
     for (size_t s = 0; s < GIEM_COUNT(scalars); s++) {
         fprintf(stream, "%s 1 %zu double\n", scalars[s], items);
         for (size_t n = 0, layer = 0; n < items; n++) {
@@ -139,8 +172,17 @@ void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, cons
                                      cell != NULL}[s]);
         }
     }
+    if (has_ground) write_rock_fractions(stream, anomaly, &lattice, items);
     if (solution) write_solution(stream, anomaly, &lattice, items, model, solution);
     for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
+}
+
+static bool is_draped(const struct giem_sites *sites)
+{
+    const struct giem_lattice *lattice = &sites->lattice;
+    for (size_t n = 1; n < lattice->count[0] * lattice->count[1]; n++)
+        if (sites->point[lattice->first + n][2] != sites->point[lattice->first][2]) return true;
+    return false;
 }
 
 void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum giem_field_part part, bool conjugate)
@@ -150,7 +192,7 @@ void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum gi
                  sources = giem_dimension(fields, "source");
     if (count[0] == 0)
         giem_refuse(GIEM_IN(fields->path), "has no grid of sites; add a volume or a map to the case's sites");
-    struct lattice lattice;
+    struct lattice lattice = {.draped = is_draped(&sites) ? sites.point[sites.lattice.first] : NULL};
     for (size_t axis = 0; axis < 3; axis++) {
         lattice.count[axis] = count[axis];
         lattice.position[axis] = GIEM_NEW(double, count[axis]);

@@ -1,5 +1,7 @@
 #include "formats/netcdf/earth_files.h"
 
+#include <string.h>
+
 #include "formats/netcdf/bodies.h"
 #include "model/raster.h"
 #include "support/memory.h"
@@ -164,6 +166,46 @@ struct giem_grid giem_read_grid(const struct giem_file *file)
     return grid;
 }
 
+static void put_ground(const struct giem_file *file, const struct giem_ground *whole, const struct giem_grid *grid)
+{
+    struct giem_ground ground = giem_ground_on_grid(whole, grid);
+    giem_add_dimension(file, "x_edge", ground.count[0]);
+    giem_add_dimension(file, "y_edge", ground.count[1]);
+    giem_put(file,
+             (struct giem_variable){"ground", "y_edge x_edge", "m", "z of the ground at the corners of the columns",
+                                    GIEM_DOUBLE},
+             ground.depth);
+    giem_put_text(file, NULL, "ground_shape", ground.stepped ? "stepped" : "bilinear");
+    giem_put_numbers(file, "ground_top_bottom", (const double[2]){ground.top, ground.bottom}, 2);
+    giem_put_numbers(file, "air_conductivity", &ground.air, 1);
+    if (ground.has_sea) put_layers(file, "sea", &(struct giem_layers){1, &ground.sea_level, &ground.sea});
+    giem_ground_free(&ground);
+}
+
+static struct giem_ground get_ground(const struct giem_file *file, const struct giem_grid *grid)
+{
+    if (!giem_has_variable(file, "ground")) return (struct giem_ground){0};
+    struct giem_ground ground = {.count = {grid->cells[0] + 1, grid->cells[1] + 1},
+                                 .has_sea = giem_has_dimension(file, "sea")};
+    char shape[16];
+    double range[2];
+    for (size_t axis = 0; axis < 2; axis++)
+        ground.position[axis] = giem_duplicate(grid->edge[axis], ground.count[axis], sizeof(double));
+    ground.depth = giem_get(file, "ground", GIEM_DOUBLE, ground.count[0] * ground.count[1]);
+    giem_get_text(file, "ground_shape", shape, sizeof shape);
+    giem_get_numbers(file, "ground_top_bottom", range, 2);
+    giem_get_numbers(file, "air_conductivity", &ground.air, 1);
+    ground.stepped = strcmp(shape, "stepped") == 0;
+    ground.top = range[0];
+    ground.bottom = range[1];
+    if (!ground.has_sea) return ground;
+    struct giem_layers sea = get_layers(file, "sea");
+    ground.sea_level = sea.top[0];
+    ground.sea = sea.material[0];
+    giem_layers_free(&sea);
+    return ground;
+}
+
 void giem_write_model(const char *path, const struct giem_lineage *lineage, const struct giem_earth *earth,
                       const struct giem_grid *grid)
 {
@@ -175,9 +217,10 @@ void giem_write_model(const char *path, const struct giem_lineage *lineage, cons
     put_layers(&file, "layer", &earth->layers);
     giem_define(&file, (struct giem_variable){"conductivity", "y x z axis complex", "S m-1",
                                               "the cell's conductivity along x, y and z", GIEM_DOUBLE});
+    if (giem_has_ground(&earth->ground)) put_ground(&file, &earth->ground, grid);
     giem_complex *tilt = NULL;
     if (giem_raster_has_tilts(&raster)) {
-        giem_put_bodies(&file, earth);
+        if (earth->bodies) giem_put_bodies(&file, earth);
         tilt = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
         giem_define(&file, (struct giem_variable){"tilt", "y x z axis complex", "1",
                                                   "the resistivity is (1 - tilt) / conductivity on the low face, and "
@@ -202,7 +245,10 @@ static void read_row(const void *file, size_t row, giem_complex *sigma, giem_com
 
 struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double period)
 {
-    return giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period, read_row, file);
+    struct giem_anomaly anomaly =
+        giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period, read_row, file);
+    anomaly.ground = get_ground(file, &anomaly.grid);
+    return anomaly;
 }
 
 struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, double period)
@@ -210,5 +256,7 @@ struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, do
     struct giem_grid grid = giem_read_grid(file);
     giem_layers_free(&grid.host);
     grid.host = (struct giem_layers){0};
-    return giem_anomaly_gather(grid, giem_read_layers(file), period, read_row, file);
+    struct giem_anomaly anomaly = giem_anomaly_gather(grid, giem_read_layers(file), period, read_row, file);
+    anomaly.ground = get_ground(file, &anomaly.grid);
+    return anomaly;
 }

@@ -44,6 +44,15 @@ uint64_t giem_hash_grid(const struct giem_grid *grid)
                           grid->basis->name);
 }
 
+static uint64_t hash_ground(uint64_t hash, const struct giem_ground *ground)
+{
+    if (!giem_has_ground(ground)) return hash;
+    for (size_t axis = 0; axis < 2; axis++)
+        hash = giem_hash(hash, ground->position[axis], ground->count[axis] * sizeof(double));
+    hash = giem_hash(hash, ground->depth, ground->count[0] * ground->count[1] * sizeof(double));
+    return GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, ground->stepped), ground->sea_level), ground->sea);
+}
+
 uint64_t giem_hash_earth(const struct giem_earth *earth)
 {
     const struct giem_cube *cube = &earth->cube;
@@ -57,7 +66,7 @@ uint64_t giem_hash_earth(const struct giem_earth *earth)
         hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->centre), body->half), body->axes);
         hash = giem_hash(hash, body->vertex, body->vertices * sizeof *body->vertex);
     }
-    return hash;
+    return hash_ground(hash, &earth->ground);
 }
 
 uint64_t giem_hash_sources(const struct giem_sources *sources, const struct giem_settings *settings)
@@ -68,6 +77,8 @@ uint64_t giem_hash_sources(const struct giem_sources *sources, const struct giem
     for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
         hash = giem_hash(GIEM_HASH(GIEM_HASH(giem_hash_text(hash, source->name), source->type), source->strength),
                          source->point, source->points * sizeof *source->point);
+    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
+        if (source->ground) hash = giem_hash(hash, source->ground, source->points * sizeof *source->ground);
     return hash;
 }
 
@@ -75,5 +86,6 @@ uint64_t giem_hash_sites(const struct giem_sites *sites)
 {
     uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, sites->origin), sites->lattice), sites->base);
     for (size_t n = 0; n < sites->count; n++) hash = giem_hash_text(hash, sites->name[n]);
+    if (sites->ground) hash = giem_hash(hash, sites->ground, sites->count * sizeof *sites->ground);
     return giem_hash(hash, sites->point, sites->count * sizeof *sites->point);
 }

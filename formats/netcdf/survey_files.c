@@ -2,8 +2,18 @@
 
 #include <string.h>
 
-#include "solve/split.h"
 #include "support/memory.h"
+
+static void put_ground_at_vertices(const struct giem_file *file, const struct giem_sources *sources, size_t vertices)
+{
+    double *ground = GIEM_NEW(double, vertices), *next = ground;
+    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
+        next = mempcpy(next, source->ground, source->points * sizeof *ground);
+    giem_put_version(file, GIEM_FORMAT_OF_MODES);
+    giem_put(file, (struct giem_variable){"vertex_ground", "vertex", "m", "z of the ground at the vertex", GIEM_DOUBLE},
+             ground);
+    free(ground);
+}
 
 void giem_put_sources(const struct giem_file *file, const struct giem_sources *sources)
 {
@@ -40,6 +50,7 @@ void giem_put_sources(const struct giem_file *file, const struct giem_sources *s
              (struct giem_variable){"vertex_position", "vertex axis", "m", "a dipole's position, or a corner of a wire",
                                     GIEM_DOUBLE},
              vertex);
+    if (sources->source[0].ground) put_ground_at_vertices(file, sources, total);
     free(names);
     free(type);
     free(points);
@@ -70,6 +81,8 @@ struct giem_sources giem_read_sources(const struct giem_file *file)
              *points = giem_get(file, "source_vertices", GIEM_UINT64, count);
     double *strength = giem_get(file, "source_strength", GIEM_DOUBLE, 3 * count),
            *vertex = giem_get(file, "vertex_position", GIEM_DOUBLE, 3 * total);
+    double *ground =
+        giem_has_variable(file, "vertex_ground") ? giem_get(file, "vertex_ground", GIEM_DOUBLE, total) : NULL;
     for (size_t s = 0, first = 0; s < count; first += points[s++]) {
         sources.source[s] =
             (struct giem_source){.name = names[s],
@@ -77,7 +90,9 @@ struct giem_sources giem_read_sources(const struct giem_file *file)
                                  .points = points[s],
                                  .point = giem_duplicate(vertex + 3 * first, points[s], 3 * sizeof *vertex)};
         memcpy(sources.source[s].strength, strength + 3 * s, 3 * sizeof *strength);
+        if (ground) sources.source[s].ground = giem_duplicate(ground + first, points[s], sizeof *ground);
     }
+    free(ground);
     free(names);
     free(type);
     free(points);
@@ -115,6 +130,10 @@ void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites
     giem_put_strings(file, "site", "name of the site", (const char *const *)sites->name, sites->count);
     giem_put(file, (struct giem_variable){"site_position", "site axis", "m", "x, y and z of the site", GIEM_DOUBLE},
              sites->point);
+    if (!sites->ground) return;
+    giem_put_version(file, GIEM_FORMAT_OF_MODES);
+    giem_put(file, (struct giem_variable){"site_ground", "site", "m", "z of the ground at the site", GIEM_DOUBLE},
+             sites->ground);
 }
 
 void giem_write_survey(const char *path, const struct giem_lineage *lineage, const struct giem_sites *sites)
@@ -130,6 +149,7 @@ struct giem_sites giem_read_sites(const struct giem_file *file)
     struct giem_sites sites = {.count = count,
                                .name = giem_get_strings(file, "site"),
                                .point = giem_get(file, "site_position", GIEM_DOUBLE, 3 * count)};
+    if (giem_has_variable(file, "site_ground")) sites.ground = giem_get(file, "site_ground", GIEM_DOUBLE, count);
     double lattice[4], base = 0;
     giem_get_numbers(file, "origin_latitude_longitude", sites.origin, 2);
     giem_get_numbers(file, "volume_first_site_nx_ny_nz", lattice, 4);
@@ -140,17 +160,12 @@ struct giem_sites giem_read_sites(const struct giem_file *file)
     return sites;
 }
 
-void giem_require_clear_sources(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
-                                const char *path)
+void giem_require_same_ground(const struct giem_anomaly *anomaly, const double *ground, const char *path)
 {
-    const struct giem_box all = giem_grid_box(&anomaly->grid);
-    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
-        for (size_t n = 0, count = giem_source_meets(source, &all) ? anomaly->count : 0; n < count; n++) {
-            const uint32_t *index = anomaly->cell[n].index;
-            const struct giem_box box = giem_cell_box(&anomaly->grid, index[0], index[1], index[2]);
-            if (giem_source_meets(source, &box) && giem_is_in_body(anomaly, &anomaly->cell[n]))
-                giem_refuse(GIEM_IN(path), "source %s lies inside or touches a body of this model", source->name);
-        }
+    if (giem_has_ground(&anomaly->ground) != (ground != NULL))
+        giem_refuse(
+            GIEM_IN(path),
+            "does not belong with this model: only one of the two has topography; make both from the same case");
 }
 
 void giem_require_clear_sites(const struct giem_sources *sources, const struct giem_sites *sites, const char *path)

@@ -16,8 +16,7 @@ void giem_write_survey(const char *path, const struct giem_lineage *lineage, con
 struct giem_sites giem_read_sites(const struct giem_file *file);
 
 /* Files of different cases may meet in a tool, so these refuse there what giem-model refuses in one case. */
-void giem_require_clear_sources(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
-                                const char *path);
+void giem_require_same_ground(const struct giem_anomaly *anomaly, const double *ground, const char *path);
 void giem_require_clear_sites(const struct giem_sources *sources, const struct giem_sites *sites, const char *path);
 
 #endif

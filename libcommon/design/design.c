@@ -1,6 +1,7 @@
 #include "design/design.h"
 
 #include "design/even.h"
+#include "design/footing.h"
 #include "design/graded.h"
 #include "design/host.h"
 #include "design/padding.h"
@@ -37,7 +38,10 @@ const char *giem_reason_for_modes(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
     const struct giem_grid *given = &design->wish->given;
+    if (giem_has_ground(&earth->ground)) return "the ground is not the plane z = 0";
     if (giem_earth_is_endless_across(earth)) return "the structure has no end";
+    if (given->basis != &giem_constant_basis && giem_sources_stand_on_structure(design))
+        return "a source stands on a body";
     for (size_t axis = 0; axis < 2; axis++) {
         if (given->cells[axis] && given->step[axis] == 0) return "the cells are uneven";
         if (is_open(design->wish, axis) && giem_earth_has_cube(earth) && !cube_is_even(&earth->cube, axis))
@@ -51,7 +55,7 @@ const char *giem_reason_for_modes(const struct giem_design *design)
 
 bool giem_grid_is_ours(const struct giem_design *design)
 {
-    return design->earth->bodies && !giem_earth_has_cube(design->earth) && is_open(design->wish, 0) &&
+    return !giem_earth_is_empty(design->earth) && !giem_earth_has_cube(design->earth) && is_open(design->wish, 0) &&
            is_open(design->wish, 1);
 }
 
@@ -86,20 +90,24 @@ bool giem_grid_follows_period(const struct giem_design *design)
     const struct giem_earth *earth = design->earth;
     if (giem_earth_is_empty(earth)) return false;
     if (giem_earth_is_endless_across(earth) || isinf(giem_earth_bounds(earth).high[2])) return true;
+    if (giem_has_ground(&earth->ground)) return true;
     if (giem_choose_method(design) == GIEM_BY_FFT) return giem_even_grid_follows_period(earth, design->wish);
     return is_open(design->wish, 0) || is_open(design->wish, 1) || is_open(design->wish, 2) ||
            giem_may_need_host(design);
 }
 
 /* One cell of background keeps every stage as it is. */
-static void fill_empty(struct giem_grid *grid, const struct giem_layers *layers)
+static void fill_empty(struct giem_grid *grid, const struct giem_earth *earth)
 {
-    const double side = 100;
+    const struct giem_layers *layers = &earth->layers;
+    const double side = 100, top = earth->ground.top;
+    const size_t next = giem_layer_at(layers, top) + 1;
     for (size_t axis = 0; axis < 2; axis++)
         if (grid->cells[axis] == 0) giem_set_even_axis(grid, axis, 1, 0, side);
     if (grid->cells[2]) return;
     grid->cells[2] = 1;
-    grid->edge[2] = giem_duplicate((const double[2]){0, layers->count > 1 ? layers->top[1] : side}, 2, sizeof(double));
+    grid->edge[2] = giem_duplicate((const double[2]){top, next < layers->count ? layers->top[next] : top + side}, 2,
+                                   sizeof(double));
 }
 
 static void refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish *wish)
@@ -122,7 +130,7 @@ struct giem_designed giem_design_grid(const struct giem_design *design)
     struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given), .coarsening = 1};
     struct giem_grid *grid = &designed.grid;
     grid->method = giem_choose_method(design);
-    if (giem_earth_is_empty(earth)) fill_empty(grid, &earth->layers);
+    if (giem_earth_is_empty(earth)) fill_empty(grid, earth);
     if (grid->method == GIEM_BY_MODES) {
         designed.coarsening = giem_design_graded(grid, design);
     } else {
@@ -132,11 +140,12 @@ struct giem_designed giem_design_grid(const struct giem_design *design)
         if (grid->cells[2] == 0) giem_design_even_layers(grid, earth, design->wish, design->period);
     }
     refine_as_wished(grid, design->wish);
+    if (grid->method == GIEM_BY_MODES) giem_add_margin_layers(grid, design);
     giem_pad_down(grid, design);
     if (grid->method == GIEM_BY_FFT) return designed;
     if (grid->degree == 0) grid->degree = usual_degree(design, grid);
     giem_pad_across(grid, design);
-    if (giem_may_need_host(design)) grid->host = giem_choose_host(grid, design);
+    grid->host = giem_choose_host(grid, design);
     return designed;
 }
 

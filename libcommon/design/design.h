@@ -33,7 +33,7 @@ enum giem_method giem_choose_method(const struct giem_design *design);
 /* Whether the grid follows the skin depth, and so differs between periods. */
 bool giem_grid_follows_period(const struct giem_design *design);
 
-/* Whether giem chooses the cells for the bodies, with nothing to go by along x and y. */
+/* Whether giem chooses the cells for the bodies and the ground, with nothing to go by along x and y. */
 bool giem_grid_is_ours(const struct giem_design *design);
 
 /* A grid that is wholly of giem's choosing has levels. The first is cheap, and each makes the cells narrower by the

@@ -1,8 +1,10 @@
 #include "design/graded.h"
 
+#include "design/footing.h"
 #include "design/host.h"
 #include "design/padding.h"
 #include "design/reach.h"
+#include "design/relief.h"
 #include "design/spacing.h"
 #include "fields/estimate.h"
 #include "support/memory.h"
@@ -39,6 +41,10 @@
 
 /* In skin depths: a body beyond this is hardly seen, and its cells grow no further. */
 #define HIDDEN 6.0
+
+/* The floor under what the ground and the sources on it wish for. */
+#define HIGHEST_FLOOR_OF_SURVEY 0.02
+#define FLOOR_DOWN_OF_ACROSS 0.3
 
 enum { MOST_POINTS = 1000, MOST_MARKS = 128 };
 
@@ -239,7 +245,7 @@ static void add_imported_skin_depths(struct designer *d, double share)
 static void add_cube(struct designer *d)
 {
     const struct giem_cube *cube = &d->design->earth->cube;
-    const bool whole = giem_may_need_host(d->design);
+    const bool whole = giem_may_need_host(d->design) || d->design->earth->ground.stepped;
     for (size_t axis = 0; axis < 3; axis++)
         for (size_t i = 0; i <= cube->cells[axis]; i++) {
             const double edge = cube->edge[axis][i];
@@ -250,34 +256,36 @@ static void add_cube(struct designer *d)
     add_imported_skin_depths(d, 0.9);
 }
 
-/* On a side that is padded, the cells go on past the survey and a little past the last face. */
+/* On a side that is padded, and around a hill, the cells go on past the survey and a little past the last face. */
 static void add_ends(struct designer *d, size_t axis)
 {
     const struct giem_box survey = giem_survey_box(d->design), faces = giem_earth_faces(d->design->earth);
     const double low = fmin(faces.low[axis], survey.low[axis]), high = fmax(faces.high[axis], survey.high[axis]);
-    const double margin = fmax(0.2 * fmax(high - low, faces.high[2]), 4 * d->finest);
-    if (giem_is_padded(d->design, axis, 0)) giem_add_mark(&d->axis[axis], low - margin);
-    if (giem_is_padded(d->design, axis, 1)) giem_add_mark(&d->axis[axis], high + margin);
+    const struct giem_ground *ground = &d->design->earth->ground;
+    const double margin = fmax(0.2 * fmax(high - low, faces.high[2] - ground->top), 4 * d->finest);
+    if (giem_has_relief(ground) || giem_is_padded(d->design, axis, 0)) giem_add_mark(&d->axis[axis], low - margin);
+    if (giem_has_relief(ground) || giem_is_padded(d->design, axis, 1)) giem_add_mark(&d->axis[axis], high + margin);
 }
 
 static void add_bodies(struct designer *d)
 {
     const struct giem_earth *earth = d->design->earth;
     double *across = GIEM_NEW(double, earth->bodies);
-    d->finest = HUGE_VAL;
+
     for (size_t b = 0; b < earth->bodies; b++) {
         across[b] = add_sides(d, &earth->body[b]);
         d->finest = fmin(d->finest, across[b]);
     }
-    if (!isfinite(d->finest)) d->finest = 1e-3 * giem_depth_of_attenuation(&d->reach, 1);
+    if (!isfinite(d->finest)) d->finest = 1e-3 * (giem_depth_of_attenuation(&d->reach, 1) - earth->ground.top);
     for (size_t b = 0; b < earth->bodies; b++) add_top_and_bottom(d, &earth->body[b], across[b]);
     add_sites(d);
     add_sites_near_oblique_faces(d);
     add_sources(d);
-    for (size_t axis = 0; axis < 2; axis++) add_ends(d, axis);
+
     if (isinf(giem_earth_bounds(earth).high[2]))
         giem_add_mark(&d->axis[2],
-                      fmax(giem_depth_of_attenuation(&d->reach, 1), 1.2 * giem_earth_faces(earth).high[2]));
+                      fmax(giem_depth_of_attenuation(&d->reach, 1),
+                           earth->ground.top + 1.2 * (giem_earth_faces(earth).high[2] - earth->ground.top)));
     free(across);
 }
 
@@ -320,15 +328,39 @@ static double count_cells(const struct giem_grid *grid, const struct designer *d
     return cells;
 }
 
+/* Rough ground asks for fine cells around every site. Where they cannot all be had, the finest wishes yield first, so
+ * the cells there become even. Returns how much wider the finest are left. */
+static double raise_floor(const struct giem_grid *grid, struct designer *d, double coarsening, double budget)
+{
+    double finest = HUGE_VAL;
+    for (size_t axis = 0; axis < 2; axis++)
+        for (const struct giem_need *need = d->axis[axis].need; need < d->axis[axis].need + d->axis[axis].needs; need++)
+            if (need->yields) finest = fmin(finest, need->width);
+    const struct giem_box survey = giem_survey_box(d->design);
+    const double widest = HIGHEST_FLOOR_OF_SURVEY * giem_distance(survey.low, survey.high);
+    double floor = finest;
+    while (floor < widest && count_cells(grid, d, coarsening) > budget) {
+        floor *= 1.3;
+        d->axis[0].floor = d->axis[1].floor = floor;
+        d->axis[2].floor = FLOOR_DOWN_OF_ACROSS * floor;
+    }
+    return isfinite(finest) ? floor / finest : 1;
+}
+
 double giem_design_graded(struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
     struct designer d = {.design = design,
                          .reach = giem_reach_of(design),
+                         .finest = HUGE_VAL,
                          .axis = {{.growth = GROWTH_ACROSS}, {.growth = GROWTH_ACROSS}, {.growth = GROWTH_DOWN}}};
     list_points(&d);
     if (giem_earth_has_cube(earth)) add_cube(&d);
     if (earth->bodies) add_bodies(&d);
+    if (giem_has_relief(&earth->ground))
+        d.finest = fmin(d.finest, giem_add_relief(design, d.point[0], d.points, d.axis));
+    if (giem_any_source_needs_cells(design)) giem_add_footings(design, d.point[0], d.sites, d.axis);
+    for (size_t axis = 0; axis < 2 && isfinite(d.finest); axis++) add_ends(&d, axis);
     for (size_t axis = 0; axis < 3; axis++) {
         if (axis < 2 && grid->cells[axis] == 0) fill_plain_axis(grid, &d, axis);
         if (grid->cells[axis] == 0) giem_settle_marks(&d.axis[axis], MOST_MARKS + earth->cube.cells[axis]);
@@ -337,6 +369,7 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
     const bool levels = giem_grid_has_levels(design);
     const double budget = fmax(levels ? MOST_CELLS_AT_FIRST : MOST_CELLS, 1.5 * count_cells(grid, &d, HUGE_VAL));
     double coarsening = levels ? COARSENING_AT_FIRST : 1;
+    const double floor = raise_floor(grid, &d, coarsening, budget);
     while (count_cells(grid, &d, coarsening) > budget) coarsening *= 1.15;
     if (levels) coarsening /= pow(GIEM_LEVEL_RATIO, (double)design->level);
     for (size_t axis = 0; axis < 3; axis++) {
@@ -345,5 +378,5 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
     }
     giem_reach_free(&d.reach);
     free(d.point);
-    return coarsening;
+    return coarsening * floor;
 }

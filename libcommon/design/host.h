@@ -8,10 +8,14 @@
 
 #include "design/design.h"
 
-/* If so, the grid must be padded on all sides. */
+/* Whether a body or an imported cell at these depths conducts so much worse than the layers that it would leak. */
+bool giem_has_resistor_between(const struct giem_earth *earth, double top, double bottom);
+
+/* Whether rock may give way to other rock as the host. If so, the grid must be padded on all sides. */
 bool giem_may_need_host(const struct giem_design *design);
 
-/* No layers where the case's own background serves. A layer of cells that a controlled source touches keeps it too. */
+/* No layers where the case's own background serves. A layer of cells keeps that too where a source in it would need
+ * cells that the grid cannot give. */
 struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct giem_design *design);
 
 #endif

@@ -37,10 +37,12 @@ bool giem_is_padded(const struct giem_design *design, size_t axis, size_t side)
 {
     const struct giem_box bounds = giem_earth_bounds(design->earth);
     if (giem_earth_is_empty(design->earth)) return false;
+    /* Given cells may not reach to the foot of a hill. */
+    if (giem_has_relief(&design->earth->ground) && design->wish->given.cells[axis]) return true;
     return isinf(side ? bounds.high[axis] : bounds.low[axis]) || giem_may_need_host(design);
 }
 
-static void add_edge(struct giem_grid *grid, size_t axis, size_t side, double position)
+void giem_add_edge(struct giem_grid *grid, size_t axis, size_t side, double position)
 {
     const size_t edges = grid->cells[axis] + 1;
     double *edge = GIEM_NEW(double, edges + 1);
@@ -61,13 +63,17 @@ void giem_pad_down(struct giem_grid *grid, const struct giem_design *design)
         for (double bottom = core_bottom; bottom < end;) {
             thickness *= GROWTH_DOWN;
             bottom += thickness;
-            add_edge(grid, 2, 1, bottom);
+            giem_add_edge(grid, 2, 1, bottom);
         }
         giem_reach_free(&reach);
     }
     giem_split_at_interfaces(grid, &design->earth->layers);
+    const struct giem_ground *ground = &design->earth->ground;
+    double levels[] = {0, ground->top, ground->bottom, ground->has_sea ? ground->sea_level : ground->top};
+    if (giem_has_ground(ground))
+        giem_split_at_interfaces(grid, &(struct giem_layers){GIEM_COUNT(levels), levels, NULL});
     if (grid->method == GIEM_BY_MODES && grid->edge[2][grid->cells[2]] > core_bottom)
-        grid->padding[2][1] = grid->cells[2] - giem_cell_at(grid, 2, core_bottom * (1 + 1e-9));
+        grid->padding[2][1] = grid->cells[2] - giem_cell_at(grid, 2, core_bottom + 1e-9 * fabs(core_bottom));
 }
 
 /* The lengths that the padding goes by. */
@@ -86,7 +92,7 @@ static void pad_side(struct giem_grid *grid, size_t axis, size_t side, const str
         width *= fmin(LEAST_GROWTH + past_structure + scales->pace.with_penetration * width / scales->penetration,
                       MOST_GROWTH);
         position += outward * width;
-        add_edge(grid, axis, side, position);
+        giem_add_edge(grid, axis, side, position);
         grid->padding[axis][side]++;
     }
     grid->wall[axis][side] = position;
@@ -105,19 +111,25 @@ static double conductance_above(const struct giem_layers *layers, double depth)
 static struct scales scales_of(const struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_box core = giem_core_box(grid);
-    struct scales scales = {.extent = core.high[2], .pace = giem_takes_imported_cells(design) ? quick : careful};
+    const double surface = giem_surface(&design->earth->ground);
+    struct scales scales = {.extent = core.high[2] - surface,
+                            .pace = giem_takes_imported_cells(design) ? quick : careful};
     for (size_t axis = 0; axis < 2; axis++)
         if (!grid->uniform[axis]) scales.extent = fmax(scales.extent, core.high[axis] - core.low[axis]);
     scales.wall = WALL_IN_EXTENTS * scales.extent;
-    if (!giem_earth_is_endless_across(design->earth) && !giem_may_need_host(design)) return scales;
+    if (!giem_earth_is_endless_across(design->earth) && !giem_is_padded(design, 0, 0) && !giem_is_padded(design, 1, 0))
+        return scales;
     struct giem_reach reach = giem_reach_of(design);
-    scales.penetration = giem_depth_of_attenuation(&reach, 1);
+    scales.penetration = giem_depth_of_attenuation(&reach, 1) - surface;
     double felt = scales.penetration;
     if (!giem_earth_is_endless_across(design->earth)) {
         /* Only the rock beside the resistors has no end. A sheet of conductance S is felt by the share omega mu S d of
          * the fields, with d the depth of penetration. */
         const double omega_mu = giem_omega(design->period) * GIEM_MU0;
-        felt *= fmin(1, omega_mu * conductance_above(&design->earth->layers, core.high[2]) * scales.penetration);
+        struct giem_layers layers =
+            giem_level_layers(&design->earth->layers, &design->earth->ground, design->earth->ground.top);
+        felt *= fmin(1, omega_mu * conductance_above(&layers, core.high[2]) * scales.penetration);
+        giem_layers_free(&layers);
         scales.pace = around_resistors;
     }
     scales.wall = fmax(scales.wall / 3, WALL_IN_PENETRATIONS * felt);

@@ -19,14 +19,15 @@ static size_t list_tops(const struct giem_earth *earth, double **tops)
     const struct giem_cube *cube = &earth->cube;
     double *top = GIEM_NEW(double, earth->layers.count + 2 * earth->bodies + cube->cells[2] + 1);
     size_t count = 0;
-    for (size_t l = 0; l < earth->layers.count; l++) top[count++] = earth->layers.top[l];
+    for (size_t l = 0; l < earth->layers.count; l++)
+        top[count++] = l ? earth->layers.top[l] : fmin(earth->ground.top, 0);
     for (size_t k = 0; cube->conductivity && k <= cube->cells[2]; k++) top[count++] = cube->edge[2][k];
     for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
         top[count++] = body->bounds.low[2];
         if (isfinite(body->bounds.high[2])) top[count++] = body->bounds.high[2];
     }
     count = giem_sort_unique(top, count, 0);
-    if (count > MOST_INTERVALS) count = giem_sort_unique(top, count, top[count - 1] / MOST_INTERVALS);
+    if (count > MOST_INTERVALS) count = giem_sort_unique(top, count, (top[count - 1] - top[0]) / MOST_INTERVALS);
     *tops = top;
     return count;
 }
@@ -60,13 +61,17 @@ struct giem_reach giem_reach_of(const struct giem_design *design)
     reach.skin_depth = GIEM_NEW(double, reach.count);
     reach.attenuation = GIEM_NEW(double, reach.count);
     for (size_t i = 0; i < reach.count; i++) {
-        const double inside = i + 1 < reach.count ? (reach.top[i] + reach.top[i + 1]) / 2 : 2 * reach.top[i] + 1;
+        const double inside =
+            i + 1 < reach.count ? (reach.top[i] + reach.top[i + 1]) / 2 : reach.top[i] + fabs(reach.top[i]) + 1;
         reach.skin_depth[i] = giem_skin_depth(least_conductivity_at(design->earth, inside), design->period);
         if (i)
             reach.attenuation[i] =
                 reach.attenuation[i - 1] + (reach.top[i] - reach.top[i - 1]) / reach.skin_depth[i - 1];
     }
-    const double at_survey = signed_attenuation(&reach, fmax(giem_survey_box(design).high[2], 0));
+    double deepest = fmax(giem_survey_box(design).high[2], design->earth->ground.top);
+    for (size_t n = 0; design->sites->ground && n < design->sites->count; n++)
+        deepest = fmax(deepest, design->sites->ground[n]);
+    const double at_survey = signed_attenuation(&reach, deepest);
     for (size_t i = 0; i < reach.count; i++) reach.attenuation[i] -= at_survey;
     return reach;
 }

@@ -20,7 +20,14 @@ void giem_add_need(struct giem_spacing *spacing, double low, double high, double
 {
     if (!isfinite(width) || !isfinite(low) || !isfinite(high)) return;
     spacing->need = giem_grow(spacing->need, spacing->needs, sizeof *spacing->need);
-    spacing->need[spacing->needs++] = (struct giem_need){low, high, width};
+    spacing->need[spacing->needs++] = (struct giem_need){low, high, width, false};
+}
+
+void giem_add_wish(struct giem_spacing *spacing, double low, double high, double width)
+{
+    const size_t before = spacing->needs;
+    giem_add_need(spacing, low, high, width);
+    if (spacing->needs > before) spacing->need[before].yields = true;
 }
 
 void giem_spacing_free(struct giem_spacing *spacing)
@@ -57,7 +64,8 @@ static double width_at(const struct tally *tally, double position)
     double width = HUGE_VAL;
     for (const struct giem_need *need = spacing->need; need < spacing->need + spacing->needs; need++) {
         const double distance = fmax(0, fmax(need->low - position, position - need->high));
-        width = fmin(width, tally->coarsening * need->width + growth * distance);
+        const double own = need->yields && need->width < spacing->floor ? spacing->floor : need->width;
+        width = fmin(width, tally->coarsening * own + growth * distance);
     }
     return width;
 }

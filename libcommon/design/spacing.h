@@ -7,10 +7,12 @@
 /* Between low and high, cells are to be no wider than this. Away from there they may grow. */
 struct giem_need {
     double low, high, width;
+    bool yields; /* to the floor, where the cells would be too many */
 };
 
 struct giem_spacing {
     double growth; /* of the width, for each metre away from a need */
+    double floor;  /* m */
     size_t marks, needs;
     double *mark; /* where an edge must lie */
     struct giem_need *need;
@@ -19,6 +21,7 @@ struct giem_spacing {
 /* A position or a width that is not finite is left out. */
 void giem_add_mark(struct giem_spacing *spacing, double position);
 void giem_add_need(struct giem_spacing *spacing, double low, double high, double width);
+void giem_add_wish(struct giem_spacing *spacing, double low, double high, double width); /* a need that yields */
 void giem_spacing_free(struct giem_spacing *spacing);
 
 /* Sorts the marks, and merges those that are far closer than the cells there will be. At least two must be left. */

@@ -1,6 +1,5 @@
 #include "fields/contact.h"
 
-#include "solve/split.h"
 #include "support/memory.h"
 
 /* In cell widths: nearer than this above or beneath a cell, its edges show as spikes. */
@@ -40,6 +39,12 @@ static const struct giem_cell *neighbour(const struct giem_anomaly *anomaly, con
     return giem_find_cell(anomaly, cell[0] + bit / 9 - 1, cell[1] + bit / 3 % 3 - 1, cell[2] + bit % 3 - 1);
 }
 
+static bool radiates(const struct giem_anomaly *anomaly, const size_t index[3])
+{
+    const struct giem_cell *cell = giem_find_cell(anomaly, index[0], index[1], index[2]);
+    return cell && (anomaly->grid.host.count == 0 || giem_differs_from_host(anomaly, cell));
+}
+
 static void find_cells(const struct giem_anomaly *anomaly, const double *points, size_t count,
                        struct giem_contact *contact)
 {
@@ -47,8 +52,7 @@ static void find_cells(const struct giem_anomaly *anomaly, const double *points,
     size_t cell[3];
     for (size_t n = 0; n < count; n++)
         for (size_t c = 0; c < CANDIDATES; c++)
-            if (candidate(&anomaly->grid, &points[3 * n], c, cell) &&
-                giem_find_cell(anomaly, cell[0], cell[1], cell[2]))
+            if (candidate(&anomaly->grid, &points[3 * n], c, cell) && radiates(anomaly, cell))
                 active[n] |= UINT64_C(1) << c;
     giem_team_sum_integers(active, count);
     for (size_t n = 0; n < count; n++)
@@ -72,22 +76,20 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
     enum { ITSELF = 13, ABOVE = 12, COVERED = 27 };
     struct giem_contact *contact = GIEM_NEW(struct giem_contact, count);
     double *size = GIEM_NEW(double, 3 * count);
-    uint64_t *similar = GIEM_NEW(uint64_t, count), *in_body = GIEM_NEW(uint64_t, count);
+    uint64_t *similar = GIEM_NEW(uint64_t, count);
     find_cells(anomaly, points, count, contact);
     for (size_t n = 0; n < count; n++) {
         const struct giem_cell *own = contact[n].touches ? neighbour(anomaly, contact[n].cell, ITSELF) : NULL;
         for (size_t axis = 0; own && axis < 3; axis++) size[3 * n + axis] = cabs(own->sigma[axis]);
-        in_body[n] = own && giem_is_in_body(anomaly, own);
     }
     giem_team_sum(size, 3 * count);
-    giem_team_sum_integers(in_body, count);
+
     for (size_t n = 0; n < count; n++) {
         if (!contact[n].touches) continue;
         for (size_t bit = 0; bit < COVERED; bit++) {
             const struct giem_cell *cell = neighbour(anomaly, contact[n].cell, bit);
-            /* For a split source the two kinds of cell hold different parts of the field. */
-            if (is_similar(cell, &size[3 * n]) && giem_is_in_body(anomaly, cell) == in_body[n])
-                similar[n] |= UINT64_C(1) << bit;
+
+            if (is_similar(cell, &size[3 * n])) similar[n] |= UINT64_C(1) << bit;
         }
         similar[n] |= (uint64_t)(neighbour(anomaly, contact[n].cell, ABOVE) != NULL) << COVERED;
     }
@@ -96,16 +98,16 @@ struct giem_contact *giem_find_contacts(const struct giem_anomaly *anomaly, cons
         const double depth = points[3 * n + 2], *z = &anomaly->grid.edge[2][contact[n].cell[2]];
         const double background = cabs(anomaly->background[3 * contact[n].cell[2]]);
         contact[n].similar = similar[n];
-        contact[n].in_body = in_body[n];
+
         contact[n].conductivity = size[3 * n];
-        contact[n].on_conductor = contact[n].touches && depth == 0 && z[0] == 0 &&
+        contact[n].on_conductor = contact[n].touches && depth == anomaly->layers.top[0] && z[0] == depth &&
                                   fmin(size[3 * n], size[3 * n + 1]) > FAR_BETTER * background;
         contact[n].inside =
             contact[n].touches && depth < z[1] && (depth > z[0] || (depth == z[0] && similar[n] >> COVERED));
     }
     free(size);
     free(similar);
-    free(in_body);
+
     return contact;
 }
 

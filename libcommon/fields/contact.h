@@ -8,7 +8,6 @@
 struct giem_contact {
     bool touches;
     bool inside;         /* in the body, and not merely on or near its face */
-    bool in_body;        /* that cell is a body's, and not only rock that differs from the host */
     bool on_conductor;   /* on the ground, and the cell beneath conducts far better than its background */
     size_t cell[3];      /* the active cell that the site touches */
     double conductivity; /* the size of that cell's, along x */

@@ -119,21 +119,21 @@ static void shorten(giem_complex *fields, size_t sources, size_t all, size_t cou
         memmove(fields + s * count * GIEM_FIELDS, fields + s * all * GIEM_FIELDS, count * GIEM_FIELDS * sizeof *fields);
 }
 
-struct giem_site_fields giem_fields_in_own_rock(const struct giem_earth *earth, const struct giem_anomaly *anomaly,
-                                                const struct giem_source *sources, size_t count,
-                                                const giem_complex *field, const struct giem_sites *sites)
+struct giem_site_fields giem_fields_in_own_rock(const struct giem_earth *earth, const struct giem_solved *solved,
+                                                const struct giem_sites *sites)
 {
-    if (earth->bodies == 0) return giem_fields_at(anomaly, sources, count, field, sites);
+    if (earth->bodies == 0) return giem_fields_at(solved, sites);
+    const size_t count = solved->scattering.sources;
     struct detour *detour = GIEM_NEW(struct detour, sites->count);
     struct giem_sites all = {.count = sites->count, .point = giem_allocate(3 * sites->count, sizeof *all.point)};
     memcpy(all.point, sites->point, sites->count * sizeof *all.point);
     for (size_t n = 0; n < sites->count; n++) {
-        detour[n] = detour_for(earth, &anomaly->grid, sites->point[n]);
+        detour[n] = detour_for(earth, &solved->scattering.anomaly->grid, sites->point[n]);
         if (detour[n].footing != GIEM_NEAR_WHOLE_CELLS) continue;
         memcpy(all.point + all.count, detour[n].point, sizeof detour[n].point);
         all.count += 2;
     }
-    const struct giem_site_fields fields = giem_fields_at(anomaly, sources, count, field, &all);
+    const struct giem_site_fields fields = giem_fields_at(solved, &all);
     for (size_t s = 0; s < count; s++) {
         giem_complex *total = fields.total + s * all.count * GIEM_FIELDS;
         const giem_complex *aside = total + sites->count * GIEM_FIELDS;

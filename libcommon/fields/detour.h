@@ -17,8 +17,7 @@ enum giem_footing {
 enum giem_footing giem_footing_of(const struct giem_earth *earth, const struct giem_grid *grid, const double point[3]);
 
 /* As giem_fields_at, but with that E wherever it can be had. */
-struct giem_site_fields giem_fields_in_own_rock(const struct giem_earth *earth, const struct giem_anomaly *anomaly,
-                                                const struct giem_source *sources, size_t count,
-                                                const giem_complex *field, const struct giem_sites *sites);
+struct giem_site_fields giem_fields_in_own_rock(const struct giem_earth *earth, const struct giem_solved *solved,
+                                                const struct giem_sites *sites);
 
 #endif

@@ -1,11 +1,14 @@
 #include "fields/fields.h"
 
+#include <string.h>
+
 #include "fields/contact.h"
+#include "fields/fit.h"
 #include "fields/scattered.h"
 #include "filter/filter.h"
 #include "layered/normal.h"
 #include "layered/plane_wave.h"
-#include "solve/split.h"
+#include "solve/embedded.h"
 #include "support/memory.h"
 
 /* In a cell's widths. */
@@ -96,7 +99,8 @@ static void take_coefficients(const struct job *job, size_t site, giem_complex *
     const struct giem_anomaly *anomaly = job->scattering.anomaly;
     const struct giem_grid *grid = &anomaly->grid;
     double point[3] = {job->sites->point[site][0], job->sites->point[site][1], job->sites->point[site][2]};
-    if (is_on_conductor(job, site)) point[2] = giem_centre(grid, 2, 0); /* and then lift_to_surface */
+    if (is_on_conductor(job, site))
+        point[2] = giem_centre(grid, 2, job->contact[site].cell[2]); /* and then lift_to_surface */
     for (size_t s = 0; s < job->scattering.sources; s++)
         for (size_t axis = 0; axis < 3; axis++) at(job, total, s, site)[axis] = 0;
     for (size_t f = 0; f < grid->basis->count; f++) {
@@ -123,7 +127,7 @@ static void take_coefficients(const struct job *job, size_t site, giem_complex *
 static void lift_to_surface(const struct job *job, size_t site, giem_complex field[GIEM_FIELDS])
 {
     const struct giem_anomaly *anomaly = job->scattering.anomaly;
-    const double thickness = giem_thickness(&anomaly->grid, 0);
+    const double thickness = giem_thickness(&anomaly->grid, job->contact[site].cell[2]);
     const giem_complex induction = GIEM_I * giem_omega(anomaly->period) * GIEM_MU0;
     const giem_complex curved = 1 + induction * job->contact[site].conductivity * thickness * thickness / 6;
     field[GIEM_EX] = (field[GIEM_EX] + induction * field[GIEM_HX + 1] * thickness / 2) / curved;
@@ -131,38 +135,35 @@ static void lift_to_surface(const struct job *job, size_t site, giem_complex fie
     field[GIEM_EZ] = 0;
 }
 
-/* Outside the bodies, a split source's coefficients lack the normal field. */
-static void finish_coefficients(const struct job *job, const struct giem_source *sources, size_t site,
-                                const struct giem_site_fields *fields)
+/* In line with an embedded source the coefficients swing from cell to cell, and a fit over several cells evens that
+ * out. */
+static void smooth_coefficients(const struct job *job, const bool *embedded, giem_complex *total)
 {
     const struct giem_anomaly *anomaly = job->scattering.anomaly;
+    struct giem_stand *stands = GIEM_NEW(struct giem_stand, job->sites->count);
+    size_t count = 0, *site = GIEM_NEW(size_t, job->sites->count);
+    for (size_t n = 0; n < job->sites->count; n++) {
+        const double *point = job->sites->point[n];
+        if (!takes_coefficients(job, n)) continue;
+        stands[count] = giem_stand_on(&anomaly->ground, point, giem_ground_at(&anomaly->ground, point));
+        site[count++] = n;
+    }
+    giem_complex *fields = GIEM_NEW(giem_complex, count * GIEM_FIELDS);
     for (size_t s = 0; s < job->scattering.sources; s++) {
-        const bool partial =
-            !job->contact[site].in_body && giem_is_split(&anomaly->grid, &anomaly->described, &sources[s]);
-        const giem_complex *normal = at(job, fields->normal, s, site);
-        giem_complex *field = at(job, fields->total, s, site);
-        if (partial)
-            for (size_t f = GIEM_HX; f < GIEM_FIELDS; f++) field[f] -= normal[f];
-        if (is_on_conductor(job, site)) lift_to_surface(job, site, field);
-        if (partial)
-            for (size_t f = 0; f < GIEM_FIELDS; f++) field[f] += normal[f];
+        if (!embedded[s]) continue;
+        giem_clear(fields, count * GIEM_FIELDS);
+        giem_fit_fields(anomaly, &(struct giem_fitting){stands, count, 1,
+                                                        job->scattering.field + s * giem_unknowns(anomaly), fields});
+        giem_team_sum((double *)fields, 2 * count * GIEM_FIELDS);
+        for (size_t n = 0; n < count; n++) {
+            const giem_complex *fitted = fields + n * GIEM_FIELDS;
+            if (fitted[GIEM_EX] != 0 || fitted[GIEM_EY] != 0)
+                memcpy(at(job, total, s, site[n]), fitted, 3 * sizeof *fitted);
+        }
     }
-}
-
-/* NULL where no source is split. */
-static giem_complex *imposed_currents(const struct giem_anomaly *anomaly, const struct giem_source *sources,
-                                      size_t count)
-{
-    const size_t unknowns = giem_unknowns(anomaly);
-    giem_complex *imposed = NULL;
-    for (size_t s = 0; s < count; s++) {
-        if (!giem_is_split(&anomaly->grid, &anomaly->described, &sources[s])) continue;
-        if (!imposed) imposed = GIEM_NEW(giem_complex, count * unknowns);
-        giem_complex *field = GIEM_NEW(giem_complex, unknowns);
-        giem_split_field(anomaly, &sources[s], field, imposed + s * unknowns);
-        free(field);
-    }
-    return imposed;
+    free(fields);
+    free(stands);
+    free(site);
 }
 
 static void warn_of_weak_spots(const struct job *job)
@@ -201,29 +202,70 @@ void giem_warn_of_sites(const struct giem_anomaly *anomaly, const struct giem_si
     free(contact);
 }
 
-struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const struct giem_source *sources,
-                                       size_t count, const giem_complex *field, const struct giem_sites *sites)
+struct giem_solved giem_solved_block(const struct giem_anomaly *anomaly, const struct giem_source *sources,
+                                     size_t count, const giem_complex *field)
 {
-    const size_t values = count * sites->count * GIEM_FIELDS;
-    const double *points = sites->point[0];
-    struct giem_contact *contact = giem_find_contacts(anomaly, points, sites->count);
-    giem_complex *imposed = imposed_currents(anomaly, sources, count);
-    const struct job job = {
-        {anomaly, field, count, sources[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP, imposed},
-        sites,
-        contact};
+    const size_t unknowns = giem_unknowns(anomaly);
+    const double step = sources[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP;
+    struct giem_solved solved = {{anomaly, field, count, step, NULL}, sources, GIEM_NEW(bool, count)};
+    for (size_t s = 0; s < count; s++) {
+        solved.embedded[s] = giem_is_embedded(anomaly, &sources[s]);
+        if (!solved.embedded[s]) continue;
+        if (!solved.scattering.imposed) solved.scattering.imposed = GIEM_NEW(giem_complex, count * unknowns);
+        giem_embed_source(anomaly, &sources[s], solved.scattering.imposed + s * unknowns);
+    }
+    return solved;
+}
+
+void giem_solved_free(struct giem_solved *solved)
+{
+    free(solved->scattering.imposed);
+    free(solved->embedded);
+}
+
+void giem_incident_fields(const struct giem_solved *solved, size_t source, const double *points, size_t count,
+                          giem_complex *fields)
+{
+    const struct giem_anomaly *anomaly = solved->scattering.anomaly;
+    const struct giem_source *own = &solved->sources[source];
+    if (solved->embedded[source]) {
+        giem_clear(fields, count * GIEM_FIELDS);
+        return;
+    }
+    giem_normal_fields(&anomaly->layers, anomaly->period, own, points, count, fields);
+    const giem_complex gain = own->type == GIEM_PLANE_WAVE ? giem_plane_wave_gain(anomaly) : 1;
+    for (size_t i = 0; i < count * GIEM_FIELDS; i++) fields[i] *= gain;
+}
+
+/* The charges of a wire that rises through the air cancel beyond what can be computed. */
+static void blank_unknown(const struct job *job, const struct giem_source *sources,
+                          const struct giem_site_fields *fields)
+{
+    const double surface = job->scattering.anomaly->layers.top[0];
+    for (size_t s = 0; s < job->scattering.sources; s++) {
+        if (!giem_slopes_in_air(&sources[s], surface)) continue;
+        for (size_t n = 0; n < job->sites->count; n++)
+            for (size_t f = GIEM_EX; f <= GIEM_EZ && job->sites->point[n][2] < surface; f++)
+                at(job, fields->normal, s, n)[f] = at(job, fields->total, s, n)[f] = NAN * (1 + GIEM_I);
+    }
+}
+
+struct giem_site_fields giem_fields_at(const struct giem_solved *solved, const struct giem_sites *sites)
+{
+    const struct giem_anomaly *anomaly = solved->scattering.anomaly;
+    const size_t count = solved->scattering.sources, values = count * sites->count * GIEM_FIELDS;
+    struct giem_contact *contact = giem_find_contacts(anomaly, sites->point[0], sites->count);
+    const struct job job = {solved->scattering, sites, contact};
     const struct giem_range own = giem_own_share(sites->count);
-    struct giem_site_fields fields = {.normal = GIEM_NEW(giem_complex, values)};
-    for (size_t s = 0; s < count; s++)
-        giem_normal_fields(&anomaly->described, anomaly->period, &sources[s], points + 3 * own.first, own.count,
-                           at(&job, fields.normal, s, own.first));
-    fields.total = giem_duplicate(fields.normal, values, sizeof *fields.total);
-    for (size_t s = 0; s < count && anomaly->grid.host.count; s++) {
-        if (giem_is_split(&anomaly->grid, &anomaly->described, &sources[s])) continue;
-        const giem_complex gain = sources[s].type == GIEM_PLANE_WAVE ? giem_plane_wave_gain(anomaly) : 1;
-        giem_complex *in_host = at(&job, fields.total, s, own.first);
-        giem_normal_fields(&anomaly->layers, anomaly->period, &sources[s], points + 3 * own.first, own.count, in_host);
-        for (size_t i = 0; i < own.count * GIEM_FIELDS; i++) in_host[i] *= gain;
+    const double *points = (const double *)(sites->point + own.first);
+    struct giem_site_fields fields = {GIEM_NEW(giem_complex, values), GIEM_NEW(giem_complex, values)};
+    for (size_t s = 0; s < count; s++) {
+        giem_complex *normal = at(&job, fields.normal, s, own.first), *total = at(&job, fields.total, s, own.first);
+        giem_incident_fields(solved, s, points, own.count, total);
+        if (giem_has_ground(&anomaly->ground)) continue;
+        if (!solved->embedded[s] && anomaly->grid.host.count == 0)
+            memcpy(normal, total, own.count * GIEM_FIELDS * sizeof *total);
+        else giem_normal_fields(&anomaly->described, anomaly->period, &solved->sources[s], points, own.count, normal);
     }
     add_scattered(&job, fields.total);
     for (size_t n = 0; n < sites->count; n++)
@@ -231,12 +273,10 @@ struct giem_site_fields giem_fields_at(const struct giem_anomaly *anomaly, const
     giem_team_sum((double *)fields.normal, 2 * values);
     giem_team_sum((double *)fields.total, 2 * values);
     for (size_t n = 0; n < sites->count; n++)
-        if (takes_coefficients(&job, n)) finish_coefficients(&job, sources, n, &fields);
-    free(imposed);
-    for (size_t s = 0; s < count; s++)
-        for (size_t n = 0; n < (giem_slopes_in_air(&sources[s]) ? sites->count : 0); n++)
-            for (size_t f = GIEM_EX; f <= GIEM_EZ && sites->point[n][2] < 0; f++)
-                at(&job, fields.normal, s, n)[f] = at(&job, fields.total, s, n)[f] = NAN * (1 + GIEM_I);
+        for (size_t s = 0; s < count && takes_coefficients(&job, n) && is_on_conductor(&job, n); s++)
+            lift_to_surface(&job, n, at(&job, fields.total, s, n));
+    if (solved->scattering.imposed) smooth_coefficients(&job, solved->embedded, fields.total);
+    blank_unknown(&job, solved->sources, &fields);
     free(contact);
     return fields;
 }

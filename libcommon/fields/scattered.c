@@ -40,10 +40,8 @@ static struct currents lay_out_currents(const struct giem_scattering *scattering
         const struct giem_cell *cell = &anomaly->cell[n];
         for (size_t s = 0; s < scattering->sources; s++)
             for (size_t f = 0; f < basis->count; f++) {
-                const size_t axis = basis->function[f].component, k = cell->index[2];
-                const giem_complex *field = scattering->field + (s * anomaly->count + n) * basis->count;
-                giem_complex current = giem_current_in(cell, f, field) - anomaly->background[3 * k + axis] * field[f];
-                if (scattering->imposed) current += scattering->imposed[(s * anomaly->count + n) * basis->count + f];
+                const size_t k = cell->index[2];
+                const giem_complex current = giem_excess_current(scattering, s, n, f);
                 double *value = currents.value + (f * nz + k) * 2 * size +
                                 ((cell->index[1] - anomaly->rows.first) * scattering->sources + s) * nx +
                                 cell->index[0];

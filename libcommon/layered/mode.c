@@ -5,7 +5,8 @@
 
 struct giem_stack giem_stack_cut(const struct giem_layers *layers, double period, const double *depths, size_t count)
 {
-    struct giem_stack stack = {.z = GIEM_NEW(double, count + layers->count), .zeta = giem_zeta(period)};
+    struct giem_stack stack = {
+        .surface = layers->top[0], .z = GIEM_NEW(double, count + layers->count), .zeta = giem_zeta(period)};
     for (size_t i = 0; i < count + layers->count; i++) stack.z[i] = i < count ? depths[i] : layers->top[i - count];
     const size_t edges = giem_sort_unique(stack.z, count + layers->count, 0);
     stack.count = edges - 1;
@@ -14,7 +15,8 @@ struct giem_stack giem_stack_cut(const struct giem_layers *layers, double period
     for (size_t i = 0; i < edges; i++) {
         static const struct giem_material air = {.permittivity = 1};
         giem_complex sigma[3];
-        giem_conductivity(stack.z[i] < 0 ? &air : &layers->material[giem_layer_at(layers, stack.z[i])], period, sigma);
+        giem_conductivity(stack.z[i] < stack.surface ? &air : &layers->material[giem_layer_at(layers, stack.z[i])],
+                          period, sigma);
         stack.horizontal[i] = sigma[0];
         stack.vertical[i] = sigma[2];
     }
@@ -40,7 +42,7 @@ static void describe(struct giem_slab *slab, const struct giem_stack *stack, siz
     const giem_complex anisotropy = mode == GIEM_TM ? sigma / stack->vertical[i] : 1;
     slab->w = mode == GIEM_TM ? 1 / sigma : 1;
     /* The air carries no wave. */
-    slab->eta = stack->z[i] < 0 ? lambda : csqrt(lambda * lambda * anisotropy - stack->zeta * sigma);
+    slab->eta = stack->z[i] < stack->surface ? lambda : csqrt(lambda * lambda * anisotropy - stack->zeta * sigma);
     slab->admittance = slab->w * slab->eta;
     slab->thickness = i < stack->count ? stack->z[i + 1] - stack->z[i] : 0;
     const giem_complex x = slab->eta * slab->thickness;
@@ -59,7 +61,7 @@ void giem_mode_solve(const struct giem_stack *stack, enum giem_mode_name mode, d
 {
     const size_t n = stack->count;
     for (size_t i = 0; i <= n; i++) describe(&slab[i], stack, i, mode, lambda);
-    if (stack->z[0] < 0) slab[0].up = slab[0].admittance;
+    if (stack->z[0] < stack->surface) slab[0].up = slab[0].admittance;
     else slab[0].up = mode == GIEM_TE ? lambda : 1e30 * slab[0].admittance;
     slab[n].down = slab[n].admittance;
     for (size_t i = 0; i < n; i++) slab[i + 1].up = carry(&slab[i], slab[i].up);

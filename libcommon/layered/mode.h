@@ -14,12 +14,13 @@ enum giem_mode_name { GIEM_TE, GIEM_TM, GIEM_MODES };
 /* The earth cut into slabs at its interfaces and at chosen depths; slab `count` is the half-space. */
 struct giem_stack {
     size_t count;
-    double *z; /* count + 1 edges */
+    double surface; /* the depth at which the air ends */
+    double *z;      /* count + 1 edges */
     giem_complex *horizontal, *vertical;
     giem_complex zeta;
 };
 
-/* A negative depth adds a slab of air, whose only conductivity is i omega epsilon0. */
+/* A depth above the surface adds a slab of air, whose only conductivity is i omega epsilon0. */
 struct giem_stack giem_stack_cut(const struct giem_layers *layers, double period, const double *depths, size_t count);
 size_t giem_stack_edge(const struct giem_stack *stack, double depth);
 void giem_stack_free(struct giem_stack *stack);

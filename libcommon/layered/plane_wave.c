@@ -13,7 +13,7 @@ static struct giem_slab *solve(const struct giem_stack *stack)
 
 struct giem_plane_wave giem_plane_wave_at(const struct giem_layers *layers, double period, double depth)
 {
-    const double in_earth = fmax(depth, 0);
+    const double in_earth = fmax(depth, layers->top[0]);
     struct giem_stack stack = giem_stack_cut(layers, period, &in_earth, 1);
     struct giem_slab *slab = solve(&stack);
     const size_t edge = giem_stack_edge(&stack, in_earth);
@@ -50,5 +50,5 @@ giem_complex giem_plane_wave_gain(const struct giem_anomaly *anomaly)
 {
     if (anomaly->grid.host.count == 0) return 1;
     return giem_plane_wave_at(&anomaly->described, anomaly->period, 0).h /
-           giem_plane_wave_at(&anomaly->layers, anomaly->period, 0).h;
+           giem_plane_wave_at(&anomaly->layers, anomaly->period, giem_surface(&anomaly->ground)).h;
 }

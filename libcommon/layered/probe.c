@@ -57,8 +57,10 @@ static void add_slab(struct giem_probe *probe, const struct column *column, stru
 struct giem_probe giem_probe_at(const struct giem_grid *grid, const struct giem_layers *layers, double period,
                                 const struct giem_filter *filter, double depth)
 {
-    struct giem_probe probe = {
-        .filter = filter, .nz = grid->cells[2], .profiles = giem_profiles_of(grid->basis), .at_surface = depth == 0};
+    struct giem_probe probe = {.filter = filter,
+                               .nz = grid->cells[2],
+                               .profiles = giem_profiles_of(grid->basis),
+                               .at_surface = depth == layers->top[0]};
     probe.kernel = GIEM_NEW(giem_complex, GIEM_PORTS * probe.profiles.count * filter->sampling.count * probe.nz);
     double *depths = GIEM_NEW(double, probe.nz + 2);
     for (size_t k = 0; k < probe.nz + 2; k++) depths[k] = k <= probe.nz ? grid->edge[2][k] : depth;

@@ -139,9 +139,73 @@ static struct giem_lateral allocate(size_t modes, size_t cells)
                                  GIEM_NEW(double, modes *GIEM_SHAPE_PARTS *cells)};
 }
 
+/* Positions at which the modes are wanted. */
+struct sampled {
+    const double *position;
+    size_t count;
+    struct giem_mode_values values;
+};
+
+/* A position's piece, its first function, and its orthonormal polynomials there. */
+struct in_piece {
+    size_t piece, first;
+    double polynomial[GIEM_HIGHEST_DEGREE + 1];
+};
+
+static struct in_piece find_piece(const struct giem_grid *grid, size_t axis, const struct pieces *pieces,
+                                  double position)
+{
+    struct in_piece found = {0};
+    if (position < grid->wall[axis][0] || position > grid->wall[axis][1]) return found;
+    /* Measured from the nearest cell, since the walls may be so far that a sum from them would lose the position. */
+    const size_t cell = giem_cell_at(grid, axis, position);
+    double offset = position - giem_edge(grid, axis, cell);
+    found.piece = pieces->first_cell + cell;
+    while (offset < 0 && found.piece > 0) offset += pieces->width[--found.piece];
+    while (offset > pieces->width[found.piece] && found.piece + 1 < pieces->count)
+        offset -= pieces->width[found.piece++];
+    for (size_t n = 0; n < found.piece; n++) found.first += pieces->degree[n];
+    const double width = pieces->width[found.piece], s = 2 * offset / width - 1;
+    double before = 0, legendre = 1;
+    for (size_t d = 0; d <= GIEM_HIGHEST_DEGREE; d++) {
+        found.polynomial[d] = legendre * sqrt((double)(2 * d + 1) / width);
+        const double next = ((double)(2 * d + 1) * s * legendre - (double)d * before) / (double)(d + 1);
+        before = legendre;
+        legendre = next;
+    }
+    return found;
+}
+
+static void sample_modes(const struct giem_grid *grid, size_t axis, const struct pieces *pieces, const double *factor,
+                         const struct giem_svd *svd, const struct sampled *at)
+{
+    const size_t size = pieces->modes;
+    double *functions = GIEM_NEW(double, at->count *size), *u = GIEM_NEW(double, at->count *(size - 1));
+    for (size_t n = 0; n < at->count; n++) {
+        const struct in_piece in = find_piece(grid, axis, pieces, at->position[n]);
+        const size_t degree = pieces->degree[in.piece];
+        const struct element element = element_of(pieces->width[in.piece], degree);
+        for (size_t f = 0; f <= degree; f++)
+            for (size_t d = 0; d <= degree; d++)
+                functions[n * size + in.first + f] += in.polynomial[d] * element.value[d][f];
+        for (size_t d = 0; d < degree; d++)
+            for (size_t mode = 1; mode < size; mode++)
+                at->values.w[n * size + mode] +=
+                    in.polynomial[d] * svd->left[(in.first + d) * svd->stride + size - 1 - mode];
+        if (in.polynomial[0] != 0) at->values.u[n * size] = 1 / sqrt(grid->wall[axis][1] - grid->wall[axis][0]);
+    }
+    giem_divide_by_factor(functions, at->count, factor, size);
+    giem_multiply((struct giem_product){.rows = at->count, .columns = size - 1, .inner = size, .b_transposed = true},
+                  functions, svd->right, u);
+    for (size_t n = 0; n < at->count; n++)
+        for (size_t mode = 1; mode < size; mode++) at->values.u[n * size + mode] = u[n * (size - 1) + size - 1 - mode];
+    free(functions);
+    free(u);
+}
+
 /* With mass = L L', the singular values of derivative * inverse(L') are the wavenumbers, and its two sets of vectors
  * give w and u. An eigensolver would square the range of the wavenumbers, and lose the small ones. */
-static struct giem_lateral modes_between_walls(const struct giem_grid *grid, size_t axis)
+static struct giem_lateral modes_between_walls(const struct giem_grid *grid, size_t axis, const struct sampled *at)
 {
     struct pieces pieces = pieces_of(grid, axis);
     const size_t cells = grid->cells[axis], size = pieces.modes;
@@ -168,6 +232,7 @@ static struct giem_lateral modes_between_walls(const struct giem_grid *grid, siz
         }
         first_polynomial += pieces.degree[pieces.first_cell + i];
     }
+    if (at) sample_modes(grid, axis, &pieces, all.mass, &svd, at);
     giem_svd_free(&svd);
     free(u);
     free(all.mass);
@@ -179,10 +244,20 @@ static struct giem_lateral modes_between_walls(const struct giem_grid *grid, siz
 
 struct giem_lateral giem_lateral_modes(const struct giem_grid *grid, size_t axis)
 {
-    if (!grid->uniform[axis]) return modes_between_walls(grid, axis);
+    if (!grid->uniform[axis]) return modes_between_walls(grid, axis, NULL);
     const struct giem_lateral lateral = allocate(1, 1);
     lateral.shape[GIEM_U_MEAN] = lateral.shape[GIEM_W_MEAN] = 1;
     return lateral;
+}
+
+struct giem_lateral giem_lateral_modes_at(const struct giem_grid *grid, size_t axis, const double *position,
+                                          size_t count, struct giem_mode_values *values)
+{
+    const size_t size = count * giem_lateral_count(grid, axis);
+    *values = (struct giem_mode_values){GIEM_NEW(double, size), GIEM_NEW(double, size)};
+    if (!grid->uniform[axis]) return modes_between_walls(grid, axis, &(struct sampled){position, count, *values});
+    for (size_t n = 0; n < count; n++) values->u[n] = values->w[n] = 1 / sqrt(giem_width(grid, axis, 0));
+    return giem_lateral_modes(grid, axis);
 }
 
 struct giem_lateral giem_lateral_copy(const struct giem_lateral *lateral)

@@ -21,6 +21,16 @@ struct giem_lateral {
 
 size_t giem_lateral_count(const struct giem_grid *grid, size_t axis);
 struct giem_lateral giem_lateral_modes(const struct giem_grid *grid, size_t axis);
+
+/* u and w at some positions, each as [position][mode]. Beyond the walls they are 0. */
+struct giem_mode_values {
+    double *u, *w;
+};
+
+/* The modes, and their values at the positions. */
+struct giem_lateral giem_lateral_modes_at(const struct giem_grid *grid, size_t axis, const double *position,
+                                          size_t count, struct giem_mode_values *values);
+
 struct giem_lateral giem_lateral_copy(const struct giem_lateral *lateral);
 void giem_lateral_free(struct giem_lateral *lateral);
 

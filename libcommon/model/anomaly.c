@@ -52,9 +52,20 @@ void giem_anomaly_free(struct giem_anomaly *anomaly)
     giem_grid_free(&anomaly->grid);
     giem_layers_free(&anomaly->layers);
     giem_layers_free(&anomaly->described);
+    giem_ground_free(&anomaly->ground);
     free(anomaly->background);
     free(anomaly->row_start);
     free(anomaly->cell);
+}
+
+bool giem_differs_from_host(const struct giem_anomaly *anomaly, const struct giem_cell *cell)
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        const giem_complex host = anomaly->background[3 * (size_t)cell->index[2] + axis];
+        if (cell->tilt[axis] != 0 || cabs(cell->sigma[axis] - host) > 2 * (1 - GIEM_KEEPS_ACTIVE) * cabs(host))
+            return true;
+    }
+    return false;
 }
 
 const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)

@@ -3,7 +3,7 @@
 #ifndef GIEM_MODEL_ANOMALY_H
 #define GIEM_MODEL_ANOMALY_H
 
-#include "model/grid.h"
+#include "model/ground.h"
 #include "support/team.h"
 
 /* A cut cell (faces.h) has the resistivity (1 - tilt) / sigma on its low face along an axis, and (1 + tilt) / sigma on
@@ -42,6 +42,7 @@ struct giem_anomaly {
     struct giem_grid grid;
     struct giem_layers layers;    /* the background that the cells differ from: the grid's host, where it has one */
     struct giem_layers described; /* the case's own, which is the one that results speak of */
+    struct giem_ground ground;    /* on the corners of the cells */
     double period;
     giem_complex *background; /* [z][axis] */
     struct giem_range rows;
@@ -66,6 +67,12 @@ static inline size_t giem_unknowns(const struct giem_anomaly *anomaly)
 
 /* The memory of so many active cells. */
 static inline double giem_anomaly_bytes(double cells) { return cells * sizeof(struct giem_cell); }
+
+/* A layer of cells is kept active, where the fields in all its cells are wanted, by a host that is this much of it. */
+#define GIEM_KEEPS_ACTIVE (1 - 1e-6)
+
+/* Whether the cell is active for more than that reason. */
+bool giem_differs_from_host(const struct giem_anomaly *anomaly, const struct giem_cell *cell);
 
 /* NULL where the cell is background, or on another rank. */
 const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k);

@@ -17,7 +17,6 @@ void giem_body_orient(struct giem_body *body, double strike, double dip)
         body->bounds.low[axis] = body->centre[axis] - reach;
         body->bounds.high[axis] = body->centre[axis] + reach;
     }
-    body->bounds.low[2] = fmax(body->bounds.low[2], 0);
 }
 
 void giem_body_enclose(struct giem_body *body)
@@ -36,6 +35,12 @@ bool giem_body_is_oblique(const struct giem_body *body, size_t axis)
     for (size_t own = 0; own < 3; own++)
         if (fabs(body->axes[own][axis]) > 1 - 1e-15) return false;
     return true;
+}
+
+bool giem_body_is_layer(const struct giem_body *body)
+{
+    const struct giem_box *box = &body->bounds;
+    return box->low[0] == -HUGE_VAL && box->high[0] == HUGE_VAL && box->low[1] == -HUGE_VAL && box->high[1] == HUGE_VAL;
 }
 
 bool giem_body_follows_axes(const struct giem_body *body)

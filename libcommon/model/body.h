@@ -55,6 +55,8 @@ double giem_body_clearance(const struct giem_body *body, const double point[3]);
 /* Whether the body has faces that are not square to this axis or parallel to it. */
 bool giem_body_is_oblique(const struct giem_body *body, size_t axis);
 
+/* Whether it has no end on any side. */
+bool giem_body_is_layer(const struct giem_body *body);
 /* Whether every face is square to an axis. A prism's faces may be so and still lie inside its bounds. */
 bool giem_body_follows_axes(const struct giem_body *body);
 

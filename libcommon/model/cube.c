@@ -8,26 +8,23 @@ void giem_cube_free(struct giem_cube *cube)
     free(cube->conductivity);
 }
 
-double giem_cube_drop_air(struct giem_cube *cube, size_t *relief)
+double giem_cube_drop_air(struct giem_cube *cube)
 {
     const size_t columns = cube->cells[0] * cube->cells[1], nz = cube->cells[2];
     size_t air = nz - 1;
     for (size_t n = 0; n < columns * nz; n++)
         if (cube->conductivity[n] > GIEM_AIR) air = giem_min(air, n % nz);
-    const double surface = cube->edge[2][air];
     cube->cells[2] = nz - air;
-    for (size_t k = air; k <= nz; k++) cube->edge[2][k - air] = cube->edge[2][k] - surface;
-    *relief = 0;
-    for (size_t column = 0; column < columns; column++) {
-        bool open = true;
-        for (size_t k = air; k < nz; k++) {
-            const double sigma = cube->conductivity[column * nz + k];
-            cube->conductivity[column * (nz - air) + k - air] = sigma;
-            open = open && sigma <= GIEM_AIR;
-            *relief += open || sigma <= 0;
-        }
-    }
-    return surface;
+    for (size_t k = air; k <= nz; k++) cube->edge[2][k - air] = cube->edge[2][k];
+    for (size_t column = 0; column < columns; column++)
+        for (size_t k = air; k < nz; k++)
+            cube->conductivity[column * (nz - air) + k - air] = cube->conductivity[column * nz + k];
+    return cube->edge[2][0];
+}
+
+void giem_cube_lower(struct giem_cube *cube, double metres)
+{
+    for (size_t k = 0; k <= cube->cells[2]; k++) cube->edge[2][k] += metres;
 }
 
 static bool is_outermost(const struct giem_cube *cube, size_t i, size_t j)

@@ -23,9 +23,9 @@ static inline double *giem_cube_at(const struct giem_cube *cube, size_t i, size_
 
 void giem_cube_free(struct giem_cube *cube);
 
-/* Drops the whole layers of air on top and puts the surface at z = 0. Returns the z that it had.
- * `relief` receives the number of air cells that are left. */
-double giem_cube_drop_air(struct giem_cube *cube, size_t *relief);
+/* Drops the whole layers of air on top. Returns the z of the highest rock. */
+double giem_cube_drop_air(struct giem_cube *cube);
+void giem_cube_lower(struct giem_cube *cube, double metres);
 
 /* In each layer, the conductivity that most of the outermost cells have. */
 struct giem_layers giem_cube_layers(const struct giem_cube *cube);

@@ -8,6 +8,16 @@ void giem_earth_free(struct giem_earth *earth)
     free(earth->body);
     giem_layers_free(&earth->layers);
     giem_cube_free(&earth->cube);
+    giem_ground_free(&earth->ground);
+}
+
+static void include_relief(struct giem_box *box, const struct giem_ground *ground)
+{
+    if (!giem_has_relief(ground)) return;
+    for (size_t axis = 0; axis < 3; axis++) {
+        giem_box_include_finite(box, axis, ground->relief.low[axis]);
+        giem_box_include_finite(box, axis, ground->relief.high[axis]);
+    }
 }
 
 struct giem_box giem_earth_bounds(const struct giem_earth *earth)
@@ -17,12 +27,20 @@ struct giem_box giem_earth_bounds(const struct giem_earth *earth)
         giem_box_include(&box, earth->body[b].bounds.low);
         giem_box_include(&box, earth->body[b].bounds.high);
     }
+    include_relief(&box, &earth->ground);
+    /* Only a hill on a plain has an end. Otherwise rock stands in the air, or sea in the rock, right up to the walls.
+     */
+    for (size_t axis = 0; axis < 2 && giem_has_relief(&earth->ground); axis++) {
+        if (earth->ground.has_sea || !earth->ground.level_rim[axis][0]) box.low[axis] = -HUGE_VAL;
+        if (earth->ground.has_sea || !earth->ground.level_rim[axis][1]) box.high[axis] = HUGE_VAL;
+    }
     return box;
 }
 
 struct giem_box giem_earth_faces(const struct giem_earth *earth)
 {
     struct giem_box box = giem_earth_has_cube(earth) ? giem_cube_faces(&earth->cube) : giem_empty_box();
+    include_relief(&box, &earth->ground);
     for (size_t b = 0; b < earth->bodies; b++)
         for (size_t axis = 0; axis < 3; axis++) {
             giem_box_include_finite(&box, axis, earth->body[b].bounds.low[axis]);
@@ -36,7 +54,10 @@ bool giem_earth_has_cube(const struct giem_earth *earth)
     return earth->cube.conductivity && earth->cube.anomaly.low[0] < earth->cube.anomaly.high[0];
 }
 
-bool giem_earth_is_empty(const struct giem_earth *earth) { return earth->bodies == 0 && !giem_earth_has_cube(earth); }
+bool giem_earth_is_empty(const struct giem_earth *earth)
+{
+    return earth->bodies == 0 && !giem_earth_has_cube(earth) && !giem_has_relief(&earth->ground);
+}
 
 bool giem_earth_has_oblique_body(const struct giem_earth *earth)
 {
@@ -67,7 +88,7 @@ double giem_least_skin_depth(const struct giem_earth *earth, double top, double 
 
 bool giem_earth_is_dispersive(const struct giem_earth *earth)
 {
-    bool dispersive = false;
+    bool dispersive = giem_is_dispersive(&earth->ground.sea);
     for (size_t b = 0; b < earth->bodies; b++) dispersive = dispersive || giem_is_dispersive(&earth->body[b].material);
     for (size_t l = 0; l < earth->layers.count; l++)
         dispersive = dispersive || giem_is_dispersive(&earth->layers.material[l]);

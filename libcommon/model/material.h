@@ -15,7 +15,7 @@ struct giem_material {
 /* From the surface down; the last is the half-space. Conductivity along x equals that along y. */
 struct giem_layers {
     size_t count;
-    double *top; /* m; top[0] is 0 */
+    double *top; /* m; top[0] is the surface, which is 0 in a case's background */
     struct giem_material *material;
 };
 

@@ -124,7 +124,72 @@ static void paint(const struct giem_raster *raster, const struct giem_body *body
 bool giem_raster_has_tilts(const struct giem_raster *raster)
 {
     return raster->grid->method == GIEM_BY_MODES && raster->grid->basis == &giem_linear_basis && !raster->rough &&
-           giem_earth_has_oblique_body(raster->earth);
+           (giem_earth_has_oblique_body(raster->earth) || giem_has_relief(&raster->earth->ground));
+}
+
+/* On each face the rock and what covers it conduct side by side. */
+static void cut_at_ground(const struct giem_shares *rock, const giem_complex fluid[3], giem_complex sigma[3],
+                          giem_complex tilt[3])
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double *share = rock->of[axis];
+
+        if (share[0] == 1 && share[1] == 1) continue;
+        const giem_complex low = share[0] * sigma[axis] / (1 - tilt[axis]) + (1 - share[0]) * fluid[axis];
+        const giem_complex high = share[1] * sigma[axis] / (1 + tilt[axis]) + (1 - share[1]) * fluid[axis];
+        sigma[axis] = low == high ? low : 2 * low * high / (low + high);
+        tilt[axis] = (low - high) / (low + high);
+    }
+}
+
+static struct giem_roof roof_over(const struct giem_raster *raster, size_t i, size_t j)
+{
+    const struct giem_ground *ground = &raster->earth->ground;
+    const struct giem_grid *grid = raster->grid;
+    if (raster->rough || ground->stepped) {
+        const double depth =
+            giem_ground_at(ground, (const double[2]){giem_centre(grid, 0, i), giem_centre(grid, 1, j)});
+        return (struct giem_roof){{{depth, depth}, {depth, depth}}};
+    }
+    struct giem_roof roof;
+    for (size_t east = 0; east < 2; east++)
+        for (size_t north = 0; north < 2; north++)
+            roof.depth[east][north] = giem_ground_at_corner(ground, grid, i + north, j + east);
+    return roof;
+}
+
+/* No current crosses a step, but in a wide and thin cell it turns aside only just before it. With the usual form of the
+ * resistivity that would make the current ring in the cells behind. The least tilt lumps it onto the faces instead. */
+static void lump_at_steps(const struct giem_raster *raster, const size_t cell[3], giem_complex tilt[3])
+{
+    const double least_tilt = 1e-12;
+    for (size_t axis = 0; axis < 2; axis++)
+        for (size_t side = 0; side < 2; side++)
+            if (tilt[axis] == 0 && giem_is_step(&raster->earth->ground, raster->grid, cell, axis, side))
+                tilt[axis] = least_tilt;
+}
+
+/* Until now the rock has filled every cell. */
+static void cut_row_at_ground(const struct giem_raster *raster, size_t row, giem_complex *sigma, giem_complex *tilt)
+{
+    const struct giem_grid *grid = raster->grid;
+    const size_t nz = grid->cells[2];
+#pragma omp parallel for
+    for (size_t i = 0; i < grid->cells[0]; i++) {
+        const struct giem_roof roof = roof_over(raster, i, row);
+        for (size_t k = 0; k < nz; k++) {
+            const struct giem_material material = giem_fluid_at(&raster->earth->ground, giem_centre(grid, 2, k));
+            const struct giem_shares rock = giem_rock_shares(&roof, grid->edge[2][k], grid->edge[2][k + 1]);
+            giem_complex fluid[3], unwanted[3] = {0, 0, 0};
+            giem_conductivity(&material, raster->period, fluid);
+
+            cut_at_ground(&rock, fluid, &sigma[3 * (i * nz + k)], tilt ? &tilt[3 * (i * nz + k)] : unwanted);
+            /* The other side of a step is the host. */
+            const bool leads =
+                (rock.of[2][1] > 0) != giem_is_under_sea_level(&raster->earth->ground, giem_centre(grid, 2, k));
+            if (tilt && leads) lump_at_steps(raster, (const size_t[3]){i, row, k}, &tilt[3 * (i * nz + k)]);
+        }
+    }
 }
 
 void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma, giem_complex *tilt)
@@ -148,6 +213,7 @@ void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex 
         else average(&cell, &sigma[3 * n]);
         if (tilt) memcpy(&tilt[3 * n], own_tilt, sizeof own_tilt);
     }
+    if (giem_has_ground(&raster->earth->ground)) cut_row_at_ground(raster, row, sigma, tilt);
     free(background);
     free(painted.links);
     free(painted.first);

@@ -17,6 +17,7 @@ void giem_sources_free(struct giem_sources *sources)
     for (size_t s = 0; s < sources->count; s++) {
         free(sources->source[s].name);
         free(sources->source[s].point);
+        free(sources->source[s].ground);
     }
     free(sources->source);
 }
@@ -35,6 +36,7 @@ void giem_sites_free(struct giem_sites *sites)
     for (size_t s = 0; s < sites->count; s++) free(sites->name[s]);
     free(sites->name);
     free(sites->point);
+    free(sites->ground);
 }
 
 double giem_distance(const double a[3], const double b[3])
@@ -93,10 +95,24 @@ struct giem_box giem_source_box(const struct giem_source *source)
     return box;
 }
 
-bool giem_slopes_in_air(const struct giem_source *source)
+bool giem_is_grounded(const struct giem_source *source)
+{
+    if (source->type != GIEM_WIRE) return source->type == GIEM_ELECTRIC_DIPOLE;
+    return giem_distance(source->point[0], source->point[source->points - 1]) > 0;
+}
+
+bool giem_is_level(const struct giem_source *source)
 {
     for (size_t p = 1; p < source->points; p++)
-        if (source->point[p][2] != source->point[p - 1][2] && fmin(source->point[p][2], source->point[p - 1][2]) < 0)
+        if (source->point[p][2] != source->point[0][2]) return false;
+    return true;
+}
+
+bool giem_slopes_in_air(const struct giem_source *source, double surface)
+{
+    for (size_t p = 1; p < source->points; p++)
+        if (source->point[p][2] != source->point[p - 1][2] &&
+            fmin(source->point[p][2], source->point[p - 1][2]) < surface)
             return true;
     return false;
 }

@@ -13,7 +13,8 @@ struct giem_source {
     double strength[3];
     size_t points; /* none for a plane wave, one for a dipole, the vertices of a wire */
     double (*point)[3];
-    size_t line; /* in the case, or 0 */
+    double *ground; /* its depth at each point; NULL where the case has no topography */
+    size_t line;    /* in the case, or 0 */
 };
 
 struct giem_sources {
@@ -30,6 +31,7 @@ struct giem_sites {
     size_t count;
     char **name;
     double (*point)[3];
+    double *ground;   /* as a source's */
     double origin[2]; /* latitude and longitude of x = y = 0, degrees */
     struct giem_lattice lattice;
     size_t base; /* one more than the site whose horizontal H the tippers take; 0 for each site's own */
@@ -56,8 +58,12 @@ double giem_source_distance(const struct giem_source *source, const double point
 bool giem_source_meets(const struct giem_source *source, const struct giem_box *box);
 struct giem_box giem_source_box(const struct giem_source *source);
 
+/* Whether it drives a current into the earth, as an electric dipole and an open wire do. */
+bool giem_is_grounded(const struct giem_source *source);
+bool giem_is_level(const struct giem_source *source);
+
 /* Whether a wire rises or falls through the air, where its charges' fields cancel beyond what can be computed. */
-bool giem_slopes_in_air(const struct giem_source *source);
+bool giem_slopes_in_air(const struct giem_source *source, double surface);
 
 /* Transverse Mercator on WGS 84, with unit scale on the origin's meridian. Degrees; position is north, east. */
 void giem_project(const double origin[2], const double geographic[2], double position[2]);

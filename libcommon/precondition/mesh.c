@@ -46,7 +46,8 @@ enum giem_boundary giem_boundary_at(const struct giem_grid *grid, const uint32_t
 {
     const size_t axis = side / 2;
     const bool outermost = index[axis] == (side % 2 ? grid->cells[axis] : 1);
-    if (axis == 2) return outermost && side % 2 == 0 && grid->edge[2][0] == 0 ? GIEM_OPEN_AIR : GIEM_MORE_EARTH;
+    const double surface = grid->host.count ? grid->host.top[0] : 0;
+    if (axis == 2) return outermost && side % 2 == 0 && grid->edge[2][0] == surface ? GIEM_OPEN_AIR : GIEM_MORE_EARTH;
     if (grid->uniform[axis]) return GIEM_SAME_CELL;
     return outermost && giem_reaches_wall(grid, axis, side % 2) ? GIEM_WALL : GIEM_MORE_EARTH;
 }

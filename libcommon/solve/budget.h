@@ -10,6 +10,7 @@ struct giem_workload {
     struct giem_settings settings;
     double active, contrast; /* the active cells of all ranks */
     size_t sources, ranks, threads;
+    bool has_relief;
     double preconditioner_bytes; /* where known, else 0 */
 };
 

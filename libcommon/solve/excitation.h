@@ -5,7 +5,7 @@
 #include "model/anomaly.h"
 #include "model/survey.h"
 
-/* Writes field[source][cell][function]. No source may touch an active cell. */
+/* Writes field[source][cell][function]. It is not for embedded sources (embedded.h). */
 void giem_excite(const struct giem_anomaly *anomaly, const struct giem_source *sources, size_t count,
                  giem_complex *field);
 

@@ -3,8 +3,8 @@
 #include "operator/kernel.h"
 #include "precondition/schwarz.h"
 #include "solve/budget.h"
+#include "solve/embedded.h"
 #include "solve/excitation.h"
-#include "solve/split.h"
 #include "support/linear.h"
 #include "support/memory.h"
 
@@ -12,6 +12,8 @@
 #define DOUBLE_ROUNDING 1e-15
 #define SPREAD_BY_MODES 10.0
 #define SINGLE_ROUNDING 1e-7
+/* That the solver sets itself. */
+#define LEAST_TOLERANCE 1e-10
 
 struct giem_solver {
     struct giem_problem problem;
@@ -23,6 +25,7 @@ struct giem_solver {
     void *search, *exact; /* its plans; the second only beside a first in single precision */
     struct giem_block_solution *block;
     size_t block_size, preconditionings;
+    double tolerance; /* of the block */
     double precondition_seconds;
 };
 
@@ -61,6 +64,7 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
                  .settings = problem->settings,
                  .active = (double)anomaly->total,
                  .contrast = giem_contrast(anomaly),
+                 .has_relief = giem_has_relief(&anomaly->ground),
                  .sources = problem->sources,
                  .ranks = giem_ranks(),
                  .threads = (size_t)giem_team_max((double)giem_threads())},
@@ -170,7 +174,7 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
         .precondition = s->schwarz ? precondition : NULL,
         .rounding = rounding_of(s),
         .single = s->budget.single,
-        .tolerance = s->problem.settings.tolerance,
+        .tolerance = s->tolerance,
         .most_products = most - giem_min(most, s->block->history.iterations),
         .most_steps = s->budget.steps,
         .report = record,
@@ -179,36 +183,62 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
     return giem_gmres(&gmres, b, (struct giem_vectors){s->block->field, b.count, b.length}, guessed);
 }
 
-/* r sqrt(V) G j = T u, with u = sqrt(V) j / (2 r); and weights of 1 make the product -T u. */
-static void set_split_side(const struct giem_solver *s, const struct giem_source *source, giem_complex *b)
+/* r sqrt(V) G j = T u, with u = sqrt(V) j / (2 r); and weights of 1 make the product -T u. Returns how much better than
+ * the host the source's cells conduct. */
+static double set_embedded_side(const struct giem_solver *s, const struct giem_source *source, giem_complex *b)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
-    giem_complex *u = GIEM_NEW(giem_complex, 3 * unknowns), *ones = u + unknowns, *product = ones + unknowns;
-    giem_split_field(anomaly, source, b, u);
+    giem_complex *u = GIEM_NEW(giem_complex, 2 * unknowns), *ones = u + unknowns;
+    double squared_contrast = 1;
+    giem_embed_source(anomaly, source, u);
     for (size_t i = 0; i < unknowns; i++) {
-        const giem_complex outside = anomaly->background[3 * (size_t)anomaly->cell[i / functions].index[2] + i % 3];
-        u[i] *= s->equation.source_scale[i] / (2 * creal(outside));
+        const struct giem_cell *cell = &anomaly->cell[i / functions];
+        const giem_complex *host = &anomaly->background[3 * (size_t)cell->index[2]];
+        if (u[i] != 0) squared_contrast = fmax(squared_contrast, giem_squared_contrast(cell->sigma, host));
+        u[i] *= -s->equation.source_scale[i] / (2 * creal(host[i % 3]));
         ones[i] = 1;
     }
-    s->type->apply(s->exact ? s->exact : s->search, (struct giem_weights){ones, NULL}, u, product, 1);
-    for (size_t i = 0; i < unknowns; i++) b[i] = s->equation.source_scale[i] * b[i] - product[i];
+    s->type->apply(s->exact ? s->exact : s->search, (struct giem_weights){ones, NULL}, u, b, 1);
     free(u);
+    return sqrt(giem_team_max(squared_contrast));
 }
 
-static void set_right_side(const struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
+/* Returns the tolerance. An embedded electrode's field in the host is larger than the true one by the contrast of its
+ * cells, so the residual must fall by that much more. */
+static double set_right_side(const struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly);
+    double contrast = 1;
     for (size_t first = 0; first < block->count;) {
         size_t end = first;
-        while (end < block->count && !giem_is_split(&anomaly->grid, &anomaly->described, &block->sources[end])) end++;
+        while (end < block->count && !giem_is_embedded(anomaly, &block->sources[end])) end++;
         giem_excite(anomaly, block->sources + first, end - first, b + first * unknowns);
         for (size_t j = first; j < end; j++)
             for (size_t i = 0; i < unknowns; i++) b[j * unknowns + i] *= s->equation.source_scale[i];
-        if (end < block->count) set_split_side(s, &block->sources[end], b + end * unknowns);
+        if (end < block->count) {
+            const double own = set_embedded_side(s, &block->sources[end], b + end * unknowns);
+            if (giem_is_grounded(&block->sources[end])) contrast = fmax(contrast, own);
+        }
         first = end + 1;
     }
+    const double asked = s->problem.settings.tolerance;
+    return fmax(asked / contrast, fmin(asked, LEAST_TOLERANCE));
+}
+
+/* Returns whether any source has a guess other than 0. */
+static bool make_guess(const struct giem_solver *s, const struct giem_block_solution *block)
+{
+    const struct giem_anomaly *anomaly = s->problem.anomaly;
+    bool any = false;
+    giem_clear(block->field, block->count * giem_unknowns(anomaly));
+    for (size_t j = 0; j < block->count; j++) {
+        if (!giem_is_embedded(anomaly, &block->sources[j])) continue;
+        giem_guess_for_source(anomaly, &block->sources[j], block->field + j * giem_unknowns(anomaly));
+        any = true;
+    }
+    return any;
 }
 
 enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_block_solution *block)
@@ -217,10 +247,10 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_bloc
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
     const struct giem_vectors b = {GIEM_NEW(giem_complex, block->count * unknowns), block->count, unknowns};
     s->block = block;
-    set_right_side(s, block, b.data);
-    if (block->guessed) rescale(s, false);
-    else giem_clear(block->field, block->count * unknowns);
-    enum giem_gmres_status status = run_gmres(s, b, block->guessed);
+    s->tolerance = set_right_side(s, block, b.data);
+    const bool guessed = block->guessed || make_guess(s, block);
+    if (guessed) rescale(s, false);
+    enum giem_gmres_status status = run_gmres(s, b, guessed);
     if (status == GIEM_STALLED && s->budget.single) {
         giem_detail("single precision has stalled; going on in double");
         s->work.settings.single = GIEM_NO;

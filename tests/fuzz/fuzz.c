@@ -5,6 +5,8 @@
 #include "formats/foreign/listing.h"
 #include "formats/foreign/models.h"
 #include "formats/foreign/modem_data.h"
+#include "formats/terrain/terrain.h"
+#include "model/columns.h"
 #include "model/raster.h"
 #include "support/memory.h"
 
@@ -32,19 +34,32 @@ static void read_listing(const char *path, bool template)
         giem_fill_modem_template(stdout, path, &mt, &(struct giem_convention){.noise = 0.1});
     }
     giem_names_free(&listing.names);
+    free(listing.altitude);
     giem_mt_free(&mt);
 }
 
 static void take_apart(struct giem_cube cube)
 {
-    size_t relief = 0;
-    giem_cube_drop_air(&cube, &relief);
-    if (relief == 0) {
+    giem_cube_drop_air(&cube);
+    if (giem_inspect_columns(&cube).holes == 0) {
+        struct giem_ground ground = {0};
+        giem_recognise_sea(&cube, &ground);
+        giem_take_ground(&cube, &ground);
+        giem_ground_free(&ground);
         struct giem_layers layers = giem_cube_layers(&cube);
         giem_cube_subtract(&cube, &layers, true);
         giem_layers_free(&layers);
     }
     giem_cube_free(&cube);
+}
+
+static void read_terrain(const char *path)
+{
+    const double origin[2] = {45, 10}, site[3] = {0, 0, 0};
+    struct giem_ground ground = giem_read_terrain(
+        &(struct giem_terrain_request){.path = path, .origin = origin, .point = site, .points = 1, .sites = 1});
+    giem_ground_measure(&ground);
+    giem_ground_free(&ground);
 }
 
 static void read_with(const char *reader, const char *path)
@@ -53,6 +68,7 @@ static void read_with(const char *reader, const char *path)
     const struct giem_grid grid = {.cells = {2, 2, 2}, .edge = {z, z, z}};
     if (strcmp(reader, "case") == 0) read_case(path);
     else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, GIEM_NOWHERE));
+    else if (strcmp(reader, "terrain") == 0) read_terrain(path);
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
     else read_listing(path, strcmp(reader, "modem-data") == 0);
@@ -68,7 +84,7 @@ static void go_on(int status) { longjmp(next_input, status); }
 
 int main(int argc, char **argv)
 {
-    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format FILE");
+    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain FILE");
 #ifdef __AFL_LOOP
     /* A process for each input would be a hundred times slower. What refusals leave allocated goes with the loop. */
     giem_report_in_team(0, go_on);

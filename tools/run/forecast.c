@@ -119,6 +119,7 @@ static struct giem_workload workload_of(const struct giem_plan *plan, const stru
 {
     struct giem_workload work = {.grid = grid,
                                  .settings = plan->job->settings,
+                                 .has_relief = giem_has_relief(&plan->job->earth.ground),
                                  .sources = plan->job->sources.count,
                                  .ranks = run->ranks,
                                  .threads = run->threads};

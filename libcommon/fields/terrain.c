@@ -1,0 +1,287 @@
+#include "fields/terrain.h"
+
+#include <string.h>
+
+#include "fields/depths.h"
+#include "fields/fit.h"
+#include "layered/normal.h"
+#include "support/memory.h"
+
+/* Above the grid, each level is this much further from the last than that was from the one before. */
+#define LADDER_GROWTH 1.15
+
+/* Levels to extrapolate from are at least this part of the way from the first to the site apart. */
+#define LEAST_GAP 0.5
+#define ON_LEVEL 1e-3
+/* Where the sea conducts this many times better than the rock, the rock tells better how much current crosses the
+ * floor. */
+#define FAR_BETTER_SEA 10.0
+
+enum { MOST_LEVELS = 4 };
+
+/* The depths at which the anomalous field is taken, ascending: a ladder in the air, and then the grid's edges. */
+struct levels {
+    size_t count, first_edge;
+    double *depth;
+};
+
+/* The levels that one site's field is interpolated from. */
+struct ladder {
+    size_t count;
+    double depth[MOST_LEVELS], weight[MOST_LEVELS];
+};
+
+static struct levels levels_for(const struct giem_anomaly *anomaly, double highest)
+{
+    const struct giem_grid *grid = &anomaly->grid;
+    const double base = fmin(grid->edge[2][0], giem_surface(&anomaly->ground));
+    struct levels levels = {0};
+    double depth = base, step = giem_thickness(grid, 0);
+    for (size_t beyond = 0; beyond <= MOST_LEVELS; beyond += depth < highest) {
+        if (depth < grid->edge[2][0]) {
+            levels.depth = giem_grow(levels.depth, levels.count, sizeof depth);
+            levels.depth[levels.count++] = depth;
+        }
+        depth -= step;
+        step *= LADDER_GROWTH;
+    }
+    levels.first_edge = levels.count;
+    for (size_t k = 0; k <= grid->cells[2]; k++) {
+        levels.depth = giem_grow(levels.depth, levels.count, sizeof depth);
+        levels.depth[levels.count++] = grid->edge[2][k];
+    }
+    giem_sort_unique(levels.depth, levels.count, 0);
+    return levels;
+}
+
+static void set_weights(struct ladder *ladder, double depth)
+{
+    for (size_t i = 0; i < ladder->count; i++) {
+        ladder->weight[i] = 1;
+        for (size_t j = 0; j < ladder->count; j++)
+            if (j != i) ladder->weight[i] *= (depth - ladder->depth[j]) / (ladder->depth[i] - ladder->depth[j]);
+    }
+}
+
+/* Upward or downward from a level that is clear of the cut cells. Unless the site is on it, that level is passed over,
+ * because the cells' steps still show there. Levels that were too close together would magnify their errors. */
+static struct ladder ladder_from(const struct levels *levels, size_t clear, bool upward, double depth)
+{
+    const size_t first = upward ? clear - 1 : giem_min(clear + 1, levels->count - 1);
+    const double gap = LEAST_GAP * fabs(levels->depth[first] - depth);
+    if (fabs(levels->depth[clear] - depth) <= ON_LEVEL * gap) return (struct ladder){1, {levels->depth[clear]}, {0}};
+    struct ladder ladder = {1, {levels->depth[first]}, {0}};
+    for (size_t n = first; n < levels->count && ladder.count < MOST_LEVELS; n = upward ? n - 1 : n + 1)
+        if (fabs(levels->depth[n] - ladder.depth[ladder.count - 1]) >= gap)
+            ladder.depth[ladder.count++] = levels->depth[n];
+    return ladder;
+}
+
+static struct ladder ladder_around(const struct levels *levels, size_t last, size_t count)
+{
+    struct ladder ladder = {.count = count};
+    for (size_t i = 0; i < count; i++) ladder.depth[i] = levels->depth[last - i];
+    return ladder;
+}
+
+static struct ladder ladder_for(const struct giem_anomaly *anomaly, const struct levels *levels,
+                                const struct giem_stand *stand)
+{
+    const struct giem_grid *grid = &anomaly->grid;
+    const double depth = stand->point[2], rounding = 1e-7 * giem_narrowest(grid, 2);
+    const struct giem_roof roof =
+        giem_roof_of(&anomaly->ground, giem_cell_at(grid, 0, stand->point[0]), giem_cell_at(grid, 1, stand->point[1]));
+    double highest = anomaly->ground.has_sea && stand->medium != GIEM_IN_SEA ? anomaly->ground.sea_level : HUGE_VAL,
+           lowest = -HUGE_VAL;
+    for (size_t corner = 0; corner < 4; corner++) {
+        highest = fmin(highest, roof.depth[corner / 2][corner % 2]);
+        lowest = fmax(lowest, roof.depth[corner / 2][corner % 2]);
+    }
+    /* The last level above the column's ground, and the first beneath the site. */
+    const size_t clear = giem_count_below(levels->depth + 1, levels->count - 1, highest + rounding);
+    const size_t beneath = giem_count_below(levels->depth, levels->count - 1, depth);
+    struct ladder ladder = ladder_around(levels, beneath, 2);
+    if (stand->on_ground && stand->medium == GIEM_IN_SEA && giem_sea_leads(anomaly, giem_cell_at(grid, 2, depth)))
+        ladder =
+            ladder_from(levels, giem_count_below(levels->depth, levels->count - 1, lowest - rounding), false, depth);
+    else if (stand->medium == GIEM_IN_AIR && beneath <= clear)
+        ladder = ladder_around(levels, giem_min(beneath + 1, clear), MOST_LEVELS);
+    else if (stand->medium == GIEM_IN_AIR || stand->on_ground) ladder = ladder_from(levels, clear, true, depth);
+    set_weights(&ladder, depth);
+    return ladder;
+}
+
+static giem_complex vertical_conductivity(const struct giem_anomaly *anomaly, double depth)
+{
+    struct giem_stack stack = giem_stack_cut(&anomaly->layers, anomaly->period, &depth, 1);
+    const giem_complex sigma = stack.vertical[giem_stack_edge(&stack, depth)];
+    giem_stack_free(&stack);
+    return sigma;
+}
+
+/* The sites that are on or near the relief, or in the air. Their fields are [source][site][GIEM_FIELDS]. */
+struct near_sites {
+    const struct giem_earth *shapes;
+    const struct giem_solved *solved;
+    size_t count;
+    struct giem_stand *stand;
+    double (*point)[3];
+    giem_complex *total;
+};
+
+/* Each rank adds its own part. */
+static void add_anomalous(const struct near_sites *near)
+{
+    const struct giem_anomaly *anomaly = near->solved->scattering.anomaly;
+    const size_t sources = near->solved->scattering.sources;
+    double highest = anomaly->grid.edge[2][0], (*points)[3] = giem_allocate(MOST_LEVELS * near->count, sizeof *points);
+    for (size_t n = 0; n < near->count; n++) highest = fmin(highest, near->stand[n].point[2]);
+    const struct levels levels = levels_for(anomaly, highest);
+    struct ladder *ladder = GIEM_NEW(struct ladder, near->count);
+    size_t count = 0;
+    for (size_t n = 0; n < near->count; n++) {
+        ladder[n] = ladder_for(anomaly, &levels, &near->stand[n]);
+        for (size_t i = 0; i < ladder[n].count; i++)
+            memcpy(points[count++], (const double[3]){near->point[n][0], near->point[n][1], ladder[n].depth[i]},
+                   sizeof *points);
+    }
+    giem_complex *fields = GIEM_NEW(giem_complex, count * sources * GIEM_FIELDS), *next = fields;
+    giem_fields_at_depths(&near->solved->scattering, points[0], count, fields);
+    for (size_t n = 0; n < near->count; n++)
+        for (size_t i = 0; i < ladder[n].count; i++) {
+            const bool in_air = near->stand[n].medium == GIEM_IN_AIR;
+            const giem_complex sigma = vertical_conductivity(anomaly, in_air ? nextafter(ladder[n].depth[i], -HUGE_VAL)
+                                                                             : near->stand[n].point[2]);
+            for (size_t s = 0; s < sources; s++, next += GIEM_FIELDS) {
+                next[GIEM_EZ] /= sigma;
+                for (size_t f = 0; f < GIEM_FIELDS; f++)
+                    near->total[(s * near->count + n) * GIEM_FIELDS + f] += ladder[n].weight[i] * next[f];
+            }
+        }
+    void *const arrays[] = {points, levels.depth, ladder, fields};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+static bool is_on_body(const struct giem_earth *shapes, const double point[3], double thickness)
+{
+    for (size_t b = 0; b < shapes->bodies; b++)
+        if (giem_body_holds(&shapes->body[b], (const double[3]){point[0], point[1], point[2] + thickness})) return true;
+    return false;
+}
+
+/* The current across the seafloor is a small part of that along it, and the fit's error would drown it. So the part of
+ * E that is square to the floor is taken from the rock, where it is large. `integral` has E on the rock's side. */
+static void match_seafloor(const struct near_sites *near, size_t n, const giem_complex *integral)
+{
+    const struct giem_anomaly *anomaly = near->solved->scattering.anomaly;
+    const struct giem_stand *stand = &near->stand[n];
+    if (!stand->on_ground || stand->medium != GIEM_IN_SEA) return;
+    const size_t layer = giem_cell_at(&anomaly->grid, 2, stand->point[2]);
+    const giem_complex *rock = &anomaly->background[3 * layer];
+    const double sea = anomaly->ground.sea.conductivity[0];
+    if (sea < FAR_BETTER_SEA * cabs(rock[0]) ||
+        is_on_body(near->shapes, stand->point, giem_thickness(&anomaly->grid, layer)))
+        return;
+    double normal[3];
+    giem_ground_normal(anomaly, stand->point, normal);
+    for (size_t s = 0; s < near->solved->scattering.sources; s++) {
+        const size_t at = (s * near->count + n) * GIEM_FIELDS;
+        giem_complex excess = 0;
+        for (size_t axis = 0; axis < 3; axis++)
+            excess += normal[axis] * (near->total[at + axis] - rock[axis] / sea * integral[at + axis]);
+        for (size_t axis = 0; axis < 3; axis++) near->total[at + axis] -= normal[axis] * excess;
+    }
+}
+
+static void compute_near(const struct near_sites *near)
+{
+    const size_t sources = near->solved->scattering.sources;
+    const struct giem_range own = giem_own_share(near->count);
+    for (size_t s = 0; s < sources; s++)
+        giem_incident_fields(near->solved, s, (const double *)(near->point + own.first), own.count,
+                             near->total + (s * near->count + own.first) * GIEM_FIELDS);
+    add_anomalous(near);
+    const size_t values = sources * near->count * GIEM_FIELDS;
+    giem_complex *integral = giem_duplicate(near->total, values, sizeof *integral);
+    const struct giem_scattering *scattering = &near->solved->scattering;
+    giem_fit_fields(scattering->anomaly,
+                    &(struct giem_fitting){near->stand, near->count, sources, scattering->field, near->total});
+    giem_team_sum((double *)near->total, 2 * values);
+    giem_team_sum((double *)integral, 2 * values);
+    for (size_t n = 0; n < near->count; n++) match_seafloor(near, n, integral);
+    free(integral);
+}
+
+static bool is_near_relief(const struct giem_anomaly *anomaly, const struct giem_stand *stand)
+{
+    const struct giem_ground *ground = &anomaly->ground;
+    if (!giem_has_relief(ground)) return false;
+    if (stand->medium == GIEM_IN_AIR || stand->on_ground) return true;
+    if (stand->point[2] < ground->top || stand->point[2] >= ground->bottom) return false;
+    /* Off the ground, only the better conductor's cells are active. */
+    return (stand->medium == GIEM_IN_SEA) == giem_sea_leads(anomaly, giem_cell_at(&anomaly->grid, 2, stand->point[2]));
+}
+
+/* The level is that of the ground at a source's first point. For a plane wave it is z = 0, without a sea. */
+static void set_normal_fields(const struct giem_anomaly *anomaly, const struct giem_source *source,
+                              const struct giem_sites *sites, giem_complex *normal)
+{
+    const bool plane = source->type == GIEM_PLANE_WAVE;
+    const double level = plane ? 0 : source->ground[0];
+    struct giem_layers layers =
+        plane ? giem_layers_copy(&anomaly->described) : giem_level_layers(&anomaly->described, &anomaly->ground, level);
+    struct giem_source levelled = *source;
+    levelled.point = giem_duplicate(source->point, source->points, sizeof *source->point);
+    for (size_t p = 0; p < source->points; p++)
+        levelled.point[p][2] = level + (source->point[p][2] - source->ground[p]);
+    const struct giem_range own = giem_own_share(sites->count);
+    double(*points)[3] = giem_duplicate(sites->point + own.first, own.count, sizeof *points);
+    for (size_t n = 0; n < own.count; n++) points[n][2] = level + (points[n][2] - sites->ground[own.first + n]);
+    giem_normal_fields(&layers, anomaly->period, &levelled, points[0], own.count, normal + own.first * GIEM_FIELDS);
+    giem_team_sum((double *)normal, 2 * sites->count * GIEM_FIELDS);
+    free(points);
+    free(levelled.point);
+    giem_layers_free(&layers);
+}
+
+struct giem_site_fields giem_fields_on_terrain(const struct giem_earth *earth, const struct giem_solved *solved,
+                                               const struct giem_sites *sites)
+{
+    const struct giem_anomaly *anomaly = solved->scattering.anomaly;
+    if (!giem_has_ground(&anomaly->ground)) return giem_fields_in_own_rock(earth, solved, sites);
+    const size_t sources = solved->scattering.sources, values = sources * sites->count * GIEM_FIELDS;
+    struct near_sites near = {earth,
+                              solved,
+                              0,
+                              GIEM_NEW(struct giem_stand, sites->count),
+                              giem_allocate(sites->count, sizeof *near.point),
+                              GIEM_NEW(giem_complex, values)};
+    struct giem_sites others = {.point = giem_allocate(sites->count, sizeof *others.point)};
+    bool *is_near = GIEM_NEW(bool, sites->count);
+    for (size_t n = 0; n < sites->count; n++) {
+        const struct giem_stand stand = giem_stand_on(&anomaly->ground, sites->point[n], sites->ground[n]);
+        is_near[n] = is_near_relief(anomaly, &stand);
+        if (is_near[n]) {
+            near.stand[near.count] = stand;
+            memcpy(near.point[near.count++], sites->point[n], sizeof stand.point);
+        } else {
+            memcpy(others.point[others.count++], stand.point, sizeof stand.point);
+        }
+    }
+    compute_near(&near);
+    struct giem_site_fields of_others = giem_fields_in_own_rock(earth, solved, &others);
+    const struct giem_site_fields fields = {GIEM_NEW(giem_complex, values), GIEM_NEW(giem_complex, values)};
+    const giem_complex *next[2] = {of_others.total, near.total};
+    for (size_t s = 0; s < sources; s++) {
+        set_normal_fields(anomaly, &solved->sources[s], sites, fields.normal + s * sites->count * GIEM_FIELDS);
+        for (size_t n = 0; n < sites->count; n++) {
+            memcpy(fields.total + (s * sites->count + n) * GIEM_FIELDS, next[is_near[n]],
+                   GIEM_FIELDS * sizeof *fields.total);
+            next[is_near[n]] += GIEM_FIELDS;
+        }
+    }
+    giem_site_fields_free(&of_others);
+    void *const arrays[] = {near.stand, near.point, near.total, others.point, is_near};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+    return fields;
+}

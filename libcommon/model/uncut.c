@@ -1,0 +1,52 @@
+#include "model/uncut.h"
+
+#define LEAST_SHARE 1e-3
+
+static struct giem_shares shares_of(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)
+{
+    if (!giem_has_ground(&anomaly->ground)) return (struct giem_shares){{{1, 1}, {1, 1}, {1, 1}}};
+    const struct giem_roof roof = giem_roof_of(&anomaly->ground, i, j);
+    return giem_rock_shares(&roof, anomaly->grid.edge[2][k], anomaly->grid.edge[2][k + 1]);
+}
+
+double giem_rock_fraction(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)
+{
+    const struct giem_shares shares = shares_of(anomaly, i, j, k);
+    return (shares.of[0][0] + shares.of[0][1] + shares.of[1][0] + shares.of[1][1]) / 4;
+}
+
+/* Undoes the mean over the face that has most rock. */
+bool giem_rock_in(const struct giem_anomaly *anomaly, const struct giem_cell *cell, giem_complex sigma[3])
+{
+    const struct giem_shares shares = shares_of(anomaly, cell->index[0], cell->index[1], cell->index[2]);
+    const struct giem_material material =
+        giem_fluid_at(&anomaly->ground, giem_centre(&anomaly->grid, 2, cell->index[2]));
+    giem_complex fluid[3];
+    giem_conductivity(&material, anomaly->period, fluid);
+    for (size_t axis = 0; axis < 3; axis++) {
+        const size_t side = shares.of[axis][1] > shares.of[axis][0];
+        const double share = shares.of[axis][side];
+        if (share < LEAST_SHARE) return false;
+        sigma[axis] = cell->sigma[axis];
+        if (shares.of[axis][1 - side] < 1)
+            sigma[axis] =
+                (sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]) - (1 - share) * fluid[axis]) /
+                share;
+    }
+    return true;
+}
+
+bool giem_conductivity_at(const struct giem_anomaly *anomaly, const double point[3], giem_complex sigma[3])
+{
+    const struct giem_grid *grid = &anomaly->grid;
+    if (point[2] < giem_ground_at(&anomaly->ground, point)) {
+        giem_conductivity(&anomaly->ground.sea, anomaly->period, sigma);
+        return giem_is_under_sea_level(&anomaly->ground, point[2]);
+    }
+    const struct giem_box box = giem_grid_box(grid);
+    const struct giem_cell *cell = giem_find_cell(anomaly, giem_cell_at(grid, 0, point[0]),
+                                                  giem_cell_at(grid, 1, point[1]), giem_cell_at(grid, 2, point[2]));
+    if (giem_box_distance(&box, point) > 0 || !cell || !giem_rock_in(anomaly, cell, sigma))
+        giem_conductivity(&anomaly->layers.material[giem_layer_at(&anomaly->layers, point[2])], anomaly->period, sigma);
+    return true;
+}

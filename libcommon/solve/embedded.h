@@ -1,0 +1,35 @@
+/* A source in cells that differ from the host: on a body, on a slope, or in the rock beside a resistor. Its field in
+ * the host is far from the true one there, and too steep for cells. So it becomes a current j0 in the basis itself, and
+ *
+ *     e - G (sigma_a - sigma_b) e = G j0.
+ *
+ * Its fields at the sites are those of (sigma_a - sigma_b) e + j0, with no incident field beside them.
+ *
+ * A wire runs between the cells' centres, and is shared linearly among the nearest of them, as in Whitney's edge
+ * functions. So its current is exactly free of divergence, also where it lies in the air. A dipole is the transpose of
+ * the fit that gives E at its place (fields/fit.h). Such dipoles also lead a wire's current from its end to the centre
+ * of a cell in the electrode's own rock. */
+#ifndef GIEM_SOLVE_EMBEDDED_H
+#define GIEM_SOLVE_EMBEDDED_H
+
+#include "model/anomaly.h"
+#include "model/survey.h"
+
+/* A magnetic dipole and a level loop leave no charge, so their exact field in the host suits the cells wherever they
+ * are. */
+static inline bool giem_may_need_cells(const struct giem_source *source)
+{
+    return giem_is_grounded(source) || !giem_is_level(source);
+}
+
+/* Collective. */
+bool giem_is_embedded(const struct giem_anomaly *anomaly, const struct giem_source *source);
+
+/* Collective. Adds j0 to current[cell][function]; refuses a source whose cells are not active. */
+void giem_embed_source(const struct giem_anomaly *anomaly, const struct giem_source *source, giem_complex *current);
+
+/* Collective. Adds a first guess to field[cell][function]: one whose current cancels the source's charges. Without it
+ * the solver spends half its iterations on those charges. */
+void giem_guess_for_source(const struct giem_anomaly *anomaly, const struct giem_source *source, giem_complex *field);
+
+#endif
