@@ -6,13 +6,16 @@
 #
 # giem.mk(5) lists the variables and the targets.
 
+giem_makefile := $(lastword $(MAKEFILE_LIST))
 GIEM_OUT ?= .
 GIEM_PICTURE ?= png
-export GIEM_BIN GIEM_CASE GIEM_LAUNCH
+export GIEM_BIN GIEM_CASE GIEM_LAUNCH GIEM_FLAGS GIEM_SOLVE_FLAGS GIEM_KEEP
 
 # The shell takes these from its environment, so that nothing in them is parsed again.
 giem = exec "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
 giem_parallel = exec $$GIEM_LAUNCH "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
+
+giem_plan = "$$GIEM_BIN"giem-model $(GIEM_FLAGS) --refine -o $(GIEM_OUT) -- "$$GIEM_CASE"
 
 .PHONY: giem-results giem-plots giem-period giem-periods giem-force
 .DELETE_ON_ERROR:
@@ -22,7 +25,7 @@ giem-results:
 ifdef GIEM_CASE
 ifndef MAKE_RESTARTS
 $(GIEM_OUT)/plan.mk: giem-force
-	@"$$GIEM_BIN"giem-model $(GIEM_FLAGS) -o $(GIEM_OUT) -- "$$GIEM_CASE"
+	@$(giem_plan)
 	@touch $(GIEM_OUT)/.planned
 $(GIEM_OUT)/.planned: $(GIEM_OUT)/plan.mk ;
 endif
@@ -49,12 +52,25 @@ $(call giem_each,vint): $(giem_period)/vint.nc: $(giem_grid) $(GIEM_OUT)/layers.
 $(call giem_each,tensor): $(giem_period)/tensor.nc: $(giem_hint) $(giem_period)/vint.nc
 	$(call giem_parallel,tensor) $^
 
+# A grid of giem's choosing is solved level by level, by this file without a case, until giem-model is content.
+ifneq ($(and $(GIEM_CASE),$(GIEM_REFINABLE),$(wildcard $(GIEM_OUT)/.refining)),)
+giem_refined := giem-refine
+giem_dry := $(foreach flag,n q t,$(findstring $(flag),$(firstword -$(MAKEFLAGS))))
+.PHONY: giem-refine
+giem-refine:
+	@while $(if $(strip $(giem_dry)),false,test -e $(GIEM_OUT)/.refining); do \
+	    $(MAKE) --no-print-directory -f $(giem_makefile) giem-periods GIEM_CASE= GIEM_OUT=$(GIEM_OUT) && $(giem_plan) || exit; \
+	done
+
+$(call giem_each,solution) $(call giem_each,fields): giem-refine ;
+else
 $(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model)
 	$(call giem_parallel,solve) $(GIEM_SOLVE_FLAGS) $^
 
 $(call giem_each,fields): $(giem_period)/fields.nc: $(giem_period)/solution.nc $(giem_model) $(GIEM_OUT)/survey.nc
 	$(call giem_parallel,fields) $(addprefix --coarser=,$(wildcard $(@D)/coarser.nc)) $^
 	$(if $(giem_passing),rm -f $(patsubst %,$(@D)/%.nc,$(giem_passing)))
+endif
 
 # What is not kept goes as soon as its period is done, and is not missed.
 giem_passing := $(if $(filter solutions results,$(GIEM_KEEP)),vint tensor) $(if $(filter results,$(GIEM_KEEP)),solution)
@@ -80,7 +96,7 @@ giem_pictures = $(patsubst %,$(GIEM_OUT)/plots/%.$(GIEM_PICTURE),$1)
 
 giem-plots: $(call giem_pictures,$(filter-out $(if $(filter solution,$(giem_passing)),residual),$(GIEM_PLOTS)))
 $(call giem_pictures,sounding profile map arrows): $(GIEM_OUT)/mt.nc
-$(call giem_pictures,model): $(GIEM_OUT)/model.nc $(GIEM_OUT)/survey.nc
+$(call giem_pictures,model): $(GIEM_OUT)/model.nc $(GIEM_OUT)/survey.nc | $(giem_refined)
 $(call giem_pictures,residual): $(call giem_each,solution)
 $(call giem_pictures,offset): $(call giem_each,fields)
 $(call giem_pictures,sounding profile map arrows model residual offset):

@@ -78,6 +78,22 @@ block_case() {
         for (n = 0; n < 9999; n++) sum += k^(2 * n) / (700 + 400 * n)^3; print 20 / 3.14159 * (1 - k^2) * sum}'), 0.05)"
 }
 
+@test "Make alone refines as giem-run does, and then does nothing" {
+    block_case 'accuracy: 0.05'
+    solve case.yaml
+    printf 'GIEM_CASE = case.yaml\nGIEM_OUT = made\nGIEM_FLAGS = -q\ninclude %s\n' "$(giem-run --makefile)" >Makefile
+    make -n >/dev/null
+    [ ! -e made/period-1/solution.nc ]
+    make -j2 giem-results giem-plots
+    close made/mt.csv out/mt.csv 1e-9
+    holds "$(largest made/mt.csv) == $(largest out/mt.csv) && $(largest made/mt.csv) > 0"
+    run -0 make
+    run ! says giem-solve
+    block_case 'accuracy: 0.01'
+    make
+    holds "$(largest made/mt.csv) <= 0.01"
+}
+
 @test "a second run solves nothing, and a smaller accuracy goes on from the first" {
     block_case 'accuracy: 0.2'
     run -0 giem-run --no-plots case.yaml

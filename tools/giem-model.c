@@ -1,24 +1,59 @@
-#include "formats/folder/plan.h"
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "formats/text/output.h"
+#include "support/memory.h"
 #include "support/options.h"
+#include "tools/run/run.h"
+
+/* Moves on the periods that are solved and short of the accuracy. While any is unsolved, a file tells giem.mk so. */
+static void take_next_level(struct giem_plan *plan)
+{
+    const struct giem_run run = {.ranks = 1, .threads = giem_threads(), .memory = giem_memory_available()};
+    char *marker = giem_format("%s/.refining", plan->folder);
+    bool solved = true;
+    giem_refine(plan, &run);
+    giem_prepare_folder(plan, GIEM_KEEP_ALL);
+    for (size_t p = 0; p < plan->job->periods; p++) solved = solved && giem_is_solved(plan, p);
+    if (solved) {
+        unlink(marker);
+        giem_report_accuracy(plan);
+    } else {
+        struct giem_output output = giem_output_open(marker);
+        giem_output_close(&output);
+    }
+    free(marker);
+}
 
 int main(int argc, char **argv)
 {
+    bool refine = false;
+    const struct giem_option options[] = {
+        {"refine", 0, NULL, "start a grid of giem's choosing coarse, or move it on once solved", .flag = &refine},
+        {0},
+    };
     const struct giem_usage usage = {
         .name = "giem-model",
         .operands = "CASE",
         .summary = "Turn a case into its grid, layers, model, sources and survey files.",
         .output = "the folder to write in (default: this one)",
+        .options = options,
         .fewest = 1,
         .most = 1,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    struct stat status;
+    /* Each level reads the case again, which a pipe does not allow. */
+    refine = refine && !giem_is_standard(command.operand[0]) && stat(command.operand[0], &status) == 0 &&
+             S_ISREG(status.st_mode);
     struct giem_case job = giem_case_read(command.operand[0]);
-    struct giem_plan plan = giem_plan_make(&job, command.output ? command.output : ".", false);
-    if (plan.level && !plan.level[0].coarser_grid)
-        giem_note("this grid is a first choice; giem-run and slurm.sh refine it and estimate its error, but Make alone "
-                  "does not");
+    struct giem_plan plan = giem_plan_make(&job, command.output ? command.output : ".", refine);
+    if (plan.level && !refine && !plan.level[0].coarser_grid)
+        giem_note("this grid is a first choice, with no estimate of its error; giem-run, slurm.sh and giem.mk with "
+                  "GIEM_CASE refine it");
     giem_lock_folder(plan.folder);
-    giem_plan_write(&plan);
+    if (plan.level && refine) take_next_level(&plan);
+    else giem_plan_write(&plan);
     giem_plan_free(&plan);
     giem_case_free(&job);
     return giem_tool_finish();

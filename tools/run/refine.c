@@ -65,11 +65,20 @@ static bool refine_period(struct giem_plan *plan, const struct giem_run *run, si
     return true;
 }
 
+bool giem_is_solved(const struct giem_plan *plan, size_t period)
+{
+    const struct giem_lineage lineage = giem_plan_lineage(plan, period);
+    char *path = giem_plan_path(plan, period, "fields");
+    const bool solved = giem_file_state(path, "fields", &lineage) == GIEM_CURRENT;
+    free(path);
+    return solved;
+}
+
 bool giem_refine(struct giem_plan *plan, const struct giem_run *run)
 {
     size_t refined = 0, cells = 0;
     for (size_t p = 0; p < plan->job->periods; p++) {
-        if (!refine_period(plan, run, p)) continue;
+        if (!giem_is_solved(plan, p) || !refine_period(plan, run, p)) continue;
         refined++;
         cells = giem_max(cells, giem_cell_count(&plan->grid[p]));
     }
@@ -91,12 +100,13 @@ void giem_report_accuracy(const struct giem_plan *plan)
                       "more memory or more machines",
                       job->period[p]);
         else if (worst.error > job->wish.accuracy)
-            giem_warn(GIEM_IN(job->path),
-                      "at %g s the estimated error is %.2g %% at site %s, over the accuracy of %g %%, and a finer grid "
-                      "would pass the budget of %d cells or the memory. Leave out the sites and bodies that matter "
-                      "least, move that site away from a contact, or set the cells with 'refine' under grid",
-                      job->period[p], 100 * worst.error, job->sites.name[worst.site], 100 * job->wish.accuracy,
-                      GIEM_MOST_REFINED_CELLS);
+            giem_warn(
+                GIEM_IN(job->path),
+                "at %g s the estimated error is %.2g %% at site %s, over the accuracy of %g %%, and a finer grid "
+                "would pass the budget of %d cells or the memory. Leave out the sites and bodies that matter "
+                "least, move that site away from a contact or a source, or set the cells with 'refine' under grid",
+                job->period[p], 100 * worst.error, job->sites.name[worst.site], 100 * job->wish.accuracy,
+                GIEM_MOST_REFINED_CELLS);
     }
     if (isfinite(largest)) giem_note("the estimated error is at most %.2g %%; see the column 'error'", 100 * largest);
 }

@@ -1,4 +1,4 @@
-/* The parts of giem-run. */
+/* The parts of giem-run. giem-model shares those that refine a grid. */
 #ifndef GIEM_TOOLS_RUN_RUN_H
 #define GIEM_TOOLS_RUN_RUN_H
 
@@ -37,6 +37,8 @@ struct giem_outlook {
 struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct giem_run *run, size_t period,
                                     const struct giem_grid *grid);
 
+/* Whether the folder has the period's fields, on the plan's grid. */
+bool giem_is_solved(const struct giem_plan *plan, size_t period);
 /* Moves each solved period that is short of the accuracy to its next level. Returns whether any moved. */
 bool giem_refine(struct giem_plan *plan, const struct giem_run *run);
 
