@@ -90,6 +90,26 @@ with_sources() { small_case "s/^solver/sources: [$1]\n&/" "${@:2}"; }
     close out/fields.csv layers/fields.csv 0.02
 }
 
+@test "far from its sources, CSAMT has the impedance of a plane wave" {
+    echo '{background: {resistivity: [100]}, frequencies: [1000], sites: [{name: A, x: 3000, y: 5000}, {name: B, x: 0, y: 6000}],
+        sources: [{name: N, type: wire, points: [[-500, 0], [500, 0]]}, {name: E, type: wire, points: [[0, -500], [0, 500]]},
+        {name: again, type: wire, points: [[-500, 0], [500, 0]]}]}' >case.yaml
+    solve case.yaml
+    giem-mt --sources N,E out/period-*/fields.nc | giem-export - >tensor.csv
+    holds "near($(value tensor.csv A rho_xy), 100, 0.005) && near($(value tensor.csv A phase_yx), -135, 0.005)"
+    holds "$(value tensor.csv A zxx_re)^2 < 1e-5 * $(value tensor.csv A zxy_re)^2"
+    giem-mt --sources N out/period-*/fields.nc -o scalar.nc
+    giem-export scalar.nc >scalar.csv
+    holds "near($(value scalar.csv B rho_xy), 100, 0.005) && near($(value scalar.csv A rho_yx), 100, 0.005)"
+    [ "$(value scalar.csv A zxx_re) $(value scalar.csv B rho_yx)" = 'nan nan' ]
+    giem-export -f edi scalar.nc -o edi
+    run ! grep -i nan edi/B.edi
+    run -0 giem-mt --sources N,again out/period-*/fields.nc -o mt.nc
+    says "at site A the two sources have parallel H"
+    run -2 giem-mt out/period-*/fields.nc -o mt.nc
+    says "name them with --sources"
+}
+
 @test "a source that the cells cannot carry, and a site on a source, are refused" {
     refused 12 "inside or touches" 's/^solver/sources: [{type: electric, x: 50, y: 50, z: 150}]\n&/' 's/^grid:/&\n  operator: fft/'
     refused 11 "the grid must hold all of it" 's/^solver/sources: [{type: wire, points: [[-900, 50, 100], [900, 50, 100]]}]\n&/'

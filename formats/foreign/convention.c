@@ -20,7 +20,8 @@ struct giem_datum giem_express(const struct giem_transfer *transfer, const struc
 {
     struct giem_datum datum = {.transfer = giem_transfer_rotated(*transfer, convention->rotation)};
     giem_complex(*z)[2] = datum.transfer.impedance;
-    const double size = sqrt(cabs(z[0][1] * z[1][0]));
+    /* A scalar impedance may lack one of the two. */
+    const double mean = sqrt(cabs(z[0][1] * z[1][0])), size = isnan(mean) ? fmax(cabs(z[0][1]), cabs(z[1][0])) : mean;
     uint64_t state = GIEM_HASH(convention->seed, number);
     datum.relative_error = fmax(convention->error_floor, convention->noise);
     datum.impedance_error = datum.relative_error * size;

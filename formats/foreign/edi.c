@@ -5,6 +5,9 @@
 #include "formats/text/output.h"
 #include "support/memory.h"
 
+/* The mark of a missing value, as the header names it. */
+#define EMPTY 1e32
+
 static void write_angle(FILE *stream, const char *key, double degrees)
 {
     /* In decimal degrees: readers lose the sign of -0:30:00. */
@@ -67,7 +70,7 @@ static void write_site(FILE *stream, const struct giem_mt *mt, size_t n, const s
             const double error = e < 4 ? giem_per_ohm(GIEM_FIELD_UNITS) * datum.impedance_error : datum.tipper_error;
             for (size_t part = 0; part < PARTS; part++)
                 values[(e * PARTS + part) * count + i] =
-                    (const double[]){creal(value), cimag(value), error * error}[part];
+                    isnan(cabs(value)) ? EMPTY : (const double[]){creal(value), cimag(value), error * error}[part];
         }
     }
     write_block(stream, "FREQ", frequency, count);

@@ -37,6 +37,7 @@ static struct value value_of(const struct giem_datum *datum, enum giem_modem_typ
 
 static void write_value(FILE *stream, enum giem_modem_type type, struct value value)
 {
+    if (isnan(cabs(value.value))) value = (struct value){0, NO_ERROR};
     fprintf(stream, " %16.8E", creal(value.value));
     if (giem_modem_kinds[type].is_complex) fprintf(stream, " %16.8E", cimag(value.value));
     fprintf(stream, " %14.6E", value.error > 0 ? value.error : NO_ERROR);

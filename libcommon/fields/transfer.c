@@ -17,8 +17,23 @@ struct giem_transfer giem_transfer_of(const giem_complex *const site[2], const g
     return transfer;
 }
 
+struct giem_transfer giem_scalar_transfer(const giem_complex site[GIEM_FIELDS])
+{
+    const giem_complex unknown = NAN * (1 + GIEM_I);
+    return (struct giem_transfer){{{unknown, site[GIEM_EX] / site[GIEM_HY]}, {site[GIEM_EY] / site[GIEM_HX], unknown}},
+                                  {unknown, unknown}};
+}
+
+double giem_independence(const giem_complex *const site[2])
+{
+    double sizes = 1;
+    for (size_t s = 0; s < 2; s++) sizes *= hypot(cabs(site[s][GIEM_HX]), cabs(site[s][GIEM_HY]));
+    return cabs(site[0][GIEM_HX] * site[1][GIEM_HY] - site[1][GIEM_HX] * site[0][GIEM_HY]) / sizes;
+}
+
 struct giem_transfer giem_transfer_rotated(struct giem_transfer transfer, double degrees)
 {
+    if (degrees == 0) return transfer; /* which keeps a nan out of the other elements */
     const double c = cos(degrees * GIEM_DEGREE), s = sin(degrees * GIEM_DEGREE), turn[2][2] = {{c, s}, {-s, c}};
     struct giem_transfer rotated = {{{0}}, {0}};
     for (size_t i = 0; i < 2; i++)

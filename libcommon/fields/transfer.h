@@ -9,8 +9,13 @@ struct giem_transfer {
     giem_complex tipper[2];       /* Hz = T H */
 };
 
-/* Each argument is the fields of mt-x and of mt-y. The tipper takes its horizontal H at the base. */
+/* Each argument is the fields of two sources, such as mt-x and mt-y. The tipper takes its horizontal H at the base. */
 struct giem_transfer giem_transfer_of(const giem_complex *const site[2], const giem_complex *const base[2]);
+
+/* From one source, which gives only Zxy = Ex / Hy and Zyx = Ey / Hx. All else is nan. */
+struct giem_transfer giem_scalar_transfer(const giem_complex site[GIEM_FIELDS]);
+/* The sine of the angle between the horizontal H of two sources. Near 0 they cannot tell the tensor's columns apart. */
+double giem_independence(const giem_complex *const site[2]);
 
 /* In axes whose x lies so many degrees east of north. */
 struct giem_transfer giem_transfer_rotated(struct giem_transfer transfer, double degrees);
