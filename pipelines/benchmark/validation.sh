@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, modes, traps, converged, profiles, soundings, maps, sources and estimate.
+# The parts are references, modes, traps, ground, converged, profiles, soundings, maps, sources and estimate.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -91,6 +91,16 @@ sources() {
     done
 }
 
+ground() {
+    awk 'BEGIN {print "y,elevation"; for (y = -4250; y <= 4250; y += 25) print y "," (-5000 - 100 * cos(y * atan2(0, -1) / 500))}' >waves.csv
+    echo "{background: {resistivity: [100]}, topography: waves.csv, sea: {level: 0, conductivity: 3}, periods: [100, 1000],
+        sites: $data/seafloor-waves/sites.csv}" >waves.yaml
+    run waves waves.yaml
+    echo "seafloor-waves: $(error waves/mt.csv "$data/seafloor-waves/expected-mt.csv")"
+    run island "$examples/island/case.yaml"
+    giem-plot island/{model,survey}.nc -o "$pictures/island.png"
+}
+
 estimate() {
     for basis in linear constant; do
         sed "s/basis: linear/basis: $basis/" "$commemi/case.yaml" >$basis.yaml
@@ -101,10 +111,10 @@ estimate() {
     done
 }
 
-[[ $# -gt 0 ]] || set -- references modes traps converged profiles soundings maps sources estimate
+[[ $# -gt 0 ]] || set -- references modes traps ground converged profiles soundings maps sources estimate
 for part in "$@"; do
     case $part in
-    references | modes | traps | converged | profiles | soundings | maps | sources | estimate) "$part" ;;
+    references | modes | traps | ground | converged | profiles | soundings | maps | sources | estimate) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done
