@@ -33,8 +33,8 @@ static cholmod_sparse *assemble(size_t size, const struct giem_entry *entries, s
     cholmod_triplet *triplet = cholmod_l_allocate_triplet(size, size, count, -1, CHOLMOD_REAL, common);
     check(common);
     for (size_t i = 0; i < count; i++) {
-        ((SuiteSparse_long *)triplet->i)[i] = entries[i].row;
-        ((SuiteSparse_long *)triplet->j)[i] = entries[i].column;
+        ((int64_t *)triplet->i)[i] = entries[i].row;
+        ((int64_t *)triplet->j)[i] = entries[i].column;
         ((double *)triplet->x)[i] = entries[i].value;
     }
     triplet->nnz = count;
@@ -47,7 +47,7 @@ static cholmod_sparse *assemble(size_t size, const struct giem_entry *entries, s
 /* Packs the factor's values where they lie, and takes them over. */
 static struct giem_cholesky *take_factor(cholmod_factor *factor, bool single)
 {
-    const SuiteSparse_long *columns = factor->super, *rows = factor->pi, *start = factor->px, *index = factor->s;
+    const int64_t *columns = factor->super, *rows = factor->pi, *start = factor->px, *index = factor->s;
     struct giem_cholesky *c = GIEM_NEW(struct giem_cholesky, 1);
     *c = (struct giem_cholesky){.supernodes = factor->nsuper,
                                 .first_column = GIEM_NEW(size_t, factor->nsuper + 1),
@@ -76,10 +76,6 @@ static struct giem_cholesky *take_factor(cholmod_factor *factor, bool single)
     c->front = giem_allocate_aligned(tallest, sizeof(giem_lanes));
     return c;
 }
-
-static void *allocate_for_cholmod(size_t bytes) { return giem_allocate(bytes, 1); }
-
-__attribute__((constructor)) static void use_huge_pages(void) { SuiteSparse_config.malloc_func = allocate_for_cholmod; }
 
 struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single)
 {
