@@ -8,7 +8,7 @@
 set -eu
 
 if [ "${1-}" = --period ]; then
-    export OMP_NUM_THREADS="${SLURM_CPUS_PER_TASK:-1}" SRUN_CPUS_PER_TASK="${SLURM_CPUS_PER_TASK:-1}"
+    export GIEM_RANKS="${SLURM_NTASKS:-1}" OMP_NUM_THREADS="${SLURM_CPUS_PER_TASK:-1}" SRUN_CPUS_PER_TASK="${SLURM_CPUS_PER_TASK:-1}"
     exec make -s -C "$2" -f "$(giem-run --makefile)" giem-period \
         GIEM_INDEX="$SLURM_ARRAY_TASK_ID" GIEM_LAUNCH="${GIEM_LAUNCHER:-srun}"
 elif [ "${1-}" = --refine ]; then
@@ -38,4 +38,6 @@ if [ ! -L "$folder/grid.nc" ]; then
 fi
 periods=$(awk '$1 == "GIEM_PERIODS" {print NF - 2}' "$folder/plan.mk")
 job=$(sbatch --parsable --job-name=giem --array="1-$periods" --signal=USR1@300 "$@" "$0" "$work" "$folder" "$case_file")
-sbatch --job-name=giem-tables --dependency="afterok:${job%%;*}" "$0" --tables "$folder"
+# The tables need the same account and partition, but only one task.
+sbatch "$@" --job-name=giem-tables --nodes=1 --ntasks=1 --ntasks-per-node=1 --dependency="afterok:${job%%;*}" \
+    "$0" --tables "$folder"

@@ -62,6 +62,19 @@ ends_with() {
     is_right
 }
 
+@test "SIGTERM lets ranks finish their checkpoint, and does not signal the launcher" {
+    with_mpi
+    slow_case
+    start_solving -n 2
+    kill -TERM $runner
+    ends_with 1
+    [ -s out/period-1/solution.nc.checkpoint-1 ]
+    run ! grep -i 'terminated\|killed' log
+    run -0 giem-run --no-plots case.yaml
+    says "resuming from"
+    is_right
+}
+
 @test "SIGUSR1 saves a checkpoint and goes on" {
     slow_case
     start_solving

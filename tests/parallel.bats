@@ -44,7 +44,30 @@ load common
     # shellcheck disable=SC2016 # the launcher's own arguments
     printf '#!/bin/sh\necho "$1 $2 $3" >>"%s/launched"\nshift 3\nexec "$@"\n' "$PWD" >launcher
     chmod +x launcher
-    solve case.yaml many -j 3 -n 7 --launcher "$PWD/launcher --flag"
+    solve case.yaml many -j 3 -n 1 --launcher "$PWD/launcher --flag"
     close many/mt.csv one/mt.csv 1e-8
-    [ "$(sort launched | uniq -c | xargs)" = "9 --flag -n 7" ]
+    [ "$(sort launched | uniq -c | xargs)" = "9 --flag -n 1" ]
+}
+
+@test "a launcher that starts lone copies fails, and giem-run may be launched itself" {
+    with_mpi
+    small_case
+    printf '#!/bin/sh\nshift 2\nexec "$@"\n' >launcher
+    chmod +x launcher
+    run -1 solve case.yaml lone -n 2 --launcher "$PWD/launcher"
+    says "the launcher started lone copies"
+    solve case.yaml
+    mpirun -n 1 giem-run -q --no-plots case.yaml -o launched
+    close launched/mt.csv out/mt.csv 1e-8
+}
+
+@test "long paths and backslashes on two ranks" {
+    with_mpi
+    small_case
+    solve case.yaml
+    for folder in "$(printf '%0250d' 0)" 'a\b'; do
+        mkdir "$folder"
+        mpirun -n 2 giem-tensor out/hint.nc out/period-1/vint.nc -o "$folder/tensor.nc"
+        giem-diff -t 1e-9 "$folder/tensor.nc" out/period-1/tensor.nc
+    done
 }

@@ -1,6 +1,8 @@
 #include "formats/folder/checkpoint.h"
 
+#include <fcntl.h>
 #include <signal.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -23,11 +25,39 @@ static double request_time(void)
                : 0;
 }
 
+static int solving_file = -1;
+
+static void announce_solver(void)
+{
+    const char *request = getenv("GIEM_CHECKPOINT_REQUEST");
+    if (giem_rank() > 0 || !request) return;
+    char *path = giem_format("%s" GIEM_SOLVING, request);
+    solving_file = open(path, O_RDWR | O_CREAT, 0666);
+    if (solving_file >= 0) flock(solving_file, LOCK_SH);
+    free(path);
+}
+
+static bool stop_is_written(void)
+{
+    struct stat status;
+    return solving_file >= 0 && fstat(solving_file, &status) == 0 && status.st_size > 0;
+}
+
+bool giem_ask_solvers_to_stop(const char *solving)
+{
+    const int file = open(solving, O_WRONLY);
+    if (file < 0) return false;
+    const bool asked = flock(file, LOCK_EX | LOCK_NB) != 0 && write(file, "stop\n", 5) > 0;
+    close(file);
+    return asked;
+}
+
 void giem_checkpoints_watch(struct giem_checkpoints *checkpoints)
 {
     checkpoints->last_time = giem_clock();
     checkpoints->last_request = request_time();
     if (giem_is_standard(checkpoints->output)) return;
+    announce_solver();
     signal(SIGUSR1, on_signal);
     giem_on_stop_signals(on_signal);
 }
@@ -43,6 +73,7 @@ static enum giem_gmres_request poll_for_request(void *context)
     const double request = request_time();
     const bool due = save_asked || request != c->last_request || giem_clock() - c->last_time >= c->interval;
     save_asked = 0;
+    if (stop_is_written()) stop_asked = 1;
     c->last_request = request;
     return (enum giem_gmres_request)giem_team_max(stop_asked ? GIEM_SAVE_AND_STOP : (due ? GIEM_SAVE : GIEM_GO_ON));
 }

@@ -21,4 +21,11 @@ void giem_checkpoints_attach(struct giem_checkpoints *checkpoints, size_t number
 
 void giem_checkpoints_remove(const struct giem_checkpoints *checkpoints, size_t blocks);
 
+/* Each running solver holds a shared lock on the request file's name with this added, and stops once that file has
+ * content. */
+#define GIEM_SOLVING ".solving"
+
+/* Returns whether any solver holds the file. Safe in a signal handler. */
+bool giem_ask_solvers_to_stop(const char *solving);
+
 #endif

@@ -1,5 +1,6 @@
 #include "formats/netcdf/access.h"
 
+#include <fcntl.h>
 #include <string.h>
 
 #include "support/memory.h"
@@ -66,6 +67,9 @@ int giem_transfer(const struct giem_file *file, const char *name, const struct g
 
 char *giem_netcdf_path(const char *path)
 {
+    /* netCDF would take a backslash for a slash. The descriptor stays open while the process lives. */
+    const int descriptor = strchr(path, '\\') ? open(path, O_RDONLY) : -1;
+    if (descriptor >= 0) return giem_format("/proc/self/fd/%d", descriptor);
     char *safe = giem_format("%s%s", path[0] == '/' ? "" : "./", path), *to = safe;
     for (const char *from = safe; *from; from++)
         if (from[0] != '/' || from[1] != '/') *to++ = *from;

@@ -31,8 +31,8 @@ struct giem_file giem_file_create(const char *path, const char *kind, const char
 {
     if (!path && isatty(STDOUT_FILENO)) giem_refuse(GIEM_NOWHERE, "netCDF is not for a terminal; name a file with -o");
     struct giem_file file = {.path = path, .temporary = giem_begin_file(path), .lineage = *lineage};
-    char *name = giem_netcdf_path(file.temporary), text[64];
     giem_team_wait();
+    char *name = giem_netcdf_path(file.temporary), text[64];
     check(&file, giem_ranks() > 1 ? nc_create_par(name, NC_NETCDF4, MPI_COMM_WORLD, MPI_INFO_NULL, &file.id)
                                   : nc_create(name, NC_NETCDF4, &file.id));
     free(name);

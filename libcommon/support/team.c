@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <mpi.h>
 #include <omp.h>
+#include <sched.h>
 #include <string.h>
 
 #include "support/memory.h"
@@ -16,20 +17,53 @@ static struct giem_traffic traffic;
 
 static void abort_team(int status) { MPI_Abort(MPI_COMM_WORLD, status); }
 
+/* A launcher that does not speak MPI's protocol starts copies, each of which would do all the work. */
+static void check_alone(void)
+{
+    const char *wanted = getenv("GIEM_RANKS"), *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    static const char *const advice = "with Slurm, add --mpi=pmix or --mpi=pmi2 to srun";
+    if (wanted && strtol(wanted, NULL, 10) > 1)
+        giem_fail("%s ranks were asked for, but the launcher started lone copies; %s", wanted, advice);
+    if (!wanted && tasks && strtol(tasks, NULL, 10) > 1)
+        giem_warn(GIEM_NOWHERE, "this is one of %s lone tasks; if they were to share one job, then %s", tasks, advice);
+}
+
+/* The ranks of this node that may run on the same cores as this one. */
+static size_t count_sharing(MPI_Comm node)
+{
+    cpu_set_t own, *all = GIEM_NEW(cpu_set_t, (size_t)node_ranks);
+    size_t sharing = 0;
+    if (sched_getaffinity(0, sizeof own, &own)) memset(&own, 0xff, sizeof own);
+    MPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, node);
+    for (int rank = 0; rank < node_ranks; rank++) {
+        CPU_AND(&all[rank], &all[rank], &own);
+        sharing += CPU_COUNT(&all[rank]) > 0;
+    }
+    free(all);
+    return sharing;
+}
+
 void giem_team_start(void)
 {
     /* MPI_Init costs a third of a second, which a lone process need not pay. */
-    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMI_RANK") && !getenv("PMIX_RANK")) return;
+    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMI_RANK") && !getenv("PMIX_RANK")) {
+        check_alone();
+        return;
+    }
     int provided = 0;
     MPI_Comm node = MPI_COMM_NULL;
+    /* giem shares no file pointer, and this part of Open MPI overruns a buffer with a long path. */
+    setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
     MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
+    if (rank_count == 1) check_alone();
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &node_ranks);
+    const size_t sharing = count_sharing(node);
     MPI_Comm_free(&node);
-    if (!getenv("OMP_NUM_THREADS") && node_ranks > 1)
-        omp_set_num_threads((int)giem_max(1, (size_t)(omp_get_num_procs() / node_ranks)));
+    if (!getenv("OMP_NUM_THREADS") && sharing > 1)
+        omp_set_num_threads((int)giem_max(1, (size_t)omp_get_num_procs() / sharing));
     requests = GIEM_NEW(MPI_Request, 2 * giem_ranks());
     started = true;
     giem_report_in_team(giem_rank(), abort_team);

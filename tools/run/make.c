@@ -10,6 +10,7 @@
 #include <sys/prctl.h>
 #endif
 
+#include "formats/folder/checkpoint.h"
 #include "support/memory.h"
 #include "support/options.h"
 #include "tools/run/run.h"
@@ -17,7 +18,8 @@
 #define REQUEST_FILE ".lock"
 
 static volatile sig_atomic_t child, stopped;
-static char *request_path;
+static char *request_path, *solving_path;
+static bool launches;
 
 /* The other tools lie beside this one. Ends in a slash. */
 static char *tool_folder(void)
@@ -48,6 +50,25 @@ static void set(const char *name, char *value)
     free(value);
 }
 
+/* Started by a launcher itself, giem-run must not hand its place in that job down to the stages. */
+static void leave_launcher(void)
+{
+    static const char *const prefixes[] = {"OMPI_COMM_WORLD_", "OMPI_UNIVERSE_", "OMPI_APP_", "OMPI_MCA_ess",
+                                           "OMPI_MCA_orte_",   "OMPI_MCA_pmix",  "PMI_",      "PMIX_"};
+    const char *size = getenv("OMPI_COMM_WORLD_SIZE") ? getenv("OMPI_COMM_WORLD_SIZE") : getenv("PMI_SIZE");
+    if (size && strtol(size, NULL, 10) > 1)
+        giem_refuse(GIEM_NOWHERE, "giem-run starts its own ranks; run it once, with -n %s", size);
+    if (!size && !getenv("PMIX_RANK")) return;
+    for (size_t i = 0; i < GIEM_COUNT(prefixes); i++)
+        for (char **entry = environ; *entry;) {
+            char *name = giem_format("%.*s", (int)strcspn(*entry, "="), *entry);
+            const bool removed =
+                strncmp(name, prefixes[i], strlen(prefixes[i])) == 0 && strchr(*entry, '=') && unsetenv(name) == 0;
+            entry = removed ? environ : entry + 1;
+            free(name);
+        }
+}
+
 static void set_environment(const struct giem_run *run)
 {
     static const char *const foreign[] = {"MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS",   "MAKELEVEL",
@@ -58,8 +79,13 @@ static void set_environment(const struct giem_run *run)
     set("OMP_NUM_THREADS", giem_format("%zu", run->threads));
     set("GIEM_SOLVE_FLAGS", giem_format("--checkpoint=%g --memory=%g", run->checkpoint,
                                         run->memory_given || !run->launcher ? run->memory / GIEM_GIB : 0));
-    if (run->ranks > 1 || run->launcher)
-        set("GIEM_LAUNCH", giem_format("%s -n %zu", run->launcher ? run->launcher : "mpirun", run->ranks));
+    set("GIEM_RANKS", giem_format("%zu", run->ranks));
+    /* A launcher may not pass its environment on to other machines. */
+    launches = run->ranks > 1 || run->launcher;
+    if (launches)
+        set("GIEM_LAUNCH",
+            giem_format("%s -n %zu env OMP_NUM_THREADS=%zu GIEM_RANKS=%zu GIEM_CHECKPOINT_REQUEST=" REQUEST_FILE,
+                        run->launcher ? run->launcher : "mpirun", run->ranks, run->threads, run->ranks));
     setenv("GIEM_KEEP", (const char *const[]){"all", "solutions", "results"}[run->keep], 1);
     setenv("GIEM_FLAGS", verbosity[giem_verbosity()], 1);
     setenv("GIEM_CHECKPOINT_REQUEST", REQUEST_FILE, 1);
@@ -69,14 +95,19 @@ static void set_environment(const struct giem_run *run)
     if (run->threads > 1 || run->jobs > 1) setenv("OMPI_MCA_hwloc_base_binding_policy", "none", 0);
 }
 
+static void ask_for_checkpoint(int number)
+{
+    (void)number;
+    utimensat(AT_FDCWD, request_path, NULL, 0);
+}
+
+/* mpirun kills its ranks a second after a signal, too soon for some checkpoints. So they are asked by a file. */
 static void pass_on(int number)
 {
-    if (number == SIGUSR1) {
-        utimensat(AT_FDCWD, request_path, NULL, 0);
-        return;
-    }
+    (void)number;
+    const bool again = stopped;
     stopped = 1;
-    if (child > 0) kill(child, SIGTERM);
+    if (child > 0 && (again || !launches || !giem_ask_solvers_to_stop(solving_path))) kill(child, SIGTERM);
 }
 
 /* Returns whether it succeeded. */
@@ -87,6 +118,7 @@ static bool run_make(const char *folder, const char *target, size_t jobs)
     fflush(stdout);
     const pid_t process = stopped ? -1 : fork();
     if (process == 0) {
+        if (launches) setpgid(0, 0); /* out of reach of the terminal's signals */
 #ifdef __linux__
         prctl(PR_SET_PDEATHSIG, SIGTERM);
 #endif
@@ -102,7 +134,8 @@ static bool run_make(const char *folder, const char *target, size_t jobs)
     child = 0;
     free(makefile);
     free(parallel);
-    if (stopped) giem_fail("stopped by a signal; the same command goes on from here");
+    if (stopped)
+        giem_fail("stopped by a signal; the same command goes on from the last finished stage or saved checkpoint");
     return done;
 }
 
@@ -121,11 +154,14 @@ static bool is_on_path(const char *program)
 
 void giem_execute(struct giem_plan *plan, const struct giem_run *run)
 {
+    leave_launcher();
     giem_lock_folder(plan->folder);
     giem_prepare_folder(plan, run->keep);
     set_environment(run);
     request_path = giem_format("%s/" REQUEST_FILE, plan->folder);
-    signal(SIGUSR1, pass_on);
+    solving_path = giem_format("%s/" REQUEST_FILE GIEM_SOLVING, plan->folder);
+    unlink(solving_path);
+    signal(SIGUSR1, ask_for_checkpoint);
     giem_on_stop_signals(pass_on);
     /* Tables and pictures take one core each. */
     const size_t light_jobs = giem_min(run->threads * run->ranks * run->jobs, 4);
@@ -141,5 +177,7 @@ void giem_execute(struct giem_plan *plan, const struct giem_run *run)
         giem_warn(GIEM_IN(plan->folder), "a picture could not be drawn; the results are complete");
     signal(SIGUSR1, SIG_IGN);
     giem_on_stop_signals(SIG_DFL);
+    unlink(solving_path);
+    free(solving_path);
     free(request_path);
 }
