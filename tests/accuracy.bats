@@ -11,7 +11,7 @@ commemi=$EXAMPLES/commemi3d3
 
 @test "and within 5 % on a grid of giem's choosing" {
     cp "$commemi/sites.csv" .
-    sed '/^grid:/,/basis:/d' "$commemi/case.yaml" >case.yaml
+    sed '/^grid:/,/basis:/d; $a accuracy: 0.15' "$commemi/case.yaml" >case.yaml
     run -0 giem-run --no-plots case.yaml
     says "grid chosen"
     close out/mt.csv "$commemi/finite-elements.csv" 0.05
