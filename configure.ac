@@ -38,16 +38,16 @@ AC_CHECK_FUNC([MPI_Init], [],
       [PKG_CHECK_MODULES([MPI], [mpich], [], [AC_MSG_ERROR([no MPI found; install it, or set CC=mpicc])])])])])
 
 # Debian's netcdf-mpi.pc leaves its headers out.
-PKG_CHECK_MODULES([NETCDF], [netcdf-mpi],
+PKG_CHECK_MODULES([NETCDF], [netcdf-mpi >= 4.7],
   [NETCDF_CFLAGS="-I$($PKG_CONFIG --variable=prefix netcdf-mpi)/include $NETCDF_CFLAGS"],
-  [PKG_CHECK_MODULES([NETCDF], [netcdf])])
-PKG_CHECK_MODULES([NUMERIC], [openblas fftw3 fftw3f])
-PKG_CHECK_MODULES([TEXT], [yaml-0.1 libxxhash qhull_r])
+  [PKG_CHECK_MODULES([NETCDF], [netcdf >= 4.7])])
+PKG_CHECK_MODULES([NUMERIC], [openblas >= 0.3.13 fftw3 >= 3.3 fftw3f >= 3.3])
+PKG_CHECK_MODULES([TEXT], [yaml-0.1 >= 0.2 libxxhash >= 0.8 qhull_r >= 8.0 libxml-2.0 >= 2.9 proj >= 7.0])
 
-AC_ARG_VAR([CHOLMOD_CFLAGS], [compiler flags for SuiteSparse's CHOLMOD])
+AC_ARG_VAR([CHOLMOD_CFLAGS], [compiler flags for CHOLMOD, of SuiteSparse 5 or later])
 AC_ARG_VAR([CHOLMOD_LIBS], [linker flags for SuiteSparse's CHOLMOD])
 : "${CHOLMOD_CFLAGS=-I/usr/include/suitesparse}"
-: "${CHOLMOD_LIBS=-lcholmod -lsuitesparseconfig}"
+: "${CHOLMOD_LIBS=-lcholmod}"
 
 # As system headers, so that our warnings do not apply to them.
 LIBRARY_CPPFLAGS=$(echo " $NETCDF_CFLAGS $MPI_CFLAGS $NUMERIC_CFLAGS $TEXT_CFLAGS $CHOLMOD_CFLAGS" | sed 's/ -I/ -isystem /g')

@@ -24,7 +24,7 @@ edi() { awk -v block=">$2" 'found {print $1; exit} $1 == block {found = 1}' "$1"
     giem-export --blocks impedance,off-diagonal,tipper,rho-phase,phase-tensor out/mt.nc -o data.dat
     [ "$(grep -cE '^> (Full|Off|Phase)' data.dat)" -eq 5 ]
     awk '$1 != 1 {next} $8 == "ZXY" && NF == 11 && ($9 - sqrt(250))^2 < 1e-10 || $8 == "RHOYX" && NF == 10 && ($9 - 100)^2 < 1e-10 ||
-        $8 == "PHSYX" && $9 == 45 || $8 == "PTYY" && $9 == 1 || $8 == "TX" && $9 == 0 {right++} END {exit right != 6}' data.dat
+        $8 == "PHSYX" && $9 == -135 || $8 == "PTYY" && $9 == 1 || $8 == "TX" && $9 == 0 {right++} END {exit right != 6}' data.dat
 }
 
 @test "a template keeps its rows, units, sign, orientation and errors" {
@@ -32,7 +32,7 @@ edi() { awk -v block=">$2" 'found {print $1; exit} $1 == block {found = 1}' "$1"
     small_case '/^periods/d; s/^sites.*/sites: blocks.dat/'
     solve case.yaml
     giem-export --template blocks.dat out/mt.nc >filled.dat
-    giem-export --units=V/m/T --time-sign=minus --rotate=30 out/mt.nc >same.csv
+    giem-export --units=V/m/T --time-sign=minus --rotate=60 out/mt.nc >same.csv
     [ "$(grep -v '^[0-9]' filled.dat)" = "$(grep -v '^[0-9]' blocks.dat)" ]
     read -r re im error < <(awk '$8 == "ZXY" {print $9, $10, $11}' filled.dat)
     holds "near($re, $(value same.csv A zxy_re), 1e-7) && near($im, $(value same.csv A zxy_im), 1e-7) && $im < 0 && $error == 3"
@@ -40,6 +40,24 @@ edi() { awk -v block=">$2" 'found {print $1; exit} $1 == block {found = 1}' "$1"
     run -2 giem-export --template blocks.dat out/mt.nc -o again.dat
     says "blocks.dat:16: the period 20 s was not computed"
     [ ! -e again.dat ]
+}
+
+@test "a template's azimuths add to its orientation, and phases keep ModEM's signs" {
+    small_case
+    solve case.yaml
+    # block TYPE SIGN ROWS
+    block() { printf '#\n#\n> %s\n> exp(%si\\omega t)\n> Ohm\n> 10\n> 0 0\n> 1 1\n%b\n' "$@"; }
+    filled() { giem-export --template data.dat out/mt.nc | awk '/^1/ {print $9}'; }
+    giem-export --rotate 30 out/mt.nc >turned.csv
+    row='1 A 0 0 130 40 0'
+    block Full_Impedance + "$row ZXX 0 0 1 20 110 20 110" >data.dat
+    holds "near($(filled), $(value turned.csv A zxx_re), 1e-7)"
+    block Off_Diagonal_Rho_Phase + "$row PHSYX -140 1 20 20 110 110" >data.dat
+    holds "near($(filled), $(value turned.csv A phase_yx), 1e-7)"
+    block Off_Diagonal_Rho_Phase + "$row PHSYX 40 1 20 20 110 110" >data.dat
+    holds "near($(filled), 180 + $(value turned.csv A phase_yx), 1e-7)"
+    block Phase_Tensor - "$row PTXX 0 1" >data.dat
+    holds "$(filled) > 0"
 }
 
 @test "a quarter turn swaps the modes and the tipper" {

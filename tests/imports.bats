@@ -67,6 +67,43 @@ CDL
     ncdump -v layer_top layers.nc | grep 'layer_top = 0, 50'
 }
 
+@test "a netCDF cube with packed axes, logarithms and missing values" {
+    ncgen -o cube.nc <<'CDL'
+netcdf cube {
+dimensions: down = 3; row = 3; column = 4;
+variables: short down(down); down:axis = "Z"; down:scale_factor = 25.; short row(row); row:axis = "Y"; row:scale_factor = 50.;
+  double column(column); column:axis = "X";
+  byte rho(down, row, column); rho:units = "log10(ohm m)"; rho:_Unsigned = "true"; rho:scale_factor = 0.01; rho:missing_value = 7b, 8b;
+data: down = -1, 1, 3; row = 1, 3, 5; column = 50, 150, 250, 350;
+  rho = 7, 7, 7, 7, 7, 7, 8, 8, 8, 8, 8, 8, -56, -56, -56, -56, -56, -56, 100, -56, -56, -56, -56, -56,
+    -56, -56, -56, -56, -56, -56, -56, -56, -56, -56, -56, -56;
+}
+CDL
+    echo '{model: {netcdf: cube.nc}, periods: [1], sites: [{x: 0, y: 0}]}' >case.yaml
+    giem-model case.yaml
+    [ "$(cells)" = 150,250,25,100,100,50,0.1 ]
+}
+
+@test "a model on latitude, longitude and depth" {
+    ncgen -o cube.nc <<'CDL'
+netcdf cube {
+dimensions: depth = 2; latitude = 3; longitude = 3;
+variables: float depth(depth); depth:units = "km"; float latitude(latitude); float longitude(longitude);
+  float log_10_sigma(depth, latitude, longitude); log_10_sigma:units = "S/m";
+data: depth = 1, 3; latitude = 44.75, 45, 45.25; longitude = 239.75, 240, 240.25;
+  log_10_sigma = -2, -2, -2, -2, 0, -2, -2, -2, -2, -2, -2, -2, -2, -2, -2, -2, -2, -2;
+}
+CDL
+    echo '{model: {netcdf: cube.nc}, periods: [1000], sites: [{x: 0, y: 0}]}' >case.yaml
+    run -2 giem-model case.yaml
+    says "origin: [45.0000, -120.0000]"
+    edit 's/periods/origin: [45, -120], &/'
+    giem-model case.yaml
+    IFS=, read -r x y _ north east _ conductivity < <(cells)
+    # At 45 degrees, one of latitude has 111,132 m and one of longitude 78,847 m.
+    holds "($x)^2 + ($y)^2 < 1 && near($north, 111132 / 4, 1e-4) && near($east, 78847 / 4, 1e-4) && $conductivity == 1"
+}
+
 @test "sites and periods from ModEM data and from EDI files" {
     cp "$ROOT"/tests/fuzz/corpus/{modem-data/blocks.dat,edi/site.edi} .
     small_case '/^periods/d; s/^sites.*/sites: {modem: blocks.dat}/'

@@ -57,7 +57,7 @@ name,x,y\nA,"1,250",3.5\n|:2: a number has a comma
 name,x,y\nA,1,5,3\n|:2: this row has 4 fields
 name,x,y\nA,1,2\nB,,3\n|:3: x is empty
 name,x,y\nA,n/a,2\n|:2: x must be a finite number
-name,x (ft),y\nA,1,2\n|:1: the unit
+name,x (fathoms),y\nA,1,2\n|:1: the unit
 name,x,y\nA,1,2\nTotal,1,2\n|:3: this looks like a row of totals
 name,x\nA,1\n|:1: the header needs
 name,lat,lon\nA,1,2\n|:2: latitude and longitude need

@@ -48,7 +48,8 @@ follow() {
 
 @test "the man pages' examples" {
     with_mpi
-    small_case
+    # As in the tutorial, giem chooses the grid, and the first period is not the one that the examples use.
+    small_case '/^grid/,/^  z/d; /^solver/d; s/^periods.*/periods: [0.1, 1]\naccuracy: 0.5/; /conductivity: 0.001/d'
     solve case.yaml
     for page in "$ROOT"/man/*.[17]; do
         sed -n '/^\.SH EXAMPLES/,$p' "$page" | sed -n '/^\.EX/,/^\.EE/{/^\.E/d; s/\\-/-/g; s/\\(aq/'"'"'/g; s/\\e/\\/g; p}' >commands

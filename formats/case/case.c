@@ -28,10 +28,11 @@ static void read_accuracy(struct giem_case *job, const struct giem_node *node)
 static void read_sections(struct giem_reading *reading, const struct giem_node *root)
 {
     giem_node_keys(root, "background|topography|sea|model|grid|bodies|periods|frequencies|"
-                         "sources|sites|origin|tipper_base|solver|accuracy");
+                         "sources|sites|origin|crs|tipper_base|solver|accuracy");
     const struct giem_node *model = giem_node_find(root, "model"),
                            *node = model ? giem_node_find(root, "background") : giem_node_need(root, "background");
     if (node) giem_read_background(reading, node);
+    giem_read_frame(reading, root);
     if ((node = giem_node_find(root, "sea"))) giem_read_sea(reading, node);
     reading->has_ground = node || giem_node_find(root, "topography");
     if (model) giem_read_import(reading, model);

@@ -50,6 +50,8 @@ void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *g
 /* Warns of a site in a cell that is part one rock and part another. */
 void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid);
 
+/* Warns of sites that all coincide, or lie far outside the model. */
+void giem_case_check_whereabouts(const struct giem_case *job);
 /* Refuses sites on sources, and warns of what the physics does not cover. */
 void giem_case_check_survey(const struct giem_case *job);
 

@@ -286,6 +286,7 @@ void giem_case_check_survey(const struct giem_case *job)
     double shortest = HUGE_VAL;
     for (size_t p = 0; p < job->periods; p++) shortest = fmin(shortest, job->period[p]);
     check_physics(job, shortest);
+    giem_case_check_whereabouts(job);
     const double surface = giem_surface(&job->earth.ground);
     bool told = false;
     for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;

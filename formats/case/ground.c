@@ -42,7 +42,7 @@ static struct giem_ground read_file(struct giem_reading *reading, const struct g
         .coordinates = coordinates ? (enum giem_coordinates)giem_node_choice(coordinates, GIEM_COORDINATE_CHOICES)
                                    : GIEM_AS_FILE_SAYS,
         .variable = variable ? giem_node_text(variable) : NULL,
-        .origin = reading->has_origin ? job->sites.origin : NULL,
+        .frame = reading->has_origin ? &job->sites.frame : NULL,
         .point = points,
         .points = count,
         .sites = job->sites.count});

@@ -17,8 +17,9 @@ static struct giem_cube read_cube(struct giem_reading *reading, const struct gie
                              node->place);
     }
     if (values) giem_refuse(values->place, "%s goes with ubc_mesh", values->name);
-    return giem_node_find(node, "modem") ? giem_read_modem_model(path, file->place)
-                                         : giem_read_netcdf_cube(path, file->place);
+    return giem_node_find(node, "modem")
+               ? giem_read_modem_model(path, file->place)
+               : giem_read_netcdf_cube(path, reading->has_origin ? &reading->job->sites.frame : NULL, file->place);
 }
 
 /* A model with a level top has its surface there, unless it is a piece of the deep earth whose z is already depth. */

@@ -27,6 +27,8 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_source_list(struct giem_reading *reading, const struct giem_node *node);
 
+/* The keys origin and crs. */
+void giem_read_frame(struct giem_reading *reading, const struct giem_node *root);
 /* Sites, periods, origin and tipper base, which may all come from one file. */
 void giem_read_survey(struct giem_reading *reading, const struct giem_node *root);
 

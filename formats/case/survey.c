@@ -36,14 +36,43 @@ double giem_read_depth(const struct giem_node *map)
     return giem_node_find(map, "z") ? giem_node_position(node) : 0 - giem_node_position(node);
 }
 
-static void add_numbered(struct giem_listing *listing, const struct giem_node *map, const char *prefix,
-                         struct giem_range number, struct giem_altitude altitude, const double point[3])
+/* The sites of one profile, map or volume. */
+struct series {
+    char *prefix;
+    size_t count;
+    struct giem_altitude altitude;
+};
+
+static char *name_in(const struct series *series, size_t number)
+{
+    return giem_format("%s%0*zu", series->prefix, (int)log10((double)series->count) + 1, number + 1);
+}
+
+/* Without a name of its own it takes the letter; or P2-, P3- and so on, where an earlier one has that. */
+static struct series series_of(const struct giem_listing *listing, const struct giem_node *map, const char *letter,
+                               size_t count, struct giem_altitude altitude)
 {
     const struct giem_node *name = giem_node_find(map, "name");
-    char *text = giem_format("%s%0*zu", name ? giem_node_text(name) : prefix, (int)log10((double)number.count) + 1,
-                             number.first + 1);
-    giem_list_site(listing, text, point, altitude, false);
-    free(text);
+    struct series series = {giem_format("%s", name ? giem_node_text(name) : letter), count, altitude};
+    for (size_t number = 2; !name; number++) {
+        char *first = name_in(&series, 0), *last = name_in(&series, count - 1);
+        const bool taken =
+            giem_names_find(&listing->names, first) != SIZE_MAX || giem_names_find(&listing->names, last) != SIZE_MAX;
+        free(first);
+        free(last);
+        if (!taken) break;
+        free(series.prefix);
+        series.prefix = giem_format("%s%zu-", letter, number);
+    }
+    return series;
+}
+
+static void add_numbered(struct giem_listing *listing, const struct series *series, size_t number,
+                         const double point[3])
+{
+    char *name = name_in(series, number);
+    giem_list_site(listing, name, point, series->altitude, false);
+    free(name);
 }
 
 static void read_lattice(struct giem_listing *listing, const struct giem_node *map, bool volume)
@@ -59,9 +88,11 @@ static void read_lattice(struct giem_listing *listing, const struct giem_node *m
     const size_t nx = lattice.count[0], ny = lattice.count[1];
     const size_t count = giem_whole_number((double)nx * (double)ny * (double)lattice.count[2], GIEM_MOST_SITES,
                                            "the number of sites", map->place);
+    const struct series series = series_of(listing, map, volume ? "V" : "M", count, altitude);
     for (size_t n = 0; n < count; n++)
-        add_numbered(listing, map, volume ? "V" : "M", (struct giem_range){n, count}, altitude,
+        add_numbered(listing, &series, n,
                      (const double[3]){position[0][n % nx], position[1][n / nx % ny], position[2][n / nx / ny]});
+    free(series.prefix);
     if (volume || listing->sites.lattice.count[0] == 0) listing->sites.lattice = lattice;
     for (size_t axis = 0; axis < 3; axis++) free(position[axis]);
 }
@@ -79,12 +110,14 @@ static void read_profile(struct giem_listing *listing, const struct giem_node *m
         giem_node_positions(list, list->count == 3 && !z ? 3 : 2, end[e]);
     }
     const size_t count = giem_node_whole(giem_node_need(map, "count"), GIEM_MOST_SITES);
+    const struct series series = series_of(listing, map, "P", count, altitude);
     for (size_t n = 0; n < count; n++) {
         double point[3];
         for (size_t axis = 0; axis < 3; axis++)
             point[axis] = end[0][axis] + (end[1][axis] - end[0][axis]) * (double)n / (double)giem_max(count - 1, 1);
-        add_numbered(listing, map, "P", (struct giem_range){n, count}, altitude, point);
+        add_numbered(listing, &series, n, point);
     }
+    free(series.prefix);
 }
 
 static void read_one_site(struct giem_listing *listing, const struct giem_node *map)
@@ -122,8 +155,8 @@ static void read_files(struct giem_reading *reading, struct giem_listing *listin
 
 static void read_sites(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
 {
-    const struct giem_node *inner = giem_node_find(node, "profile|map|volume|csv|modem|edi");
-    if (inner) giem_node_keys(node, "profile|map|volume|csv|modem|edi");
+    const struct giem_node *inner = giem_node_find(node, "profile|map|volume|csv|modem|edi|xml");
+    if (inner) giem_node_keys(node, "profile|map|volume|csv|modem|edi|xml");
     for (size_t i = 0; node->type == GIEM_LIST && i < node->count; i++) read_sites(reading, listing, node->child[i]);
     if (node->type == GIEM_LIST) return;
     if (node->type == GIEM_SCALAR) read_files(reading, listing, node);
@@ -171,15 +204,34 @@ static size_t base_site(const struct giem_sites *sites, const struct giem_node *
     return n + 1;
 }
 
+void giem_read_frame(struct giem_reading *reading, const struct giem_node *root)
+{
+    struct giem_frame *frame = &reading->job->sites.frame;
+    const struct giem_node *node = giem_node_find(root, "origin|crs");
+    reading->has_origin = node;
+    if (giem_node_find(root, "origin")) {
+        giem_node_positions(node, 2, frame->origin);
+        if (fabs(frame->origin[0]) > 89 || fabs(frame->origin[1]) > 360)
+            giem_refuse(node->place, "origin is [latitude, longitude] in degrees, and not at a pole");
+    } else if (node) {
+        const char *text = giem_node_text(node), *authority = text[strspn(text, "0123456789")] ? "" : "EPSG:";
+        if (snprintf(frame->crs, sizeof frame->crs, "%s%s", authority, text) > GIEM_LONGEST_CRS)
+            giem_refuse(node->place, "crs is longer than the limit of %d bytes; give its code, such as EPSG:32610",
+                        GIEM_LONGEST_CRS);
+        const char *fault = giem_fault_of_crs(frame->crs);
+        if (fault) giem_refuse(node->place, "the crs '%.60s' %s; give one such as EPSG:32610", frame->crs, fault);
+    }
+}
+
 void giem_read_survey(struct giem_reading *reading, const struct giem_node *root)
 {
     const struct giem_node *periods = giem_node_find(root, "periods|frequencies"),
-                           *origin = giem_node_find(root, "origin"), *base = giem_node_find(root, "tipper_base");
-    struct giem_listing listing = {
-        .surface = reading->surface, .has_ground = reading->has_ground, .has_origin = origin, .wants_periods = true};
-    if (origin) giem_node_positions(origin, 2, listing.sites.origin);
-    if (origin && (fabs(listing.sites.origin[0]) > 89 || fabs(listing.sites.origin[1]) > 360))
-        giem_refuse(origin->place, "origin is [latitude, longitude] in degrees, and not at a pole");
+                           *base = giem_node_find(root, "tipper_base");
+    struct giem_listing listing = {.surface = reading->surface,
+                                   .has_ground = reading->has_ground,
+                                   .has_origin = reading->has_origin,
+                                   .sites.frame = reading->job->sites.frame,
+                                   .wants_periods = true};
     if (periods) read_periods(reading, &listing, periods, giem_node_find(root, "frequencies"));
     listing.wants_periods = !periods;
     listing.wants_sites = true;
@@ -191,7 +243,9 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
     if (base) listing.sites.base = base_site(&listing.sites, base);
     giem_names_free(&listing.names);
     reading->altitude = listing.altitude;
-    reading->has_origin = origin || listing.sites.origin[0] != 0 || listing.sites.origin[1] != 0;
+    struct giem_frame *frame = &listing.sites.frame;
+    if (*frame->crs) giem_unproject(frame, listing.sites.point[0], frame->origin);
+    reading->has_origin = reading->has_origin || frame->origin[0] != 0 || frame->origin[1] != 0;
     reading->job->sites = listing.sites;
     reading->job->periods = listing.periods;
     reading->job->period = listing.period;

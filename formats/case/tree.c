@@ -49,7 +49,7 @@ static void adopt(struct giem_node *parent, struct giem_node *child)
 static void merge(struct giem_node *map, const struct giem_node *other)
 {
     if (other->type != GIEM_MAP || other->count > 128 || map->count > 128)
-        giem_refuse(other->place, "'<<' takes one mapping of up to 64 keys");
+        giem_refuse(other->place, "'<<' takes mappings of up to 64 keys");
     for (size_t i = 0; i < other->count; i += 2) {
         if (giem_node_find(map, other->child[i]->text)) continue;
         adopt(map, other->child[i]);
@@ -86,7 +86,8 @@ static void build_children(struct builder *b, struct giem_node *node, size_t dep
         adopt(node, child);
         adopt(node, value);
     }
-    if (merged) merge(node, merged);
+    if (!merged) return;
+    for (size_t i = 0; i < giem_node_length(merged, GIEM_MOST_ANCHORS); i++) merge(node, giem_node_item(merged, i));
 }
 
 /* The next node; NULL at the end of a list or a map. */

@@ -19,7 +19,7 @@ static void write_head(FILE *stream, const struct giem_mt *mt, size_t n, const c
     static const char *const channels[] = {"HX", "HY", "HZ", "EX", "EY"};
     const double *point = mt->sites.point[n];
     double geographic[2];
-    giem_unproject(mt->sites.origin, point, geographic);
+    giem_unproject(&mt->sites.frame, point, geographic);
     fprintf(stream,
             ">HEAD\n  DATAID=\"%s\"\n  ACQBY=\"giem\"\n  FILEBY=\"giem\"\n  PROGVERS=\"%s\"\n  STDVERS=\"SEG 1.0\"\n",
             name, PACKAGE_STRING);

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "formats/foreign/listing.h"
+#include "formats/text/heading.h"
 #include "support/memory.h"
 
 /* The value after KEY= on a line, or NULL. The line is cut after it. */
@@ -14,7 +15,13 @@ static char *value_of(char *line, const char *key, bool to_end)
         rest = giem_trim(rest + 1);
         const bool quoted = *rest == '"';
         rest += quoted;
-        if (quoted || !to_end || strchr(rest, '=')) rest[strcspn(rest, quoted ? "\"" : " \t")] = '\0';
+        /* A value that may hold blanks ends before the next key. */
+        char *next_key = strchr(rest, '=');
+        while (next_key && next_key > rest && strchr(" \t", next_key[-1])) next_key--;
+        while (next_key && next_key > rest && !strchr(" \t", next_key[-1])) next_key--;
+        if (quoted || !to_end) rest[strcspn(rest, quoted ? "\"" : " \t")] = '\0';
+        else if (next_key) *next_key = '\0';
+        rest = giem_trim(rest);
         return rest;
     }
     return NULL;
@@ -27,16 +34,12 @@ static double number_of(char *text, const char *what, struct giem_place place)
     return giem_number(text, what, place);
 }
 
-/* Decimal degrees, or degrees:minutes:seconds. */
-static double angle_of(char *text, struct giem_place place)
+static double angle_of(const char *text, struct giem_place place)
 {
-    const double sign = *text == '-' ? -1 : 1;
-    double angle = 0, unit = 1;
-    for (char *part = strsep(&text, ":"); part; part = strsep(&text, ":")) {
-        angle += unit * fabs(number_of(part, "a latitude or longitude", place));
-        unit /= 60;
-    }
-    return sign * angle;
+    double angle = 0;
+    if (!giem_parse_angle(text, &angle))
+        giem_refuse(place, "a latitude or longitude must be in degrees, or degrees:minutes:seconds, not '%.40s'", text);
+    return angle;
 }
 
 struct header {
@@ -67,7 +70,7 @@ static void read_keys(struct header *header, const char *line, struct giem_place
     read_elevation(header, line);
     static const char *const keys[] = {"LAT", "LONG", "LON", "REFLAT", "REFLONG", "REFLON", "DATAID"};
     for (size_t k = 0; k < GIEM_COUNT(keys); k++) {
-        char *copy = giem_format("%s", line), *value = value_of(copy, keys[k], k == 6);
+        char *copy = giem_format("%s", line), *value = value_of(copy, keys[k], true);
         if (value && *value && k == 6 && !header->name) header->name = giem_format("%s", value);
         if (value && *value && k < 6) {
             header->angle[k / 3][k % 3 > 0] = angle_of(value, place);
@@ -80,39 +83,76 @@ static void read_keys(struct header *header, const char *line, struct giem_place
 
 static void list_site(struct giem_listing *listing, const struct header *header, const char *path)
 {
-    const size_t which = header->found[0][0] && header->found[0][1] ? 0 : 1;
-    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
+    const bool has[2] = {header->found[0][0] && header->found[0][1], header->found[1][0] && header->found[1][1]};
+    /* Some programs leave zeros in the head, and give only the reference point. */
+    const bool head_is_blank = !has[0] || (header->angle[0][0] == 0 && header->angle[0][1] == 0);
+    const size_t which = head_is_blank && has[1];
     double point[3] = {0};
-    if (!header->found[which][0] || !header->found[which][1]) giem_refuse(GIEM_IN(path), "has no LAT and LONG");
+    if (!has[which]) giem_refuse(GIEM_IN(path), "has no LAT and LONG");
     giem_list_project(listing, header->angle[which][0], header->angle[which][1], header->place, point);
-    char *stem = giem_format("%.*s", (int)strcspn(file, "."), file);
-    giem_list_site(listing, header->name ? header->name : stem, point,
-                   (struct giem_altitude){.from_ground = true,
-                                          .elevation = header->elevation * (header->in_feet ? 0.3048 : 1),
-                                          .place = header->place},
-                   false);
+    const struct giem_altitude altitude = {.from_ground = true,
+                                           .elevation = header->elevation *
+                                                        (header->in_feet ? giem_unit_of(GIEM_LENGTH, "ft") : 1),
+                                           .place = header->place};
+    char *stem = giem_stem_of(path);
+    giem_list_site(listing, header->name ? header->name : stem, point, altitude, false);
     free(stem);
+}
+
+/* The frequencies that a file has, and those that it says it has. */
+struct tally {
+    size_t found;
+    double stated;
+    struct giem_place place;
+};
+
+static void add_frequencies(struct giem_listing *listing, char *words, struct giem_place place, struct tally *tally)
+{
+    char *rest = NULL;
+    for (char *word = strtok_r(words, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
+        giem_list_period(listing, number_of(word, "a frequency", place), true, place);
+        tally->found++;
+    }
+}
+
+static void note_count(struct tally *tally, char *text, struct giem_place place)
+{
+    double count = 0;
+    if (!text || !giem_parse_number(giem_trim(text), &count) || count == 0) return;
+    tally->stated = count;
+    tally->place = place;
 }
 
 void giem_list_edi(struct giem_listing *listing, struct giem_text *text)
 {
-    enum { OTHER, KEYS, FREQUENCIES } section = OTHER;
+    enum { OTHER, KEYS, SECTION, FREQUENCIES } block = OTHER;
     struct header header = {0};
-    size_t frequencies = 0;
+    struct tally tally = {0};
     for (char *line = NULL; (line = giem_next_line(text));) {
-        if (*line == '>') {
-            section = strncasecmp(line, ">HEAD", 5) == 0 || strncasecmp(line, ">=DEFINEMEAS", 12) == 0 ? KEYS : OTHER;
-            if (strncasecmp(line, ">FREQ", 5) == 0) section = FREQUENCIES;
-        }
-        char *rest = NULL, *word = NULL;
-        if (section == KEYS) read_keys(&header, line, text->place);
-        else if (strncasecmp(line, ">SPECTRA", 8) == 0) word = value_of(line, "FREQ", false);
-        else if (section == FREQUENCIES && *line != '>') word = strtok_r(line, " \t", &rest);
-        for (; word; word = rest ? strtok_r(NULL, " \t", &rest) : NULL, frequencies++)
-            giem_list_period(listing, number_of(word, "a frequency", text->place), true, text->place);
+        const char *title = *line == '>' ? line + 1 + strspn(line + 1, " \t") : NULL;
+        if (*line == '!' || (title && *title == '!')) continue; /* a remark ends no block */
+        if (title)
+            block = strncasecmp(title, "HEAD", 4) == 0 || strncasecmp(title, "=DEFINEMEAS", 11) == 0 ? KEYS : OTHER;
+        if (title && (strncasecmp(title, "=MTSECT", 7) == 0 || strncasecmp(title, "=SPECTRASECT", 12) == 0))
+            block = SECTION;
+        if (title && strncasecmp(title, "FREQ", 4) == 0) block = FREQUENCIES;
+        char *count = block == FREQUENCIES ? strstr(line, "//") : NULL;
+        const bool is_spectrum = title && strncasecmp(title, "SPECTRA", 7) == 0;
+        if (is_spectrum) line = value_of(line, "FREQ", false);
+        const bool has_frequencies = title ? is_spectrum && line : block == FREQUENCIES;
+        if (block == KEYS) read_keys(&header, line, text->place);
+        else if (block == SECTION) note_count(&tally, value_of(line, "NFREQ", false), text->place);
+        else if (count) note_count(&tally, count + 2, text->place);
+        else if (has_frequencies) add_frequencies(listing, line, text->place, &tally);
     }
-    if (listing->wants_periods && frequencies == 0)
+    if (listing->wants_periods && tally.found == 0)
         giem_refuse(GIEM_IN(text->place.file), "has no >FREQ block to take the periods from");
+    if (listing->wants_periods && tally.stated > (double)tally.found)
+        giem_refuse(tally.place, "is cut short: it states a count of %g frequencies, but has %zu", tally.stated,
+                    tally.found);
+    if (listing->wants_periods && tally.stated > 0 && tally.stated < (double)tally.found)
+        giem_warn(tally.place, "states a count of %g frequencies, but has %zu; all are used", tally.stated,
+                  tally.found);
     if (listing->wants_sites) list_site(listing, &header, text->place.file);
     free(header.name);
 }

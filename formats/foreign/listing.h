@@ -19,7 +19,7 @@ struct giem_altitude {
 struct giem_listing {
     bool wants_sites, wants_periods;
     bool has_ground; /* the case has topography or a sea */
-    bool has_origin; /* in sites.origin */
+    bool has_origin; /* or a crs, in sites.frame */
     double surface;  /* its z in a ModEM data file's coordinates */
     struct giem_sites sites;
     struct giem_altitude *altitude; /* for each site */
@@ -38,10 +38,15 @@ void giem_list_period(struct giem_listing *listing, double value, bool is_freque
 void giem_list_project(const struct giem_listing *listing, double latitude, double longitude, struct giem_place place,
                        double point[2]);
 
-/* Tells a ModEM data file, an EDI file and a table apart by their content. */
+/* The file's name without folder and ending, for a site that has no other. */
+char *giem_stem_of(const char *path);
+
+/* Tells the formats apart by their content; the others each read one. */
 void giem_list_file(struct giem_listing *listing, const char *path, struct giem_place from);
 
 void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text);
+void giem_list_table(struct giem_listing *listing, struct giem_text *text);
+void giem_list_emtf(struct giem_listing *listing, const struct giem_text *text);
 void giem_list_edi(struct giem_listing *listing, struct giem_text *text);
 
 #endif

@@ -4,15 +4,21 @@
 
 #include "formats/text/text.h"
 #include "model/cube.h"
+#include "model/frame.h"
 
 #define GIEM_MOST_IMPORTED_CELLS 3e8
 
 struct giem_cube giem_read_modem_model(const char *path, struct giem_place from);
 struct giem_cube giem_read_ubc(const char *mesh, const char *values, bool resistivity, struct giem_place from);
-struct giem_cube giem_read_netcdf_cube(const char *path, struct giem_place from);
+struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame *frame, struct giem_place from);
 
 /* A deck's conductivity file, all of which counts as anomaly. */
 struct giem_cube giem_read_giem2g_cells(const char *path, const struct giem_grid *grid, struct giem_place from);
+
+/* From a cube whose first two axes are latitude and longitude, which it frees. Each new column takes the values of the
+ * old one under its centre. */
+struct giem_cube giem_project_cube(struct giem_cube *geographic, const struct giem_frame *frame,
+                                   struct giem_place place);
 
 /* What the readers share. The first refuses counts past the limits. */
 struct giem_cube giem_cube_of_size(const double counts[3], struct giem_place place);

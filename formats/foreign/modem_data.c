@@ -15,7 +15,6 @@ struct value {
     double error;
 };
 
-/* ModEM turns the phase of Zyx by half a circle, into the quadrant of Zxy's. */
 static struct value value_of(const struct giem_datum *datum, enum giem_modem_type type, size_t component,
                              enum giem_units units, double period)
 {
@@ -29,7 +28,7 @@ static struct value value_of(const struct giem_datum *datum, enum giem_modem_typ
     if (type != GIEM_RHO_PHASE)
         return (struct value){giem_per_ohm(units) * z[component / 2][component % 2],
                               giem_per_ohm(units) * datum->impedance_error};
-    const giem_complex off_diagonal = component < 2 ? z[0][1] : -z[1][0];
+    const giem_complex off_diagonal = component < 2 ? z[0][1] : z[1][0];
     const double resistivity = giem_apparent_resistivity(off_diagonal, period);
     if (component % 2) return (struct value){giem_phase(off_diagonal), datum->relative_error / GIEM_DEGREE};
     return (struct value){resistivity, 2 * datum->relative_error * resistivity};
@@ -50,17 +49,21 @@ static void write_block(FILE *stream, const struct giem_mt *mt, char *const *cod
         [GIEM_OHM] = "Ohm", [GIEM_FIELD_UNITS] = "[mV/km]/[nT]", [GIEM_VOLT_PER_TESLA] = "[V/m]/[T]"};
     const struct giem_modem_kind *kind = &giem_modem_kinds[type];
     const struct giem_sites *sites = &mt->sites;
+    struct giem_convention own = *convention;
+    own.minus = own.minus && type != GIEM_PHASE_TENSOR;
     fprintf(stream, "# Written by giem\n# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component %s Error\n",
             kind->is_complex ? "Real Imag" : "Value");
     fprintf(stream, "> %s\n> exp(%ci\\omega t)\n> %s\n> %.2f\n", kind->name, convention->minus ? '-' : '+',
             type <= GIEM_OFF_DIAGONAL ? units[convention->units] : "[]", convention->rotation);
-    fprintf(stream, "> %.6f %.6f\n> %zu %zu\n", sites->origin[0], sites->origin[1], mt->periods, sites->count);
+    double origin[2] = {sites->frame.origin[0], sites->frame.origin[1]};
+    if (*sites->frame.crs) giem_unproject(&sites->frame, (const double[2]){0, 0}, origin);
+    fprintf(stream, "> %.6f %.6f\n> %zu %zu\n", origin[0], origin[1], mt->periods, sites->count);
     for (size_t n = 0; n < sites->count; n++) {
         double geographic[2];
-        giem_unproject(sites->origin, sites->point[n], geographic);
+        giem_unproject(&sites->frame, sites->point[n], geographic);
         for (size_t p = 0; p < mt->periods; p++) {
             const struct giem_datum datum =
-                giem_express(&mt->transfer[p * sites->count + n], convention, p * sites->count + n);
+                giem_express(&mt->transfer[p * sites->count + n], &own, p * sites->count + n);
             for (size_t c = 0; c < 4; c++) {
                 if (!kind->component[c]) continue;
                 fprintf(stream, "%.8E %s %.6f %.6f %.3f %.3f %.3f %s", mt->period[p], codes[n], geographic[0],
@@ -119,19 +122,23 @@ static size_t find_response(const struct giem_modem_reader *reader, const struct
     return nearest * mt->sites.count + n;
 }
 
-/* The azimuths of Hx, Hy, Ex and Ey may follow the error, and then stand for the block's orientation. */
+/* Azimuths may follow the error, and are added to the block's orientation. They are those of Hx, Hy, Ex and Ey; but for
+ * the real types ModEM writes them as 0 0 90 90. */
 static double orientation_of(const struct giem_modem_reader *reader, size_t first)
 {
-    const double hx = first < reader->words ? giem_number(reader->word[first], "an azimuth", reader->text->place)
-                                            : reader->orientation;
-    for (size_t w = first + 1; w < reader->words; w++)
-        if (fabs(remainder(giem_number(reader->word[w], "an azimuth", reader->text->place) - hx -
-                               ((w - first) % 2 ? 90 : 0),
-                           360)) > 0.01)
-            giem_refuse(
-                reader->text->place,
+    static const double layouts[2][4] = {{0, 90, 0, 90}, {0, 0, 90, 90}};
+    const struct giem_place place = reader->text->place;
+    const double hx = first < reader->words ? giem_number(reader->word[first], "an azimuth", place) : 0;
+    for (size_t layout = 0; layout < (giem_modem_kinds[reader->type].is_complex ? 1U : 2U); layout++) {
+        bool fits = true;
+        for (size_t w = first + 1; w < reader->words; w++)
+            fits = fits &&
+                   fabs(remainder(giem_number(reader->word[w], "an azimuth", place) - hx - layouts[layout][w - first],
+                                  360)) <= 0.01;
+        if (fits) return reader->orientation + hx;
+    }
+    giem_refuse(place,
                 "the channels' azimuths are not one right-angled pair of axes, which is all that giem rotates to");
-    return hx;
 }
 
 static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const struct giem_mt *mt, size_t response,
@@ -145,10 +152,15 @@ static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const
     if (c == 4)
         giem_refuse(reader->text->place, "'%.20s' is no component of %s", reader->word[GIEM_MODEM_VALUE - 1],
                     kind->name);
-    convention.minus = reader->minus;
+    convention.minus = reader->minus && reader->type != GIEM_PHASE_TENSOR; /* which ModEM gives one sign */
     convention.rotation = orientation_of(reader, error_column + 1);
     const struct giem_datum datum = giem_express(&mt->transfer[response], &convention, response);
     struct value value = value_of(&datum, reader->type, c, reader->units, reader->period);
+    /* Older versions of ModEM turn the phase of Zyx by half a circle, into the quadrant of Zxy's. */
+    double old = 0;
+    if (strcasecmp(kind->component[c], "PHSYX") == 0 && giem_parse_number(reader->word[GIEM_MODEM_VALUE], &old) &&
+        old != 0 && fabs(old) < 90)
+        value.value = remainder(creal(value.value) + 180, 360);
     const double given = giem_number(reader->word[error_column], "the error", reader->text->place);
     if (value.error == 0 || given < NO_ERROR / 10) value.error = fmax(value.error, given);
     for (size_t w = 0; w < GIEM_MODEM_VALUE; w++) fprintf(stream, w ? " %s" : "%s", reader->word[w]);

@@ -22,7 +22,7 @@ struct giem_modem_kind {
 
 extern const struct giem_modem_kind giem_modem_kinds[GIEM_MODEM_TYPES];
 
-enum { GIEM_MODEM_WORDS = 15, GIEM_MODEM_VALUE = 8 };
+enum { GIEM_MODEM_WORDS = 24, GIEM_MODEM_VALUE = 8 };
 
 struct giem_modem_reader {
     struct giem_text *text;
@@ -31,6 +31,8 @@ struct giem_modem_reader {
     enum giem_units units;
     bool minus;
     double orientation, origin[2];
+    double stated[2]; /* the counts of periods and of sites */
+    struct giem_place counts_place;
     /* The line last read; a row's are cut into words. */
     char *line;
     size_t words;

@@ -1,9 +1,34 @@
 /* The UBC mesh and model files. */
+#include <string.h>
+
 #include "formats/foreign/models.h"
+#include "support/memory.h"
+
+/* An octree's file has the counts, the corner, one cell's three sides, the number of cells, and four numbers for each.
+ */
+static void refuse_octree(const struct giem_text *text)
+{
+    static const size_t octree[] = {3, 3, 3, 1, 4};
+    enum { HEAD_BYTES = 2048 };
+    struct giem_text head = {.data = giem_format("%.*s", HEAD_BYTES, text->data)};
+    size_t alike = 0;
+    head.cursor = head.data;
+    for (char *line = NULL; alike < GIEM_COUNT(octree) && (line = giem_next_line(&head)); alike++) {
+        line[strcspn(line, "!")] = '\0';
+        if (strchr(line, '*') || giem_split(line, NULL, 0) != octree[alike]) break;
+    }
+    /* A rectilinear mesh of 3 x 1 x 4 cells has the same five lines, and no more. */
+    const bool goes_on = head.cursor[strspn(head.cursor, " \t\n")] != '\0';
+    giem_text_free(&head);
+    if (alike == GIEM_COUNT(octree) && goes_on)
+        giem_refuse(text->place, "is a UBC octree mesh, which giem does not read. It takes rectilinear UBC meshes, "
+                                 "ModEM models and netCDF cubes");
+}
 
 static struct giem_cube read_mesh(const char *path, struct giem_place from)
 {
     struct giem_text text = giem_text_read(path, GIEM_LARGEST_CASE, from);
+    refuse_octree(&text);
     struct giem_numbers numbers = {.text = &text};
     static const size_t axes[3] = {1, 0, 2}; /* east comes first */
     double counts[3], corner[3];

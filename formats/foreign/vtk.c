@@ -177,6 +177,18 @@ void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, cons
     for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
 }
 
+/* Returns whether there were any. */
+static bool clear_unknown(giem_complex *values, size_t count)
+{
+    bool any = false;
+    for (size_t i = 0; i < count; i++) {
+        if (isfinite(cabs(values[i]))) continue;
+        values[i] = 0;
+        any = true;
+    }
+    return any;
+}
+
 static bool is_draped(const struct giem_sites *sites)
 {
     const struct giem_lattice *lattice = &sites->lattice;
@@ -203,6 +215,9 @@ void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum gi
     const size_t items = write_head(stream, &lattice, false, 4 * sources);
     for (size_t s = 0; s < sources; s++) {
         giem_complex *values = giem_read_fields(fields, s, part);
+        if (clear_unknown(values + sites.lattice.first * GIEM_FIELDS, items * GIEM_FIELDS))
+            giem_warn(GIEM_IN(fields->path),
+                      "some fields of source %s are nan, which VTK cannot read; they are written as 0", names[s]);
         for (size_t array = 0; array < 4; array++) {
             write_array_name(stream, array < 2 ? "E" : "H", names[s], array % 2, items);
             for (size_t n = 0, index[3]; n < items; n++) {

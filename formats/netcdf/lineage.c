@@ -84,8 +84,9 @@ uint64_t giem_hash_sources(const struct giem_sources *sources, const struct giem
 
 uint64_t giem_hash_sites(const struct giem_sites *sites)
 {
-    uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, sites->origin), sites->lattice), sites->base);
+    uint64_t hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(0, sites->frame.origin), sites->lattice), sites->base);
     for (size_t n = 0; n < sites->count; n++) hash = giem_hash_text(hash, sites->name[n]);
+    if (*sites->frame.crs) hash = giem_hash_text(hash, sites->frame.crs);
     if (sites->ground) hash = giem_hash(hash, sites->ground, sites->count * sizeof *sites->ground);
     return giem_hash(hash, sites->point, sites->count * sizeof *sites->point);
 }

@@ -121,11 +121,12 @@ struct giem_settings giem_read_settings(const struct giem_file *file)
 void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites)
 {
     const struct giem_lattice *lattice = &sites->lattice;
-    giem_put_numbers(file, "origin_latitude_longitude", sites->origin, 2);
+    giem_put_numbers(file, "origin_latitude_longitude", sites->frame.origin, 2);
     giem_put_numbers(file, "volume_first_site_nx_ny_nz",
                      (const double[4]){(double)lattice->first, (double)lattice->count[0], (double)lattice->count[1],
                                        (double)lattice->count[2]},
                      4);
+    if (*sites->frame.crs) giem_put_text(file, NULL, "crs", sites->frame.crs);
     giem_put_numbers(file, "tipper_base_site", &(double){(double)sites->base - 1}, 1);
     giem_put_strings(file, "site", "name of the site", (const char *const *)sites->name, sites->count);
     giem_put(file, (struct giem_variable){"site_position", "site axis", "m", "x, y and z of the site", GIEM_DOUBLE},
@@ -151,8 +152,9 @@ struct giem_sites giem_read_sites(const struct giem_file *file)
                                .point = giem_get(file, "site_position", GIEM_DOUBLE, 3 * count)};
     if (giem_has_variable(file, "site_ground")) sites.ground = giem_get(file, "site_ground", GIEM_DOUBLE, count);
     double lattice[4], base = 0;
-    giem_get_numbers(file, "origin_latitude_longitude", sites.origin, 2);
+    giem_get_numbers(file, "origin_latitude_longitude", sites.frame.origin, 2);
     giem_get_numbers(file, "volume_first_site_nx_ny_nz", lattice, 4);
+    if (giem_has_attribute(file, "crs")) giem_get_text(file, "crs", sites.frame.crs, sizeof sites.frame.crs);
     giem_get_numbers(file, "tipper_base_site", &base, 1);
     sites.lattice =
         (struct giem_lattice){(size_t)lattice[0], {(size_t)lattice[1], (size_t)lattice[2], (size_t)lattice[3]}};

@@ -33,8 +33,10 @@ static void add_reference(struct giem_chart *chart, const char *path, struct gie
 {
     enum { SITE, PERIOD, VALUES };
     static const struct giem_column columns[] = {
-        {"site name", false, true}, {"period", false, true},    {"rho_xy", false, false}, {"phase_xy", false, false},
-        {"rho_yx", false, false},   {"phase_yx", false, false}, {NULL, false, false}};
+        {"site name", GIEM_LABEL, true, NULL}, {"period", GIEM_TIME, true, NULL},
+        {"rho_xy", GIEM_LABEL, false, NULL},   {"phase_xy", GIEM_LABEL, false, NULL},
+        {"rho_yx", GIEM_LABEL, false, NULL},   {"phase_yx", GIEM_LABEL, false, NULL},
+        {NULL, GIEM_LABEL, false, NULL}};
     const size_t first = chart->curves;
     for (size_t c = 0; c < first; c++) {
         struct giem_curve *curve =

@@ -54,8 +54,9 @@ static void add_reference(struct drawing *d, const struct giem_source *source, d
     char names[2][8];
     for (size_t part = 0; part < 2; part++)
         snprintf(names[part], sizeof names[part], "%s_%s", field_names[d->field], part ? "im" : "re");
-    const struct giem_column columns[] = {{"source", false, true},  {"site", false, true},    {"period", false, true},
-                                          {names[0], false, false}, {names[1], false, false}, {NULL, false, false}};
+    const struct giem_column columns[] = {{"source", GIEM_LABEL, true, NULL},  {"site", GIEM_LABEL, true, NULL},
+                                          {"period", GIEM_TIME, true, NULL},   {names[0], GIEM_LABEL, false, NULL},
+                                          {names[1], GIEM_LABEL, false, NULL}, {NULL, GIEM_LABEL, false, NULL}};
     struct giem_text text = d->reference;
     text.data = text.cursor = giem_duplicate(text.data, text.size + 1, 1);
     struct giem_table table = giem_table_open(&text, columns);

@@ -20,8 +20,8 @@ static double *survey_along(const struct giem_terrain_request *request, size_t a
         position[n] = point[axis];
         if (!in_degrees) continue;
         double geographic[2];
-        giem_unproject(request->origin, point, geographic);
-        position[n] = request->origin[axis] + remainder(geographic[axis] - request->origin[axis], 360);
+        giem_unproject(request->frame, point, geographic);
+        position[n] = request->frame->origin[axis] + remainder(geographic[axis] - request->frame->origin[axis], 360);
     }
     *count = giem_sort_unique(position, *count, 0);
     return position;
@@ -53,7 +53,7 @@ static void thin(const struct candidate *candidate, size_t count, double of_dist
 
 void giem_require_origin(const struct giem_terrain_request *request)
 {
-    if (!request->origin)
+    if (!request->frame)
         giem_refuse(GIEM_IN(request->path),
                     "is in latitude and longitude, so the case needs the place of x = y = 0, as origin: [latitude, "
                     "longitude]. If it is in metres, write topography: {file: ..., coordinates: metres}");
@@ -61,7 +61,7 @@ void giem_require_origin(const struct giem_terrain_request *request)
 
 bool giem_is_near_origin(const struct giem_terrain_request *request, size_t axis, double degrees)
 {
-    return fabs(remainder(degrees - request->origin[axis], 360)) <= FARTHEST_DEGREES &&
+    return fabs(remainder(degrees - request->frame->origin[axis], 360)) <= FARTHEST_DEGREES &&
            (axis == 1 || fabs(degrees) <= NEAREST_TO_POLE);
 }
 
@@ -86,7 +86,7 @@ struct giem_picks giem_pick_points(const struct giem_terrain_request *request, s
         if (!(fabs(at) <= (in_degrees ? 361 : 1e8)))
             giem_refuse(place, "has a coordinate of %g, which is no %s", at,
                         in_degrees ? "latitude or longitude" : "position within the limit of 1e8 m");
-        if (in_degrees && axis == 1) at = request->origin[1] + remainder(at - request->origin[1], 360);
+        if (in_degrees && axis == 1) at = request->frame->origin[1] + remainder(at - request->frame->origin[1], 360);
         if (in_degrees && !giem_is_near_origin(request, axis, at)) continue;
         const size_t next = giem_count_below(survey, surveyed - 1, at);
         candidate[usable++] =
@@ -94,8 +94,8 @@ struct giem_picks giem_pick_points(const struct giem_terrain_request *request, s
     }
     if (usable == 0)
         giem_refuse(place, "covers none of the sites: its %s are far from the case's origin (%g, %g)",
-                    axis ? "longitudes" : "latitudes", in_degrees ? request->origin[0] : 0,
-                    in_degrees ? request->origin[1] : 0);
+                    axis ? "longitudes" : "latitudes", in_degrees ? request->frame->origin[0] : 0,
+                    in_degrees ? request->frame->origin[1] : 0);
     qsort(candidate, usable, sizeof *candidate, by_position);
     struct giem_picks picks = {0, GIEM_NEW(size_t, usable), GIEM_NEW(double, usable)};
     thin(candidate, usable, 0, 0, &picks);
@@ -127,7 +127,7 @@ bool giem_looks_like_degrees(const struct giem_terrain_request *request, const s
     const double finest_metres = 0.2, coarsest_degrees = 2;
     if (request->coordinates != GIEM_AS_FILE_SAYS) return request->coordinates == GIEM_IN_DEGREES;
     if (range->low[0] < -91 || range->high[0] > 91 || range->low[1] < -361 || range->high[1] > 361) return false;
-    return step < finest_metres || (request->origin && step <= coarsest_degrees);
+    return step < finest_metres || (request->frame && step <= coarsest_degrees);
 }
 
 double giem_depth_of_elevation(double elevation, struct giem_place place)

@@ -14,7 +14,15 @@
 /* m: two elevations of one place may differ this much. */
 #define SAME_ELEVATION 1e-3
 
-enum { X, Y, LATITUDE, LONGITUDE, ELEVATION, DEPTH, Z };
+enum {
+    X = GIEM_NORTHING,
+    Y = GIEM_EASTING,
+    LATITUDE = GIEM_LATITUDE,
+    LONGITUDE = GIEM_LONGITUDE,
+    ELEVATION = GIEM_PLACE_COLUMNS,
+    DEPTH,
+    Z
+};
 
 struct points {
     size_t count;
@@ -46,16 +54,13 @@ static void check_columns(const struct giem_table *table)
 
 static struct points read_points(const struct giem_terrain_request *request)
 {
-    static const struct giem_column columns[] = {
-        [X] = {"x northing north", true, true},
-        [Y] = {"y easting east", true, true},
-        [LATITUDE] = {"latitude lat", false, true},
-        [LONGITUDE] = {"longitude lon long", false, true},
-        [ELEVATION] = {"elevation elev height altitude topography topo", true, true},
-        [DEPTH] = {"depth", true, false},
-        [Z] = {"z", true, false},
-        {NULL, false, false},
+    struct giem_column columns[Z + 2] = {
+        [ELEVATION] = {"elevation elev height altitude topography topo asl amsl masl", GIEM_LENGTH, true,
+                       "z above sea level"},
+        [DEPTH] = {"depth", GIEM_LENGTH, false, "z down"},
+        [Z] = {"z", GIEM_LENGTH, false, NULL},
     };
+    giem_want_places(columns, true);
     struct giem_text text = giem_text_read(request->path, GIEM_LARGEST_MODEL, request->from);
     struct giem_table table = giem_table_open(&text, columns);
     check_columns(&table);
@@ -168,7 +173,7 @@ static struct giem_terrain from_scattered(const struct giem_terrain_request *req
         if (points->in_degrees && !giem_is_near_origin(request, 0, point[0])) continue;
         if (points->in_degrees && !giem_is_near_origin(request, 1, point[1])) continue;
         if (isnan(point[2])) continue;
-        if (points->in_degrees) giem_project(request->origin, (const double[2]){point[0], point[1]}, point);
+        if (points->in_degrees) giem_project(request->frame, (const double[2]){point[0], point[1]}, point);
         giem_box_include(&range, point);
         memmove(points->point[kept++], point, sizeof *points->point);
     }

@@ -100,8 +100,8 @@ static void require_cover(const struct giem_terrain *terrain, const struct giem_
     for (size_t n = request->sites; n-- > 0;) {
         memcpy(at, request->point + 3 * n, sizeof at);
         if (terrain->in_degrees) {
-            giem_unproject(request->origin, request->point + 3 * n, at);
-            at[1] = request->origin[1] + remainder(at[1] - request->origin[1], 360);
+            giem_unproject(request->frame, request->point + 3 * n, at);
+            at[1] = request->frame->origin[1] + remainder(at[1] - request->frame->origin[1], 360);
         }
         bool covered = true;
         for (size_t axis = 0; axis < 2; axis++) {
@@ -121,22 +121,21 @@ static void require_cover(const struct giem_terrain *terrain, const struct giem_
 /* The new lattice passes through the old one's points near the first site, and elsewhere lies between them. */
 static struct giem_ground projected(const struct giem_ground *lattice, const struct giem_terrain_request *request)
 {
-    const double *origin = request->origin;
+    const double *origin = request->frame->origin;
     struct giem_ground ground = giem_ground_of_size(lattice->count[0], lattice->count[1]);
     double middle[2];
-    giem_unproject(origin, request->point, middle);
+    giem_unproject(request->frame, request->point, middle);
     for (size_t axis = 0; axis < 2; axis++)
         for (size_t i = 0; i < lattice->count[axis]; i++) {
             double geographic[2] = {middle[0], middle[1]}, position[2];
             geographic[axis] = lattice->position[axis][i];
-            giem_project(origin, geographic, position);
+            giem_project(request->frame, geographic, position);
             ground.position[axis][i] = position[axis];
         }
-#pragma omp parallel for schedule(dynamic)
     for (size_t j = 0; j < ground.count[1]; j++)
         for (size_t i = 0; i < ground.count[0]; i++) {
             double geographic[2];
-            giem_unproject(origin, (const double[2]){ground.position[0][i], ground.position[1][j]}, geographic);
+            giem_unproject(request->frame, (const double[2]){ground.position[0][i], ground.position[1][j]}, geographic);
             geographic[1] = origin[1] + remainder(geographic[1] - origin[1], 360);
             ground.depth[j * ground.count[0] + i] = giem_ground_at(lattice, geographic);
         }

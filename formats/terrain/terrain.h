@@ -2,6 +2,7 @@
 #ifndef GIEM_FORMATS_TERRAIN_TERRAIN_H
 #define GIEM_FORMATS_TERRAIN_TERRAIN_H
 
+#include "model/frame.h"
 #include "model/ground.h"
 #include "support/report.h"
 
@@ -12,8 +13,8 @@ struct giem_terrain_request {
     const char *path;
     struct giem_place from; /* where the file was named */
     enum giem_coordinates coordinates;
-    const char *variable; /* of a netCDF file; NULL to find it */
-    const double *origin; /* latitude and longitude of x = y = 0; NULL where the case has none */
+    const char *variable;           /* of a netCDF file; NULL to find it */
+    const struct giem_frame *frame; /* NULL where the case has neither an origin nor a crs */
     /* The sites and then the sources, as [point][axis]. A large file is read finely only near them. */
     const double *point;
     size_t points, sites;

@@ -6,7 +6,13 @@
 
 #include "support/memory.h"
 
-enum { MOST_TITLE_LINES = 100, POINT = 0, COMMA = 1 };
+enum { MOST_TITLE_LINES = 100, MOST_WITH_LETTERS = 6, POINT = 0, COMMA = 1 };
+
+static const char *const known_units[] = {[GIEM_LABEL] = "",
+                                          [GIEM_LENGTH] = "lengths are in m, km, cm or ft",
+                                          [GIEM_TIME] = "periods are in s, ms, us, minutes or hours",
+                                          [GIEM_FREQUENCY] = "frequencies are in Hz, mHz, kHz or MHz",
+                                          [GIEM_ANGLE] = "angles are in degrees north and east, or in radians"};
 
 /* Takes the quotes off in place; returns the end of the content and moves the cursor past the closing quote. */
 static char *unquote(struct giem_text *text, bool strict)
@@ -48,31 +54,10 @@ static void read_row(struct giem_table *table, struct giem_text *text, bool stri
     while (table->fields && !*table->field[table->fields - 1]) table->fields--;
 }
 
-/* The factor to metres of a unit such as "(km)"; 0 for any other. */
-static double length_unit(const char *unit)
+/* One with an unknown unit counts, and is then refused. */
+static bool is_taken(const struct giem_match *match)
 {
-    unit += strspn(unit, " _/([");
-    const size_t length = strcspn(unit, " )]");
-    static const char *const metres[] = {"", "m", "metre", "metres", "meter", "meters"};
-    for (size_t i = 0; i < GIEM_COUNT(metres); i++)
-        if (length == strlen(metres[i]) && strncasecmp(unit, metres[i], length) == 0) return 1;
-    return length == 2 && strncasecmp(unit, "km", 2) == 0 ? 1000 : 0;
-}
-
-/* What follows the column's name in a heading; NULL where the heading is another's. */
-static const char *match(const struct giem_column *column, const char *heading)
-{
-    heading += strspn(heading, "# ");
-    for (const char *name = column->names; *name; name += strspn(name, " ")) {
-        const size_t length = strcspn(name, " ");
-        if (strncasecmp(name, heading, length) == 0) {
-            const char *rest = heading + length + strspn(heading + length, " ");
-            if (!*rest || strchr("([", *rest) || (column->length && strchr("_/", *rest) && length_unit(rest) > 0))
-                return rest;
-        }
-        name += length;
-    }
-    return NULL;
+    return match->verdict == GIEM_MATCHES || (match->verdict == GIEM_DOUBTFUL && match->bracketed);
 }
 
 /* How many wanted columns the line would give with this separator; 0 without a key among them. */
@@ -83,12 +68,15 @@ static size_t score(struct giem_table *table, const char *line, size_t length)
     bool keyed = false;
     copy.cursor = copy.data;
     read_row(table, &copy, false);
-    for (const struct giem_column *column = table->wanted; column->names; column++)
-        for (size_t f = 0; f < table->fields; f++)
-            if (match(column, table->field[f])) {
-                found++;
-                keyed = keyed || column->key;
-            }
+    for (size_t column = 0; table->wanted[column].names; column++)
+        for (size_t f = 0; f < table->fields; f++) {
+            const struct giem_match match = giem_match_heading(table->wanted, column, table->field[f]);
+            if (!is_taken(&match)) continue;
+            /* A letter alone may be any word of a title. */
+            if (table->separator == ' ' && match.weak && table->fields > MOST_WITH_LETTERS) continue;
+            found++;
+            keyed = keyed || table->wanted[column].key;
+        }
     giem_text_free(&copy);
     /* A title may hold one such word; a header has two, or nothing else. */
     return keyed && (found > 1 || table->fields == 1 || table->separator != ' ') ? found : 0;
@@ -118,22 +106,51 @@ static void find_header(struct giem_table *table)
         giem_refuse((struct giem_place){text->place.file, 1}, "found no header row with a column such as '%.*s'",
                     (int)strcspn(key->names, " "), key->names);
     *text = best;
-    /* With one column, a comma can only be a decimal one. */
     table->separator = best_separator;
+    const bool has_separator = memchr(text->cursor, best_separator, strcspn(text->cursor, "\n"));
     read_row(table, text, true);
     /* A header that is commented out with "# " has no column under that mark. */
     if (table->separator == ' ' && strcmp(table->field[0], "#") == 0)
         memmove(table->field, table->field + 1, --table->fields * sizeof *table->field);
     table->width = table->fields;
-    if (table->width == 1) table->separator = ';';
+    /* With one column, a comma can only be a decimal one. */
+    if (table->width == 1 && !has_separator) table->separator = ';';
 }
 
-static void set_unit(struct giem_table *table, size_t column, const char *unit)
+/* Returns the best heading that is not understood, but has the column's name in it; NULL where there is none. */
+static const char *find_column(struct giem_table *table, size_t column)
 {
-    if (!table->wanted[column].length || !*unit || strcmp(unit, "-") == 0) return;
-    table->unit[column] = length_unit(unit);
-    if (table->unit[column] == 0)
-        giem_refuse(table->text->place, "the unit '%.20s' is not known; lengths are in m or km", unit);
+    const struct giem_place place = table->text->place;
+    struct giem_match best = {.rank = SIZE_MAX, .unit = 1};
+    const char *doubtful = NULL;
+    for (size_t f = 0; f < table->fields; f++) {
+        const struct giem_match match = giem_match_heading(table->wanted, column, table->field[f]);
+        if (match.verdict == GIEM_DOUBTFUL) doubtful = table->field[f];
+        if (!is_taken(&match)) continue;
+        if (match.verdict == GIEM_DOUBTFUL)
+            giem_refuse(place, "the unit '%s' in '%.40s' is not known; %s", match.unknown, table->field[f],
+                        known_units[table->wanted[column].quantity]);
+        const bool either_serves =
+            match.weak || best.weak || (table->wanted[column].quantity == GIEM_LABEL && match.rank != best.rank);
+        if (table->position[column] && !either_serves)
+            giem_refuse(place, "the columns '%.40s' and '%.40s' mean the same; rename one",
+                        table->field[table->position[column] - 1], table->field[f]);
+        if (match.rank > best.rank) continue;
+        best = match;
+        table->position[column] = f + 1;
+    }
+    table->unit[column] = best.unit;
+    return doubtful;
+}
+
+void giem_want_places(struct giem_column *wanted, bool key)
+{
+    wanted[GIEM_NORTHING] = (struct giem_column){"x northing north utmn gridn n", GIEM_LENGTH, key, "y"};
+    wanted[GIEM_EASTING] = (struct giem_column){"y easting east utme gride e", GIEM_LENGTH, key, "x"};
+    wanted[GIEM_LATITUDE] = (struct giem_column){"latitude lat", GIEM_ANGLE, key, "n north \xc2\xb0n gg"};
+    wanted[GIEM_LONGITUDE] = (struct giem_column){"longitude lon long lng", GIEM_ANGLE, key,
+                                                  "e east \xc2\xb0"
+                                                  "e gg"};
 }
 
 struct giem_table giem_table_open(struct giem_text *text, const struct giem_column *wanted)
@@ -141,16 +158,10 @@ struct giem_table giem_table_open(struct giem_text *text, const struct giem_colu
     struct giem_table table = {.text = text, .wanted = wanted};
     find_header(&table);
     for (size_t column = 0; wanted[column].names; column++) {
-        table.unit[column] = 1;
-        for (size_t f = 0; f < table.fields; f++) {
-            const char *unit = match(&wanted[column], table.field[f]);
-            if (!unit) continue;
-            if (table.position[column])
-                giem_refuse(text->place, "the columns '%.40s' and '%.40s' mean the same; rename one",
-                            table.field[table.position[column] - 1], table.field[f]);
-            table.position[column] = f + 1;
-            set_unit(&table, column, unit);
-        }
+        const char *doubtful = find_column(&table, column), *names = wanted[column].names;
+        if (doubtful && !table.position[column])
+            giem_warn(text->place, "the column '%.40s' is not understood, and is not used; to use it, name it '%.*s'",
+                      doubtful, (int)strcspn(names, " "), names);
     }
     return table;
 }
@@ -163,15 +174,17 @@ const char *giem_table_text(const struct giem_table *table, size_t column)
 
 static bool take_units_row(struct giem_table *table)
 {
+    double unit[GIEM_MOST_WANTED] = {0};
     bool any = false;
     for (size_t column = 0; table->wanted[column].names; column++) {
-        const char *unit = giem_table_text(table, column);
-        if (!table->wanted[column].length || !*unit || strcmp(unit, "-") == 0) continue;
-        if (length_unit(unit) == 0) return false;
+        const char *text = giem_table_text(table, column);
+        if (table->wanted[column].quantity == GIEM_LABEL || !*text || strcmp(text, "-") == 0) continue;
+        unit[column] = giem_unit_of(table->wanted[column].quantity, text);
+        if (unit[column] == 0) return false;
         any = true;
     }
-    for (size_t column = 0; any && table->wanted[column].names; column++)
-        set_unit(table, column, giem_table_text(table, column));
+    for (size_t column = 0; table->wanted[column].names; column++)
+        if (unit[column] > 0) table->unit[column] = unit[column];
     return any;
 }
 
@@ -198,6 +211,10 @@ static bool is_remark(const struct giem_table *table)
 {
     if (strncmp(table->field[0], "```", 3) == 0) return true;
     if (table->field[0][0] != '#') return false;
+    /* What a spreadsheet shows for a formula that failed is a bad value, and no remark. */
+    static const char *const errors[] = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+    for (size_t i = 0; i < GIEM_COUNT(errors); i++)
+        if (strcmp(table->field[0], errors[i]) == 0) return false;
     /* "#12,100,250" and "#N/A,250,A" are rows; "# S12,100,250" has been commented out. */
     return !isalnum((unsigned char)table->field[0][1]) || table->fields < 2;
 }
@@ -236,6 +253,7 @@ double giem_table_number(struct giem_table *table, size_t column)
     }
     double value = 0;
     if (giem_parse_number(number, &value)) return value * table->unit[column];
+    if (table->wanted[column].quantity == GIEM_ANGLE && giem_parse_angle(text, &value)) return value;
     snprintf(what, sizeof what, "%.*s", (int)strcspn(names, " "), names);
     return giem_number(text, what, table->text->place);
 }

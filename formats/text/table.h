@@ -5,16 +5,10 @@
 
 #include <stdio.h>
 
+#include "formats/text/heading.h"
 #include "formats/text/text.h"
 
 enum { GIEM_MOST_COLUMNS = 256, GIEM_MOST_WANTED = 16 };
-
-/* A column that the reader wants, under any of its names. */
-struct giem_column {
-    const char *names; /* parted by spaces; the first is used in messages */
-    bool length;       /* its header may give m or km */
-    bool key;          /* a row with one such column is the header */
-};
 
 struct giem_table {
     struct giem_text *text;
@@ -27,6 +21,10 @@ struct giem_table {
     /* Where a number first showed what the decimal point and comma mean, and where one left it open. */
     struct giem_place decimal[2], doubtful[2];
 };
+
+/* The first columns of any table of places. In a case x is north, unless the heading says otherwise. */
+enum { GIEM_NORTHING, GIEM_EASTING, GIEM_LATITUDE, GIEM_LONGITUDE, GIEM_PLACE_COLUMNS };
+void giem_want_places(struct giem_column *wanted, bool key);
 
 /* Reads up to the header; `wanted` ends with a nameless column. */
 struct giem_table giem_table_open(struct giem_text *text, const struct giem_column *wanted);

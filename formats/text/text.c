@@ -192,6 +192,32 @@ double giem_number(const char *text, const char *what, struct giem_place place)
     return value;
 }
 
+bool giem_parse_angle(const char *text, double *degrees)
+{
+    enum { PARTS = 3 };
+    if (giem_parse_number(text, degrees)) return true;
+    char copy[64], *part[PARTS];
+    double sign = 1, value = 0;
+    size_t signs = 0;
+    if (snprintf(copy, sizeof copy, "%s", text) >= (int)sizeof copy) return false;
+    for (char *c = copy; *c; c++) {
+        const bool at_an_end = !strpbrk(c, "0123456789") || strcspn(copy, "0123456789") > (size_t)(c - copy);
+        const bool is_sign = strchr("+-NSEWnsew", *c) && at_an_end;
+        signs += is_sign;
+        if (is_sign && strchr("-SWsw", *c)) sign = -1;
+        if (*c == ',') *c = '.';
+        else if (is_sign || strchr(":'\"", *c) || (unsigned char)*c >= 0x80)
+            *c = ' '; /* the last is the sign for degrees */
+    }
+    const size_t parts = giem_split(copy, part, PARTS);
+    *degrees = 0;
+    for (size_t i = 0; i < giem_min(parts, PARTS); i++) {
+        if (!giem_parse_number(part[i], &value) || value < 0 || (i > 0 && value > 60)) return false;
+        *degrees += sign * value / pow(60, (double)i);
+    }
+    return parts >= 1 && parts <= PARTS && (signs <= 1 || sign < 0);
+}
+
 size_t giem_whole_number(double value, size_t most, const char *what, struct giem_place place)
 {
     if (value < 1 || value != floor(value)) giem_refuse(place, "%s must be a whole number from 1, not %g", what, value);

@@ -35,6 +35,8 @@ size_t giem_split(char *line, char **words, size_t most);
 /* A finite decimal number and nothing else. Takes Fortran's 1d-3 and the typographic minus. */
 bool giem_parse_number(const char *text, double *value);
 double giem_number(const char *text, const char *what, struct giem_place place);
+/* Degrees north or east: decimal, or with minutes and seconds; with a sign, or a letter for the hemisphere. */
+bool giem_parse_angle(const char *text, double *degrees);
 size_t giem_whole_number(double value, size_t most, const char *what, struct giem_place place);
 
 /* Kept to twelve digits, so that its name as text gives the same number back. */

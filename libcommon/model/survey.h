@@ -2,6 +2,7 @@
 #ifndef GIEM_MODEL_SURVEY_H
 #define GIEM_MODEL_SURVEY_H
 
+#include "model/frame.h"
 #include "model/grid.h"
 
 enum giem_source_type { GIEM_PLANE_WAVE, GIEM_ELECTRIC_DIPOLE, GIEM_MAGNETIC_DIPOLE, GIEM_WIRE };
@@ -31,8 +32,8 @@ struct giem_sites {
     size_t count;
     char **name;
     double (*point)[3];
-    double *ground;   /* as a source's */
-    double origin[2]; /* latitude and longitude of x = y = 0, degrees */
+    double *ground; /* as a source's */
+    struct giem_frame frame;
     struct giem_lattice lattice;
     size_t base; /* one more than the site whose horizontal H the tippers take; 0 for each site's own */
 };
@@ -64,9 +65,5 @@ bool giem_is_level(const struct giem_source *source);
 
 /* Whether a wire rises or falls through the air, where its charges' fields cancel beyond what can be computed. */
 bool giem_slopes_in_air(const struct giem_source *source, double surface);
-
-/* Transverse Mercator on WGS 84, with unit scale on the origin's meridian. Degrees; position is north, east. */
-void giem_project(const double origin[2], const double geographic[2], double position[2]);
-void giem_unproject(const double origin[2], const double position[2], double geographic[2]);
 
 #endif

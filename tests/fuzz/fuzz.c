@@ -10,6 +10,8 @@
 #include "model/raster.h"
 #include "support/memory.h"
 
+static const struct giem_frame frame = {.origin = {45, 10}};
+
 static void read_case(const char *path)
 {
     struct giem_case job = giem_case_read(path);
@@ -55,9 +57,9 @@ static void take_apart(struct giem_cube cube)
 
 static void read_terrain(const char *path)
 {
-    const double origin[2] = {45, 10}, site[3] = {0, 0, 0};
+    const double site[3] = {0, 0, 0};
     struct giem_ground ground = giem_read_terrain(
-        &(struct giem_terrain_request){.path = path, .origin = origin, .point = site, .points = 1, .sites = 1});
+        &(struct giem_terrain_request){.path = path, .frame = &frame, .point = site, .points = 1, .sites = 1});
     giem_ground_measure(&ground);
     giem_ground_free(&ground);
 }
@@ -69,6 +71,7 @@ static void read_with(const char *reader, const char *path)
     if (strcmp(reader, "case") == 0) read_case(path);
     else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, GIEM_NOWHERE));
     else if (strcmp(reader, "terrain") == 0) read_terrain(path);
+    else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &frame, GIEM_NOWHERE));
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
     else read_listing(path, strcmp(reader, "modem-data") == 0);
@@ -84,7 +87,7 @@ static void go_on(int status) { longjmp(next_input, status); }
 
 int main(int argc, char **argv)
 {
-    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain FILE");
+    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain|xml|cube FILE");
 #ifdef __AFL_LOOP
     /* A process for each input would be a hundred times slower. What refusals leave allocated goes with the loop. */
     giem_report_in_team(0, go_on);

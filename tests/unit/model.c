@@ -65,15 +65,15 @@ void test_projection(void)
 {
     /* WGS 84: the meridian from the equator to 45 degrees, and a degree of the equator seen from beside it. */
     double position[2], back[2];
-    giem_project((const double[2]){0, 10}, (const double[2]){45, 10}, position);
+    giem_project(&(struct giem_frame){.origin = {0, 10}}, (const double[2]){45, 10}, position);
     CHECK_BELOW(fabs(position[0] - 4984944.378), 0.01);
-    giem_project((const double[2]){0, 0}, (const double[2]){0, 0.01}, position);
+    giem_project(&(struct giem_frame){.origin = {0, 0}}, (const double[2]){0, 0.01}, position);
     CHECK_BELOW(fabs(position[1] - 1113.1949), 0.001);
     for (size_t trial = 0; trial < 50; trial++) {
         const double origin[2] = {uniform(-75, 75), uniform(-180, 180)},
                      place[2] = {origin[0] + uniform(-4, 4), origin[1] + uniform(-6, 6)};
-        giem_project(origin, place, position);
-        giem_unproject(origin, position, back);
+        giem_project(&(struct giem_frame){.origin = {origin[0], origin[1]}}, place, position);
+        giem_unproject(&(struct giem_frame){.origin = {origin[0], origin[1]}}, position, back);
         CHECK_BELOW(fabs(back[0] - place[0]) + fabs(remainder(back[1] - place[1], 360)), 1e-8);
     }
 }
