@@ -116,3 +116,21 @@ HEADS
     giem-model case.yaml
     [ "$(giem-export survey.nc | xargs)" = 'name,x,y,z A,1,2,0 B,3,2,0 P1,0,0,0 P2,9,0,0 P2-1,0,5,0 P2-2,9,5,0' ]
 }
+
+@test "a classic netCDF file with a damaged header is refused before the library reads it" {
+    printf 'model: {netcdf: cube.nc}\norigin: [45, 10]\nperiods: [1]\nsites: [{x: 0, y: 0}]\n' >case.yaml
+    # The count of dimensions, and the length of the first one's name.
+    for byte in 12 18; do
+        cat "$ROOT/tests/fuzz/corpus/cube/geographic.nc" >cube.nc
+        printf '\2' | dd of=cube.nc bs=1 seek=$byte conv=notrunc
+        run -2 giem-run case.yaml
+        says 'cube.nc: cannot be read as netCDF, and may be damaged or cut short: its header fails'
+    done
+    for kind in nc3 nc6 nc5; do
+        nccopy -k $kind "$ROOT/tests/fuzz/corpus/cube/geographic.nc" cube.nc
+        giem-run --dry-run case.yaml
+        truncate -s -4 cube.nc
+        run -2 giem-run case.yaml
+        says 'is cut short'
+    done
+}

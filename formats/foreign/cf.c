@@ -2,9 +2,9 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/foreign/classic.h"
 #include "formats/netcdf/access.h"
 #include "formats/text/output.h"
 #include "support/memory.h"
@@ -28,9 +28,6 @@ static double count_of(const struct giem_cf_file *file, int variable)
     return count;
 }
 
-/* In the classic formats every count and name takes a multiple of four bytes. */
-static double padded(double bytes) { return 4 * ceil(bytes / 4); }
-
 static double bytes_of_type(const struct giem_cf_file *file, nc_type type)
 {
     size_t bytes = 0;
@@ -38,58 +35,15 @@ static double bytes_of_type(const struct giem_cf_file *file, nc_type type)
     return (double)bytes;
 }
 
-static double bytes_of_attributes(const struct giem_cf_file *file, int variable)
-{
-    char name[GIEM_CF_TEXT];
-    int count = 0;
-    double bytes = 8;
-    giem_cf_check(file, nc_inq_varnatts(file->id, variable, &count));
-    for (int a = 0; a < count; a++) {
-        nc_type type = NC_NAT;
-        size_t length = 0;
-        giem_cf_check(file, nc_inq_attname(file->id, variable, a, name));
-        giem_cf_check(file, nc_inq_att(file->id, variable, name, &type, &length));
-        bytes += 12 + padded((double)strlen(name)) + padded((double)length * bytes_of_type(file, type));
-    }
-    return bytes;
-}
-
-/* The library gives zeros for what a classic file has lost, so its size is compared with the least that it can have. */
-static void require_whole(const struct giem_cf_file *file, const char *path)
-{
-    char name[GIEM_CF_TEXT];
-    int format = 0, dimensions = 0, variables = 0;
-    struct stat status;
-    giem_cf_check(file, nc_inq_format(file->id, &format));
-    if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC || stat(path, &status)) return;
-    giem_cf_check(file, nc_inq(file->id, &dimensions, &variables, NULL, NULL));
-    double bytes = 24 + bytes_of_attributes(file, NC_GLOBAL);
-    for (int d = 0; d < dimensions; d++) {
-        giem_cf_check(file, nc_inq_dimname(file->id, d, name));
-        bytes += 8 + padded((double)strlen(name));
-    }
-    for (int v = 0; v < variables; v++) {
-        nc_type type = NC_NAT;
-        int rank = 0;
-        giem_cf_check(file, nc_inq_var(file->id, v, name, &type, &rank, NULL, NULL));
-        bytes += (format == NC_FORMAT_CLASSIC ? 20 : 24) + padded((double)strlen(name)) + 4 * rank +
-                 bytes_of_attributes(file, v);
-        bytes += count_of(file, v) * bytes_of_type(file, type);
-    }
-    if ((double)status.st_size < bytes)
-        giem_refuse(file->place, "is cut short: it has %.0f bytes, and its variables need %.0f", (double)status.st_size,
-                    bytes);
-}
-
 struct giem_cf_file giem_cf_open(const char *path, struct giem_place from)
 {
     struct giem_cf_file file = {.place = GIEM_IN(path)};
     if (access(path, R_OK)) giem_refuse(from, "cannot read %s: %s", path, strerror(errno));
     giem_note_input(path);
+    giem_check_classic(path);
     char *name = giem_netcdf_path(path);
     giem_cf_check(&file, nc_open(name, NC_NOWRITE, &file.id));
     free(name);
-    require_whole(&file, path);
     return file;
 }
 
