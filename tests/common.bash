@@ -10,7 +10,7 @@ setup() {
     export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1
     unset MAKEFLAGS MAKELEVEL GIEM_LAUNCHER
-    cd "$BATS_TEST_TMPDIR" || exit
+    cd "${BATS_TEST_TMPDIR:-$BATS_FILE_TMPDIR}" || exit
 }
 
 # Open MPI never frees what it allocates.
@@ -34,6 +34,12 @@ holds() {
     echo "holds: $1"
     [[ ! $1 =~ nan|inf ]] && awk "function near(a, b, t) {return (a - b)^2 <= (t * b)^2} BEGIN {exit !($1)}"
 }
+
+# values FILE VARIABLE: of a netCDF file, one on each line.
+values() { ncdump -p 17,17 -v "$2" "$1" | sed "1,/^data:/d; s/$2 =//" | tr ',;}' '\n' | awk 'NF {print $1}'; }
+
+# A netCDF header, without what differs from file to file.
+schema() { sed -E '1d; /^\/\//d; /^netcdf/d; s/^\t(\w+) = .*/\t\1/; s/^(\t\t:\w+) = .*/\1/'; }
 
 iterations() { giem-export "$1" | awk -F, 'END {print $3}'; }
 

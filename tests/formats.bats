@@ -3,9 +3,6 @@ load common
 
 kinds=(grid layers model sources survey hint vint tensor solution checkpoint fields mt)
 
-# The header, without what differs from file to file.
-schema() { sed -E '1d; /^\/\//d; /^netcdf/d; s/^\t(\w+) = .*/\t\1/; s/^(\t\t:\w+) = .*/\1/'; }
-
 @test "each kind of file has its schema" {
     giem-model "$ROOT/tests/stored/1/case.yaml"
     solve "$ROOT/tests/stored/1/case.yaml" .
@@ -14,6 +11,17 @@ schema() { sed -E '1d; /^\/\//d; /^netcdf/d; s/^\t(\w+) = .*/\t\1/; s/^(\t\t:\w+
         ncgen -k nc4 "$ROOT/formats/schema/$kind.cdl"
         diff <(schema <"$ROOT/formats/schema/$kind.cdl") <(ncdump -h "${kind/checkpoint/solution}.nc" | schema)
     done
+}
+
+@test "the sensitivity file has its schema" {
+    small_case 's/x: 900, y: -200/x: 400, y: 200/'
+    solve case.yaml
+    giem-export --error-floor 0.05 out/mt.nc -o data.dat
+    edit '/^periods/d; s/^sites.*/data: data.dat/'
+    giem-sens -q case.yaml -o at.nc
+    ncdump at.nc | sed 's/\bln_conductivity\b/model_change/; s/\berror\b/residual/' | ncgen -k nc4 -o vectors.nc
+    giem-sens -q case.yaml --change vectors.nc --residual vectors.nc --rows --map -o all.nc
+    diff <(schema <"$ROOT/formats/schema/sensitivity.cdl") <(ncdump -h all.nc | schema)
 }
 
 @test "the modes' own files have their schemas" {

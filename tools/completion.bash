@@ -19,4 +19,4 @@ _giem() {
     fi
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }
-complete -o default -F _giem giem-{diff,export,fields,hint,model,mt,plot,run,solve,tensor,vint}
+complete -o default -F _giem giem-{diff,export,fields,hint,invert,model,mt,plot,run,sens,solve,tensor,vint}

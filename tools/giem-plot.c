@@ -5,15 +5,16 @@
 #include "support/options.h"
 #include "support/report.h"
 
-enum kind { BY_FILE, SOUNDING, PROFILE, MAP, ARROWS, MODEL, RESIDUAL, OFFSET };
+enum kind { BY_FILE, SOUNDING, PROFILE, MAP, ARROWS, MODEL, RESIDUAL, OFFSET, SLICES };
 
 static enum kind kind_of(const char *path)
 {
     if (giem_is_standard(path)) giem_refuse(GIEM_NOWHERE, "give --kind with standard input");
-    struct giem_file file = giem_file_open(path, "mt model survey solution checkpoint fields");
+    struct giem_file file = giem_file_open(path, "mt model survey solution checkpoint fields inverted sensitivity");
     enum kind kind = giem_file_is(&file, "fields") ? OFFSET : RESIDUAL;
     if (giem_file_is(&file, "mt")) kind = giem_dimension(&file, "period") > 1 ? SOUNDING : PROFILE;
     if (giem_file_is(&file, "model") || giem_file_is(&file, "survey")) kind = MODEL;
+    if (giem_file_is(&file, "inverted") || giem_file_is(&file, "sensitivity")) kind = SLICES;
     giem_file_close(&file);
     return kind;
 }
@@ -27,11 +28,12 @@ int main(int argc, char **argv)
                                                                giem_plot_arrows,
                                                                giem_plot_model,
                                                                giem_plot_residual,
-                                                               giem_plot_offset};
+                                                               giem_plot_offset,
+                                                               giem_plot_slices};
     struct giem_plot_request request = {.at = {NAN, NAN, NAN}};
     size_t kind = BY_FILE, format = GIEM_BY_NAME;
     const struct giem_option options[] = {
-        {"kind", 'k', "auto|sounding|profile|map|arrows|model|residual|offset", "auto goes by the file",
+        {"kind", 'k', "auto|sounding|profile|map|arrows|model|residual|offset|slices", "auto goes by the file",
          .count = &kind},
         {"format", 'f', GIEM_PICTURE_FORMATS, "auto goes by the output's ending, else svg", .count = &format},
         {"sites", 's', "PATTERNS", "only these sites, such as 'A*,B07'", .text = &request.sites},

@@ -1,5 +1,14 @@
+#include <string.h>
+#include <sys/stat.h>
+
 #include "formats/case/sections.h"
 #include "support/memory.h"
+
+#define USUAL_TARGET 1.05
+/* Layers thicken with depth, so smoothing across them would blur far more. */
+#define SMOOTHING_ACROSS 0.5
+#define SMOOTHING_DOWN 0.1
+enum { USUAL_ITERATIONS = 200 };
 
 static void read_solver(struct giem_settings *settings, const struct giem_node *node)
 {
@@ -28,9 +37,13 @@ static void read_accuracy(struct giem_case *job, const struct giem_node *node)
 static void read_sections(struct giem_reading *reading, const struct giem_node *root)
 {
     giem_node_keys(root, "background|topography|sea|model|grid|bodies|periods|frequencies|"
-                         "sources|sites|origin|crs|tipper_base|solver|accuracy");
+                         "sources|sites|origin|crs|tipper_base|solver|accuracy|data|inversion");
     const struct giem_node *model = giem_node_find(root, "model"),
-                           *node = model ? giem_node_find(root, "background") : giem_node_need(root, "background");
+                           *data = reading->wants_data ? giem_node_find(root, "data") : NULL;
+    const bool needs_background = !model && (!data || giem_node_find(root, "bodies"));
+    const struct giem_node *node =
+        needs_background ? giem_node_need(root, "background") : giem_node_find(root, "background");
+    reading->job->inversion.starts_from_data = !model && !node;
     if (node) giem_read_background(reading, node);
     giem_read_frame(reading, root);
     if ((node = giem_node_find(root, "sea"))) giem_read_sea(reading, node);
@@ -41,19 +54,24 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if ((node = giem_node_find(root, "solver"))) read_solver(&reading->job->settings, node);
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
 
+    if ((node = giem_node_find(root, "inversion"))) giem_read_inversion(reading, node);
+
     giem_read_survey(reading, root);
+    if (data) giem_settle_data(reading, data);
     if (reading->has_ground) giem_read_ground(reading, root);
     if ((node = giem_node_find(root, "accuracy"))) read_accuracy(reading->job, node);
 }
 
-struct giem_case giem_case_read(const char *path)
+/* Takes over the tree. */
+static struct giem_case read_case(struct giem_tree tree, const char *path, bool wants_data)
 {
-    struct giem_text text = giem_text_read(path, GIEM_LARGEST_CASE, GIEM_NOWHERE);
-    struct giem_case job = {.path = text.place.file,
+    struct giem_case job = {.path = path,
                             .wish = {.given.basis = &giem_linear_basis, .accuracy = GIEM_USUAL_ACCURACY},
-                            .settings = GIEM_DEFAULT_SETTINGS};
-    struct giem_reading reading = {.tree = giem_tree_parse(&text), .job = &job};
-    giem_text_free(&text);
+                            .settings = GIEM_DEFAULT_SETTINGS,
+                            .inversion = {.settings = {.target_rms = USUAL_TARGET, .most_iterations = USUAL_ITERATIONS},
+                                          .floors = {NAN, NAN},
+                                          .smoothing = {SMOOTHING_ACROSS, SMOOTHING_ACROSS, SMOOTHING_DOWN}}};
+    struct giem_reading reading = {.tree = tree, .job = &job, .wants_data = wants_data};
     if (giem_is_deck(reading.tree.root)) giem_read_deck(&reading, reading.tree.root);
     else read_sections(&reading, reading.tree.root);
     if (job.sources.count == 0) job.sources = giem_plane_waves();
@@ -63,6 +81,44 @@ struct giem_case giem_case_read(const char *path)
     return job;
 }
 
+static struct giem_case read_file(const char *path, bool wants_data)
+{
+    struct giem_text text = giem_text_read(path, GIEM_LARGEST_CASE, GIEM_NOWHERE);
+    const struct giem_tree tree = giem_tree_parse(&text);
+    giem_text_free(&text);
+    return read_case(tree, text.place.file, wants_data);
+}
+
+struct giem_case giem_case_read(const char *path) { return read_file(path, false); }
+
+/* A folder; or a file whose first line, after any remarks, starts as those of ModEM, EDI and XML do. */
+static bool is_data(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) || !S_ISREG(status.st_mode)) return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+    struct giem_text text = giem_text_read(path, GIEM_LARGEST_TABLE, GIEM_NOWHERE);
+    const char *line = giem_next_line(&text);
+    while (line && strchr("#+", *line)) line = giem_next_line(&text);
+    const bool found = line && strchr("<>", *line);
+    giem_text_free(&text);
+    return found;
+}
+
+struct giem_case giem_case_with_data(const char *path)
+{
+    if (!is_data(path)) return read_file(path, true);
+    /* It stands for a case with that one key. The case's folder is the path's own, so the value is its last part. */
+    struct giem_tree tree = {0};
+    const char *slash = strrchr(path, '/');
+    char data[] = "data", *name = giem_tree_own(&tree, giem_format("%s", slash ? slash + 1 : path));
+    struct giem_node key = {.type = GIEM_SCALAR, .place = GIEM_IN(path), .text = data, .name = data}, value = key;
+    struct giem_node *pair[2] = {&key, &value};
+    value.text = *name ? name : giem_tree_own(&tree, giem_format("."));
+    tree.root =
+        &(struct giem_node){.type = GIEM_MAP, .place = GIEM_IN(path), .name = "the case", .count = 2, .child = pair};
+    return read_case(tree, path, true);
+}
+
 void giem_case_free(struct giem_case *job)
 {
     giem_earth_free(&job->earth);
@@ -70,4 +126,8 @@ void giem_case_free(struct giem_case *job)
     giem_sources_free(&job->sources);
     giem_sites_free(&job->sites);
     free(job->period);
+    free(job->import.edge);
+    free(job->inversion.covariance);
+    free(job->inversion.data.datum);
+    free(job->inversion.template);
 }

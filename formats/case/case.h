@@ -4,6 +4,7 @@
 
 #include "design/design.h"
 #include "formats/text/text.h"
+#include "inverse/objective.h"
 #include "model/survey.h"
 #include "solve/settings.h"
 
@@ -11,22 +12,53 @@ enum { GIEM_MOST_LAYERS = 2000, GIEM_MOST_BODIES = 20000, GIEM_MOST_VERTICES = 1
 
 #define GIEM_MOST_CELLS 4e9
 
+/* How a model's file became the earth's cube. */
+struct giem_import {
+    size_t layers;  /* with those of air, which the cube has dropped; 0 where the case has no model */
+    double *edge;   /* of those layers, in the file's own z */
+    double surface; /* the file's z of the cube's z = 0 */
+    bool continues, gives_layers;
+};
+
+/* The keys data and inversion. */
+struct giem_inversion_wish {
+    struct giem_inversion_settings settings;
+    struct giem_floors floors; /* nan where none is given */
+    double smoothing[3];
+    char *covariance; /* its file, or NULL */
+    size_t covariance_line;
+    bool layered_start;
+    struct giem_data data; /* only giem_case_with_data reads them */
+    char *template;        /* the one ModEM file whose rows are the data, or NULL */
+    bool starts_from_data; /* the case has neither a background nor a model */
+};
+
 struct giem_case {
     const char *path;
     struct giem_earth earth;
+    struct giem_import import;
     struct giem_grid_wish wish;
     struct giem_sources sources;
     struct giem_sites sites;
     size_t periods;
     double *period;
     struct giem_settings settings;
+    struct giem_inversion_wish inversion;
     size_t grid_line;
     bool is_deck;
 };
 
 /* Reads a case or a GIEM2G deck, and the files that it names. Borrows the path. */
 struct giem_case giem_case_read(const char *path);
+/* Likewise, with the values of its data. The path may also be that of the data alone: a file or a folder. */
+struct giem_case giem_case_with_data(const char *path);
 void giem_case_free(struct giem_case *job);
+
+/* The mesh of the parameters, with the case's conductivities: the model's own, or the given grid, or a designed one. */
+struct giem_mesh giem_case_mesh(const struct giem_case *job);
+/* Borrows both. */
+struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_mesh *mesh);
+struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_mesh *mesh);
 
 static inline bool giem_case_is_mt(const struct giem_case *job)
 {

@@ -1,5 +1,4 @@
 /* The case's model: another program's file, taken apart into layers and an anomaly. */
-#include <string.h>
 
 #include "formats/case/sections.h"
 #include "formats/foreign/models.h"
@@ -66,30 +65,6 @@ static void find_surface(struct giem_reading *reading, const struct giem_node *n
                   ground->sea_level);
 }
 
-/* A background starts at z = 0, and its first layer reaches up to the ground. */
-static void start_at_zero(struct giem_layers *layers)
-{
-    const size_t first = giem_layer_at(layers, 0);
-    layers->count -= first;
-    memmove(layers->top, layers->top + first, layers->count * sizeof *layers->top);
-    memmove(layers->material, layers->material + first, layers->count * sizeof *layers->material);
-    layers->top[0] = 0;
-}
-
-/* The grid takes the model's own cells over all its relief, even where the rock there is the background's. */
-static void include_relief(struct giem_cube *cube, const struct giem_ground *ground, bool continues)
-{
-    const size_t *cells = cube->cells;
-    const bool endless_down = cube->anomaly.high[2] == HUGE_VAL;
-    giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][0], cube->edge[1][0], ground->top});
-    giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][cells[0]], cube->edge[1][cells[1]],
-                                                       endless_down ? HUGE_VAL : ground->bottom});
-    for (size_t axis = 0; axis < 2 && continues; axis++) {
-        cube->anomaly.low[axis] = -HUGE_VAL;
-        cube->anomaly.high[axis] = HUGE_VAL;
-    }
-}
-
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node)
 {
     struct giem_earth *earth = &reading->job->earth;
@@ -101,17 +76,19 @@ void giem_read_import(struct giem_reading *reading, const struct giem_node *node
     const bool derived = earth->layers.count == 0;
     const bool ends = truncate ? giem_node_choice(truncate, "false|true|no|yes") % 2 : !derived;
     earth->cube = read_cube(reading, node, file);
+    reading->job->import.layers = earth->cube.cells[2];
+    reading->job->import.edge = giem_duplicate(earth->cube.edge[2], earth->cube.cells[2] + 1, sizeof(double));
     find_surface(reading, node, place);
+    const struct giem_cube_findings found = giem_embed_cube(earth, !ends);
+    reading->job->import.surface = reading->surface;
+    reading->job->import.continues = !ends;
+    reading->job->import.gives_layers = derived;
     if (derived) {
-        earth->layers = giem_cube_layers(&earth->cube);
-        start_at_zero(&earth->layers);
         giem_note("%s: a background of %zu layer%s, from the outermost cells", place.file, earth->layers.count,
                   earth->layers.count > 1 ? "s" : "");
         if (earth->layers.count > GIEM_MOST_LAYERS)
             giem_refuse(place, "has more layers than the limit of %d", GIEM_MOST_LAYERS);
     }
-    const struct giem_cube_findings found = giem_cube_subtract(&earth->cube, &earth->layers, !ends);
-    if (giem_has_relief(&earth->ground)) include_relief(&earth->cube, &earth->ground, !ends);
     if (found.neglected > 1e-6)
         giem_warn(place,
                   "cells outside the anomaly differ from the background by up to %.2g %%, and are taken as background",

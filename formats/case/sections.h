@@ -17,6 +17,7 @@ struct giem_reading {
     double surface;  /* z of the surface in an imported model's coordinates */
     bool has_ground; /* so z may be negative in the rock */
     bool has_origin;
+    bool wants_data;
     struct giem_altitude *altitude; /* of each site */
     bool *source_from_ground;       /* as struct giem_altitude has it */
 };
@@ -31,6 +32,15 @@ void giem_read_source_list(struct giem_reading *reading, const struct giem_node 
 void giem_read_frame(struct giem_reading *reading, const struct giem_node *root);
 /* Sites, periods, origin and tipper base, which may all come from one file. */
 void giem_read_survey(struct giem_reading *reading, const struct giem_node *root);
+
+/* A file, a folder or a pattern. */
+void giem_read_files(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node);
+
+void giem_read_inversion(struct giem_reading *reading, const struct giem_node *node);
+/* Lists the sites, and the periods unless the listing has some. */
+void giem_read_data(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node);
+/* The layers of a case that gives none, and the checks of the data's sites against the mesh. */
+void giem_settle_data(struct giem_reading *reading, const struct giem_node *node);
 
 /* The key z, or minus the key height, or 0. */
 double giem_read_depth(const struct giem_node *map);

@@ -1,5 +1,4 @@
 /* The case's sites and periods. */
-#include <glob.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -137,35 +136,19 @@ static void read_one_site(struct giem_listing *listing, const struct giem_node *
     giem_list_site(listing, name ? giem_node_text(name) : NULL, point, altitude_of(map), false);
 }
 
-/* A name that is no file's may be a pattern for several. */
-static void read_files(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
-{
-    const char *path = giem_tree_path(&reading->tree, node);
-    char *pattern = giem_allocate(2 * strlen(path) + 1, 1), *to = pattern;
-    for (size_t i = 0; path[i]; i++) {
-        if (i + strlen(node->text) < strlen(path) && strchr("*?[\\", path[i])) *to++ = '\\';
-        *to++ = path[i];
-    }
-    glob_t found = {0};
-    if (access(path, F_OK) == 0 || glob(pattern, 0, NULL, &found)) giem_list_file(listing, path, node->place);
-    for (size_t i = 0; i < found.gl_pathc; i++) giem_list_file(listing, found.gl_pathv[i], node->place);
-    globfree(&found);
-    free(pattern);
-}
-
 static void read_sites(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
 {
     const struct giem_node *inner = giem_node_find(node, "profile|map|volume|csv|modem|edi|xml");
     if (inner) giem_node_keys(node, "profile|map|volume|csv|modem|edi|xml");
     for (size_t i = 0; node->type == GIEM_LIST && i < node->count; i++) read_sites(reading, listing, node->child[i]);
     if (node->type == GIEM_LIST) return;
-    if (node->type == GIEM_SCALAR) read_files(reading, listing, node);
+    if (node->type == GIEM_SCALAR) giem_read_files(reading, listing, node);
     else if (!inner) read_one_site(listing, node);
     else if (giem_node_find(node, "profile")) read_profile(listing, inner);
     else if (giem_node_find(node, "map|volume")) read_lattice(listing, inner, giem_node_find(node, "volume"));
     else
         for (size_t i = 0; i < giem_node_length(inner, GIEM_MOST_SITES); i++)
-            read_files(reading, listing, giem_node_item(inner, i));
+            giem_read_files(reading, listing, giem_node_item(inner, i));
 }
 
 static void read_range(struct giem_listing *listing, const struct giem_node *node, bool frequencies)
@@ -190,7 +173,7 @@ static void read_periods(struct giem_reading *reading, struct giem_listing *list
         else if (giem_parse_number(giem_node_text(item), &value) ||
                  (item != node && !strpbrk(item->text, "*/") && access(giem_tree_path(&reading->tree, item), F_OK)))
             giem_list_period(listing, giem_node_number(item), frequencies, item->place);
-        else read_files(reading, listing, item);
+        else giem_read_files(reading, listing, item);
     }
 }
 
@@ -235,9 +218,12 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
     if (periods) read_periods(reading, &listing, periods, giem_node_find(root, "frequencies"));
     listing.wants_periods = !periods;
     listing.wants_sites = true;
-    const struct giem_node *sites = giem_node_need(root, "sites");
-    read_sites(reading, &listing, sites);
-    if (listing.sites.count == 0) giem_refuse(sites->place, "there are no sites");
+    const struct giem_node *data = giem_node_find(root, "data"),
+                           *sites = data ? giem_node_find(root, "sites") : giem_node_need(root, "sites");
+    if (data) giem_read_data(reading, &listing, data);
+    if (data) listing.wants_periods = false;
+    if (sites) read_sites(reading, &listing, sites);
+    if (listing.sites.count == 0) giem_refuse(sites ? sites->place : root->place, "there are no sites");
     if (listing.periods == 0)
         giem_refuse(periods ? periods->place : root->place, "the case needs periods or frequencies");
     if (base) listing.sites.base = base_site(&listing.sites, base);

@@ -14,7 +14,7 @@ struct builder {
     struct giem_node **anchored;
 };
 
-static char *own(struct giem_tree *tree, char *text)
+char *giem_tree_own(struct giem_tree *tree, char *text)
 {
     tree->block = giem_grow(tree->block, tree->count, sizeof *tree->block);
     tree->block[tree->count++] = text;
@@ -122,7 +122,7 @@ static struct giem_node *build(struct builder *b, const char *name, size_t depth
         if (count == GIEM_MOST_ANCHORS)
             giem_refuse(place, "there are more anchors than the limit of %d", GIEM_MOST_ANCHORS);
         b->anchored = giem_grow(b->anchored, count, sizeof(struct giem_node *));
-        b->anchored[giem_names_add(&b->anchors, own(&b->tree, giem_format("%s", anchor)), count)] = node;
+        b->anchored[giem_names_add(&b->anchors, giem_tree_own(&b->tree, giem_format("%s", anchor)), count)] = node;
     }
     yaml_event_delete(&event);
     return node;
@@ -170,6 +170,6 @@ const char *giem_tree_path(struct giem_tree *tree, const struct giem_node *node)
 {
     const char *name = giem_node_text(node), *document = node->place.file, *slash = strrchr(document, '/');
     if (name[0] == '/' || (!slash && strcmp(name, "-") != 0)) return name;
-    return own(tree,
-               slash ? giem_format("%.*s/%s", (int)(slash - document), document, name) : giem_format("./%s", name));
+    return giem_tree_own(tree, slash ? giem_format("%.*s/%s", (int)(slash - document), document, name)
+                                     : giem_format("./%s", name));
 }

@@ -29,6 +29,9 @@ struct giem_tree {
 struct giem_tree giem_tree_parse(const struct giem_text *text);
 void giem_tree_free(struct giem_tree *tree);
 
+/* The tree takes over the text, and returns it. */
+char *giem_tree_own(struct giem_tree *tree, char *text);
+
 /* A path that a scalar gives, relative to the document's folder. The tree owns it. */
 const char *giem_tree_path(struct giem_tree *tree, const struct giem_node *node);
 

@@ -1,6 +1,17 @@
 #include "formats/foreign/convention.h"
 
+#include <string.h>
+
 #include "support/hash.h"
+
+bool giem_units_named(const char *text, enum giem_units *units)
+{
+    if (strcasestr(text, "[mV/km]/[nT]")) *units = GIEM_FIELD_UNITS;
+    else if (strcasestr(text, "[V/m]/[T]")) *units = GIEM_VOLT_PER_TESLA;
+    else if (strcasestr(text, "ohm") || strcasestr(text, "[V/m]/[A/m]")) *units = GIEM_OHM;
+    else return false;
+    return true;
+}
 
 double giem_per_ohm(enum giem_units units)
 {

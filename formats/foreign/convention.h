@@ -15,6 +15,11 @@ struct giem_convention {
     uint64_t seed;
 };
 
+#define GIEM_IMPEDANCE_UNITS "Ohm, [V/m]/[A/m], [mV/km]/[nT] and [V/m]/[T]"
+
+/* False where the text holds none of those. */
+bool giem_units_named(const char *text, enum giem_units *units);
+
 /* How many of the units make an ohm. */
 double giem_per_ohm(enum giem_units units);
 

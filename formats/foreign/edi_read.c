@@ -1,38 +1,11 @@
-/* A site's name, place and periods from an EDI file. */
+/* A site's name, place, periods and responses from an EDI file. */
 #include <string.h>
 #include <strings.h>
 
+#include "formats/foreign/edi_blocks.h"
 #include "formats/foreign/listing.h"
 #include "formats/text/heading.h"
 #include "support/memory.h"
-
-/* The value after KEY= on a line, or NULL. The line is cut after it. */
-static char *value_of(char *line, const char *key, bool to_end)
-{
-    for (char *found = line; (found = strcasestr(found, key)); found++) {
-        char *rest = found + strlen(key) + strspn(found + strlen(key), " \t");
-        if (*rest != '=' || (found > line && !strchr(" \t", found[-1]))) continue;
-        rest = giem_trim(rest + 1);
-        const bool quoted = *rest == '"';
-        rest += quoted;
-        /* A value that may hold blanks ends before the next key. */
-        char *next_key = strchr(rest, '=');
-        while (next_key && next_key > rest && strchr(" \t", next_key[-1])) next_key--;
-        while (next_key && next_key > rest && !strchr(" \t", next_key[-1])) next_key--;
-        if (quoted || !to_end) rest[strcspn(rest, quoted ? "\"" : " \t")] = '\0';
-        else if (next_key) *next_key = '\0';
-        rest = giem_trim(rest);
-        return rest;
-    }
-    return NULL;
-}
-
-static double number_of(char *text, const char *what, struct giem_place place)
-{
-    char *comma = strchr(text, ',');
-    if (comma) *comma = '.';
-    return giem_number(text, what, place);
-}
 
 static double angle_of(const char *text, struct giem_place place)
 {
@@ -57,7 +30,7 @@ static void read_elevation(struct header *header, const char *line)
     static const char *const keys[] = {"ELEV", "REFELEV", "UNITS"};
     for (size_t k = 0; k < GIEM_COUNT(keys); k++) {
         char *copy = giem_format("%s", line);
-        const char *value = value_of(copy, keys[k], false);
+        const char *value = giem_edi_value(copy, keys[k], false);
         if (value && k == 2) header->in_feet = header->in_feet || strcasecmp(value, "FT") == 0;
         else if (value && header->elevation == 0 && !giem_parse_number(value, &header->elevation))
             header->elevation = 0;
@@ -70,7 +43,7 @@ static void read_keys(struct header *header, const char *line, struct giem_place
     read_elevation(header, line);
     static const char *const keys[] = {"LAT", "LONG", "LON", "REFLAT", "REFLONG", "REFLON", "DATAID"};
     for (size_t k = 0; k < GIEM_COUNT(keys); k++) {
-        char *copy = giem_format("%s", line), *value = value_of(copy, keys[k], true);
+        char *copy = giem_format("%s", line), *value = giem_edi_value(copy, keys[k], true);
         if (value && *value && k == 6 && !header->name) header->name = giem_format("%s", value);
         if (value && *value && k < 6) {
             header->angle[k / 3][k % 3 > 0] = angle_of(value, place);
@@ -81,7 +54,7 @@ static void read_keys(struct header *header, const char *line, struct giem_place
     }
 }
 
-static void list_site(struct giem_listing *listing, const struct header *header, const char *path)
+static size_t list_site(struct giem_listing *listing, const struct header *header, const char *path)
 {
     const bool has[2] = {header->found[0][0] && header->found[0][1], header->found[1][0] && header->found[1][1]};
     /* Some programs leave zeros in the head, and give only the reference point. */
@@ -95,8 +68,9 @@ static void list_site(struct giem_listing *listing, const struct header *header,
                                                         (header->in_feet ? giem_unit_of(GIEM_LENGTH, "ft") : 1),
                                            .place = header->place};
     char *stem = giem_stem_of(path);
-    giem_list_site(listing, header->name ? header->name : stem, point, altitude, false);
+    const size_t site = giem_list_site(listing, header->name ? header->name : stem, point, altitude, false);
     free(stem);
+    return site;
 }
 
 /* The frequencies that a file has, and those that it says it has. */
@@ -110,7 +84,7 @@ static void add_frequencies(struct giem_listing *listing, char *words, struct gi
 {
     char *rest = NULL;
     for (char *word = strtok_r(words, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
-        giem_list_period(listing, number_of(word, "a frequency", place), true, place);
+        giem_list_period(listing, giem_edi_number(word, "a frequency", place), true, place);
         tally->found++;
     }
 }
@@ -128,9 +102,11 @@ void giem_list_edi(struct giem_listing *listing, struct giem_text *text)
     enum { OTHER, KEYS, SECTION, FREQUENCIES } block = OTHER;
     struct header header = {0};
     struct tally tally = {0};
+    struct giem_edi_blocks blocks = {0};
     for (char *line = NULL; (line = giem_next_line(text));) {
         const char *title = *line == '>' ? line + 1 + strspn(line + 1, " \t") : NULL;
         if (*line == '!' || (title && *title == '!')) continue; /* a remark ends no block */
+        if (listing->records) giem_edi_take_line(&blocks, line, text->place);
         if (title)
             block = strncasecmp(title, "HEAD", 4) == 0 || strncasecmp(title, "=DEFINEMEAS", 11) == 0 ? KEYS : OTHER;
         if (title && (strncasecmp(title, "=MTSECT", 7) == 0 || strncasecmp(title, "=SPECTRASECT", 12) == 0))
@@ -138,10 +114,10 @@ void giem_list_edi(struct giem_listing *listing, struct giem_text *text)
         if (title && strncasecmp(title, "FREQ", 4) == 0) block = FREQUENCIES;
         char *count = block == FREQUENCIES ? strstr(line, "//") : NULL;
         const bool is_spectrum = title && strncasecmp(title, "SPECTRA", 7) == 0;
-        if (is_spectrum) line = value_of(line, "FREQ", false);
+        if (is_spectrum) line = giem_edi_value(line, "FREQ", false);
         const bool has_frequencies = title ? is_spectrum && line : block == FREQUENCIES;
         if (block == KEYS) read_keys(&header, line, text->place);
-        else if (block == SECTION) note_count(&tally, value_of(line, "NFREQ", false), text->place);
+        else if (block == SECTION) note_count(&tally, giem_edi_value(line, "NFREQ", false), text->place);
         else if (count) note_count(&tally, count + 2, text->place);
         else if (has_frequencies) add_frequencies(listing, line, text->place, &tally);
     }
@@ -153,6 +129,7 @@ void giem_list_edi(struct giem_listing *listing, struct giem_text *text)
     if (listing->wants_periods && tally.stated > 0 && tally.stated < (double)tally.found)
         giem_warn(tally.place, "states a count of %g frequencies, but has %zu; all are used", tally.stated,
                   tally.found);
-    if (listing->wants_sites) list_site(listing, &header, text->place.file);
+    const size_t site = listing->wants_sites ? list_site(listing, &header, text->place.file) : 0;
+    if (listing->records) giem_edi_record(&blocks, site, listing->records, text->place.file);
     free(header.name);
 }

@@ -4,19 +4,19 @@
 
 #include "support/memory.h"
 
-void giem_list_site(struct giem_listing *listing, const char *name, const double point[3],
-                    struct giem_altitude altitude, bool may_repeat)
+size_t giem_list_site(struct giem_listing *listing, const char *name, const double point[3],
+                      struct giem_altitude altitude, bool may_repeat)
 {
     const struct giem_place place = altitude.place;
     struct giem_sites *sites = &listing->sites;
-    if (!listing->wants_sites) return;
+    if (!listing->wants_sites) return 0;
     char *clean = name ? giem_clean_name(name, place) : giem_format("S%zu", sites->count + 1);
     const size_t earlier = giem_names_add(&listing->names, clean, sites->count);
     if (earlier < sites->count) {
         if (!may_repeat || giem_distance(sites->point[earlier], point) > 1e-2)
             giem_refuse(place, "the site name '%s' is used twice; give each site its own", clean);
         free(clean);
-        return;
+        return earlier;
     }
     if (sites->count == GIEM_MOST_SITES)
         giem_refuse(place, "there are more sites than the limit of %d", GIEM_MOST_SITES);
@@ -25,6 +25,7 @@ void giem_list_site(struct giem_listing *listing, const char *name, const double
     listing->altitude = giem_grow(listing->altitude, sites->count, sizeof altitude);
     listing->altitude[sites->count] = altitude;
     giem_sites_add(sites, clean, point);
+    return sites->count - 1;
 }
 
 void giem_list_period(struct giem_listing *listing, double value, bool is_frequency, struct giem_place place)
@@ -39,13 +40,18 @@ void giem_list_period(struct giem_listing *listing, double value, bool is_freque
     listing->period[listing->periods++] = period;
 }
 
-void giem_list_project(const struct giem_listing *listing, double latitude, double longitude, struct giem_place place,
+void giem_list_project(struct giem_listing *listing, double latitude, double longitude, struct giem_place place,
                        double point[2])
 {
-    const double *origin = listing->sites.frame.origin;
+    double *origin = listing->sites.frame.origin;
     if (!listing->wants_sites) return;
     if (fabs(latitude) > 90 || fabs(longitude) > 360)
         giem_refuse(place, "(%g, %g) is no latitude and longitude", latitude, longitude);
+    if (!listing->has_origin && listing->finds_origin && listing->sites.count == 0 && fabs(latitude) < 89) {
+        origin[0] = latitude;
+        origin[1] = longitude;
+        listing->has_origin = true;
+    }
     if (!listing->has_origin)
         giem_refuse(
             place,

@@ -2,6 +2,7 @@
 #ifndef GIEM_FORMATS_FOREIGN_LISTING_H
 #define GIEM_FORMATS_FOREIGN_LISTING_H
 
+#include "formats/foreign/records.h"
 #include "formats/text/names.h"
 #include "formats/text/text.h"
 #include "model/survey.h"
@@ -26,16 +27,19 @@ struct giem_listing {
     struct giem_names names;
     size_t periods;
     double *period;
+    bool finds_origin;            /* where there is none, the first latitude and longitude become it */
+    struct giem_records *records; /* for the measured responses; NULL where they are not wanted */
 };
 
-/* A name of NULL gives a number. A file with a row for each period may repeat a site, in the same place. */
-void giem_list_site(struct giem_listing *listing, const char *name, const double point[3],
-                    struct giem_altitude altitude, bool may_repeat);
+/* A name of NULL gives a number. A file with a row for each period may repeat a site, in the same place. Returns
+ * the site's number. */
+size_t giem_list_site(struct giem_listing *listing, const char *name, const double point[3],
+                      struct giem_altitude altitude, bool may_repeat);
 
 /* Periods that agree to six digits are one. */
 void giem_list_period(struct giem_listing *listing, double value, bool is_frequency, struct giem_place place);
 
-void giem_list_project(const struct giem_listing *listing, double latitude, double longitude, struct giem_place place,
+void giem_list_project(struct giem_listing *listing, double latitude, double longitude, struct giem_place place,
                        double point[2]);
 
 /* The file's name without folder and ending, for a site that has no other. */

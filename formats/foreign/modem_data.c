@@ -7,9 +7,6 @@
 #include "formats/text/names.h"
 #include "support/memory.h"
 
-/* ModEM gives no weight to a datum with such an error. */
-#define NO_ERROR 1e13
-
 struct value {
     giem_complex value;
     double error;
@@ -36,10 +33,10 @@ static struct value value_of(const struct giem_datum *datum, enum giem_modem_typ
 
 static void write_value(FILE *stream, enum giem_modem_type type, struct value value)
 {
-    if (isnan(cabs(value.value))) value = (struct value){0, NO_ERROR};
+    if (isnan(cabs(value.value))) value = (struct value){0, GIEM_MODEM_NO_ERROR};
     fprintf(stream, " %16.8E", creal(value.value));
     if (giem_modem_kinds[type].is_complex) fprintf(stream, " %16.8E", cimag(value.value));
-    fprintf(stream, " %14.6E", value.error > 0 ? value.error : NO_ERROR);
+    fprintf(stream, " %14.6E", value.error > 0 ? value.error : GIEM_MODEM_NO_ERROR);
 }
 
 static void write_block(FILE *stream, const struct giem_mt *mt, char *const *codes, enum giem_modem_type type,
@@ -122,38 +119,14 @@ static size_t find_response(const struct giem_modem_reader *reader, const struct
     return nearest * mt->sites.count + n;
 }
 
-/* Azimuths may follow the error, and are added to the block's orientation. They are those of Hx, Hy, Ex and Ey; but for
- * the real types ModEM writes them as 0 0 90 90. */
-static double orientation_of(const struct giem_modem_reader *reader, size_t first)
-{
-    static const double layouts[2][4] = {{0, 90, 0, 90}, {0, 0, 90, 90}};
-    const struct giem_place place = reader->text->place;
-    const double hx = first < reader->words ? giem_number(reader->word[first], "an azimuth", place) : 0;
-    for (size_t layout = 0; layout < (giem_modem_kinds[reader->type].is_complex ? 1U : 2U); layout++) {
-        bool fits = true;
-        for (size_t w = first + 1; w < reader->words; w++)
-            fits = fits &&
-                   fabs(remainder(giem_number(reader->word[w], "an azimuth", place) - hx - layouts[layout][w - first],
-                                  360)) <= 0.01;
-        if (fits) return reader->orientation + hx;
-    }
-    giem_refuse(place,
-                "the channels' azimuths are not one right-angled pair of axes, which is all that giem rotates to");
-}
-
 static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const struct giem_mt *mt, size_t response,
                      struct giem_convention convention)
 {
     const struct giem_modem_kind *kind = &giem_modem_kinds[reader->type];
-    const size_t error_column = GIEM_MODEM_VALUE + 1 + kind->is_complex;
-    size_t c = 0;
-    while (c < 4 && (!kind->component[c] || strcasecmp(kind->component[c], reader->word[GIEM_MODEM_VALUE - 1]) != 0))
-        c++;
-    if (c == 4)
-        giem_refuse(reader->text->place, "'%.20s' is no component of %s", reader->word[GIEM_MODEM_VALUE - 1],
-                    kind->name);
+    const size_t error_column = giem_modem_error_column(reader);
+    const size_t c = giem_modem_component(reader);
     convention.minus = reader->minus && reader->type != GIEM_PHASE_TENSOR; /* which ModEM gives one sign */
-    convention.rotation = orientation_of(reader, error_column + 1);
+    convention.rotation = giem_modem_orientation(reader);
     const struct giem_datum datum = giem_express(&mt->transfer[response], &convention, response);
     struct value value = value_of(&datum, reader->type, c, reader->units, reader->period);
     /* Older versions of ModEM turn the phase of Zyx by half a circle, into the quadrant of Zxy's. */
@@ -162,7 +135,7 @@ static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const
         old != 0 && fabs(old) < 90)
         value.value = remainder(creal(value.value) + 180, 360);
     const double given = giem_number(reader->word[error_column], "the error", reader->text->place);
-    if (value.error == 0 || given < NO_ERROR / 10) value.error = fmax(value.error, given);
+    if (value.error == 0 || given < GIEM_MODEM_NO_ERROR / 10) value.error = fmax(value.error, given);
     for (size_t w = 0; w < GIEM_MODEM_VALUE; w++) fprintf(stream, w ? " %s" : "%s", reader->word[w]);
     write_value(stream, reader->type, value);
     for (size_t w = error_column + 1; w < reader->words; w++) fprintf(stream, " %s", reader->word[w]);

@@ -155,37 +155,53 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
     return axis;
 }
 
-static double resistivity_at(const struct giem_anomaly *anomaly, const double point[3], bool *simplified)
+static double conductivity_at(const struct giem_anomaly *anomaly, const double point[3], bool *simplified)
 {
     giem_complex sigma[3];
-    if (!giem_conductivity_at(anomaly, point, sigma)) return AIR_RESISTIVITY;
+    if (!giem_conductivity_at(anomaly, point, sigma)) return 0;
     *simplified = *simplified ||
                   giem_is_anomalous(sigma, (const giem_complex[3]){creal(sigma[0]), creal(sigma[0]), creal(sigma[0])});
-    return 1 / cbrt(cabs(sigma[0] * sigma[1] * sigma[2]));
+    return cbrt(cabs(sigma[0] * sigma[1] * sigma[2]));
+}
+
+void giem_write_modem_cube(FILE *stream, const struct giem_cube *cube, const char *remark)
+{
+    const size_t *cells = cube->cells;
+    fprintf(stream, "# %s\n%zu %zu %zu 0 LOGE\n", remark, cells[0], cells[1], cells[2]);
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t i = 0; i < cells[axis]; i++)
+            fprintf(stream, "%.12g%c", cube->edge[axis][i + 1] - cube->edge[axis][i], i + 1 < cells[axis] ? ' ' : '\n');
+    for (size_t k = 0; k < cells[2]; k++) {
+        fputc('\n', stream);
+        for (size_t j = 0; j < cells[1]; j++)
+            for (size_t i = cells[0]; i-- > 0;) {
+                const double sigma = *giem_cube_at(cube, i, j, k);
+                fprintf(stream, "%.9E%c", log(sigma > 0 ? 1 / sigma : AIR_RESISTIVITY), i ? ' ' : '\n');
+            }
+    }
+    fprintf(stream, "\n%.12g %.12g %.12g\n0\n", cube->edge[0][0], cube->edge[1][0], cube->edge[2][0]);
 }
 
 void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, double reach)
 {
-    const struct axis axis[3] = {padded_axis(anomaly, 0, reach), padded_axis(anomaly, 1, reach),
-                                 padded_axis(anomaly, 2, reach)};
+    struct giem_cube cube = {0};
     bool simplified = false;
-    fprintf(stream, "# Written by giem\n%zu %zu %zu 0 LOGE\n", axis[0].count, axis[1].count, axis[2].count);
-    for (size_t a = 0; a < 3; a++)
-        for (size_t i = 0; i < axis[a].count; i++)
-            fprintf(stream, "%.12g%c", axis[a].edge[i + 1] - axis[a].edge[i], i + 1 < axis[a].count ? ' ' : '\n');
-    for (size_t k = 0; k < axis[2].count; k++) {
-        fputc('\n', stream);
-        for (size_t j = 0; j < axis[1].count; j++)
-            for (size_t i = axis[0].count; i-- > 0;) {
-                const double point[3] = {(axis[0].edge[i] + axis[0].edge[i + 1]) / 2,
-                                         (axis[1].edge[j] + axis[1].edge[j + 1]) / 2,
-                                         (axis[2].edge[k] + axis[2].edge[k + 1]) / 2};
-                fprintf(stream, "%.9E%c", log(resistivity_at(anomaly, point, &simplified)), i ? ' ' : '\n');
-            }
+    for (size_t a = 0; a < 3; a++) {
+        const struct axis axis = padded_axis(anomaly, a, reach);
+        cube.cells[a] = axis.count;
+        cube.edge[a] = axis.edge;
     }
-    fprintf(stream, "\n%.12g %.12g %.12g\n0\n", axis[0].edge[0], axis[1].edge[0], axis[2].edge[0]);
+    cube.conductivity = GIEM_NEW(double, cube.cells[0] * cube.cells[1] * cube.cells[2]);
+    for (size_t j = 0; j < cube.cells[1]; j++)
+        for (size_t i = 0; i < cube.cells[0]; i++)
+            for (size_t k = 0; k < cube.cells[2]; k++) {
+                const double point[3] = {giem_cube_centre(&cube, 0, i), giem_cube_centre(&cube, 1, j),
+                                         giem_cube_centre(&cube, 2, k)};
+                *giem_cube_at(&cube, i, j, k) = conductivity_at(anomaly, point, &simplified);
+            }
+    giem_write_modem_cube(stream, &cube, "Written by giem");
     if (simplified)
         giem_warn(GIEM_NOWHERE, "anisotropic, complex or partly filled cells are written as the geometric mean of "
                                 "their conductivities' sizes");
-    for (size_t a = 0; a < 3; a++) free(axis[a].edge);
+    giem_cube_free(&cube);
 }

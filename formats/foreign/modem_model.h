@@ -5,6 +5,10 @@
 #include <stdio.h>
 
 #include "model/anomaly.h"
+#include "model/cube.h"
+
+/* A conductivity of 0 is air. */
+void giem_write_modem_cube(FILE *stream, const struct giem_cube *cube, const char *remark);
 
 /* Writes the cells, padded out to `reach` metres for ModEM's boundaries. ModEM has one conductivity in a cell, and gets
  * the geometric mean of the three. */

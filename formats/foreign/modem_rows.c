@@ -3,7 +3,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/listing.h"
 #include "support/memory.h"
 
 enum { TYPE, SIGN, UNITS, ORIENTATION, ORIGIN, COUNTS, HEADER_LINES };
@@ -18,13 +17,9 @@ const struct giem_modem_kind giem_modem_kinds[GIEM_MODEM_TYPES] = {
 
 static void read_units(struct giem_modem_reader *reader, const char *text)
 {
-    if (strcasestr(text, "[mV/km]/[nT]")) reader->units = GIEM_FIELD_UNITS;
-    else if (strcasestr(text, "[V/m]/[T]")) reader->units = GIEM_VOLT_PER_TESLA;
-    else if (strcasestr(text, "ohm") || strcasestr(text, "[V/m]/[A/m]") || reader->type > GIEM_OFF_DIAGONAL)
-        reader->units = GIEM_OHM;
-    else
-        giem_refuse(reader->text->place,
-                    "the impedance's units '%.40s' are none of Ohm, [V/m]/[A/m], [mV/km]/[nT] and [V/m]/[T]", text);
+    reader->units = GIEM_OHM;
+    if (!giem_units_named(text, &reader->units) && reader->type <= GIEM_OFF_DIAGONAL)
+        giem_refuse(reader->text->place, "the impedance's units '%.40s' are none of " GIEM_IMPEDANCE_UNITS, text);
 }
 
 /* Fortran's fixed widths may run the two together, as 45.276-119.634. */
@@ -108,62 +103,31 @@ bool giem_modem_next(struct giem_modem_reader *reader)
     return true;
 }
 
-/* The periods and the sites of one block, by their words. */
-struct tally {
-    struct giem_names seen[2];
-    double stated[2];
-    struct giem_place place;
-};
-
-/* ModEM takes the counts for its arrays' sizes, so they may be more than a block of one type has. */
-static void settle(struct tally *tally, bool is_last)
+size_t giem_modem_component(const struct giem_modem_reader *reader)
 {
-    const double found[2] = {(double)tally->seen[0].count, (double)tally->seen[1].count};
-    const bool more = found[0] > tally->stated[0] || found[1] > tally->stated[1];
-    if (found[0] > 0 && (more || (is_last && (found[0] < tally->stated[0] || found[1] < tally->stated[1]))))
-        giem_warn(tally->place, "the block states counts of %g periods and %g sites, but has %g and %g%s",
-                  tally->stated[0], tally->stated[1], found[0], found[1], more ? "" : "; is the file cut short?");
-    for (size_t i = 0; i < 2; i++) giem_names_free(&tally->seen[i]);
-    *tally = (struct tally){0};
+    const struct giem_modem_kind *kind = &giem_modem_kinds[reader->type];
+    const char *word = reader->word[GIEM_MODEM_VALUE - 1];
+    for (size_t c = 0; c < GIEM_COUNT(kind->component); c++)
+        if (kind->component[c] && strcasecmp(kind->component[c], word) == 0) return c;
+    giem_refuse(reader->text->place, "'%.20s' is no component of %s", word, kind->name);
 }
 
-static void count_row(struct tally *tally, const struct giem_modem_reader *reader)
+/* Azimuths may follow the error, and are added to the block's orientation. They are those of Hx, Hy, Ex and Ey; but for
+ * the real types ModEM writes them as 0 0 90 90. */
+double giem_modem_orientation(const struct giem_modem_reader *reader)
 {
-    if (tally->place.line != reader->counts_place.line) settle(tally, false);
-    tally->place = reader->counts_place;
-    for (size_t i = 0; i < 2; i++) {
-        tally->stated[i] = reader->stated[i];
-        giem_names_add(&tally->seen[i], reader->word[i], tally->seen[i].count);
+    const size_t first = giem_modem_error_column(reader) + 1;
+    static const double layouts[2][4] = {{0, 90, 0, 90}, {0, 0, 90, 90}};
+    const struct giem_place place = reader->text->place;
+    const double hx = first < reader->words ? giem_number(reader->word[first], "an azimuth", place) : 0;
+    for (size_t layout = 0; layout < (giem_modem_kinds[reader->type].is_complex ? 1U : 2U); layout++) {
+        bool fits = true;
+        for (size_t w = first + 1; w < reader->words; w++)
+            fits = fits &&
+                   fabs(remainder(giem_number(reader->word[w], "an azimuth", place) - hx - layouts[layout][w - first],
+                                  360)) <= 0.01;
+        if (fits) return reader->orientation + hx;
     }
-}
-
-void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
-{
-    struct giem_modem_reader reader = {.text = text};
-    struct tally tally = {0};
-    size_t rows = 0, aloft = 0;
-    while (giem_modem_next(&reader)) {
-        if (reader.words == 0) continue;
-        /* The two files round the surface differently. */
-        reader.point[2] = fabs(reader.point[2] - listing->surface) < 2e-3 ? 0 : reader.point[2] - listing->surface;
-        struct giem_altitude altitude = {.from_ground = listing->has_ground, .place = text->place};
-        if (listing->has_ground) {
-            altitude.elevation = -reader.point[2];
-            reader.point[2] = 0;
-        }
-        if (reader.point[2] < 0 && !aloft) aloft = text->place.line;
-        giem_list_site(listing, reader.word[1], reader.point, altitude, true);
-        giem_list_period(listing, reader.period, false, text->place);
-        count_row(&tally, &reader);
-        rows++;
-    }
-    settle(&tally, true);
-    if (rows == 0) giem_refuse(text->place, "has no rows of data");
-    if (!listing->wants_sites) return;
-    if (aloft)
-        giem_warn((struct giem_place){text->place.file, aloft},
-                  "sites with a negative Z lie in the air above the flat surface; if they stand on topography, give "
-                  "the case that, or set Z to 0");
-    if (!listing->has_origin && fabs(reader.origin[0]) < 89)
-        memcpy(listing->sites.frame.origin, reader.origin, sizeof reader.origin);
+    giem_refuse(place,
+                "the channels' azimuths are not one right-angled pair of axes, which is all that giem rotates to");
 }

@@ -24,6 +24,9 @@ extern const struct giem_modem_kind giem_modem_kinds[GIEM_MODEM_TYPES];
 
 enum { GIEM_MODEM_WORDS = 24, GIEM_MODEM_VALUE = 8 };
 
+/* ModEM gives no weight to a datum with such an error. */
+#define GIEM_MODEM_NO_ERROR 1e13
+
 struct giem_modem_reader {
     struct giem_text *text;
     size_t header_lines; /* of the block, so far */
@@ -42,5 +45,14 @@ struct giem_modem_reader {
 
 /* False at the end. `words` is 0 for a line that is no row. */
 bool giem_modem_next(struct giem_modem_reader *reader);
+
+/* Of the row last read: its place among the kind's components, and the degrees of its x east of north. */
+size_t giem_modem_component(const struct giem_modem_reader *reader);
+double giem_modem_orientation(const struct giem_modem_reader *reader);
+
+static inline size_t giem_modem_error_column(const struct giem_modem_reader *reader)
+{
+    return GIEM_MODEM_VALUE + 1 + giem_modem_kinds[reader->type].is_complex;
+}
 
 #endif

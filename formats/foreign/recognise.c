@@ -45,6 +45,10 @@ void giem_list_file(struct giem_listing *listing, const char *path, struct giem_
     if (is_xml) giem_list_emtf(listing, &text);
     else if (is_edi) giem_list_edi(listing, &text);
     else if (*line == '>') giem_list_modem_data(listing, &text);
+    else if (listing->records)
+        giem_refuse(GIEM_IN(path), "holds no data: it is no ModEM data file, EDI file or EMTF XML file");
     else giem_list_table(listing, &text);
+    if (listing->records) listing->records->files++;
+    if (listing->records && (is_xml || is_edi)) listing->records->raw_files++;
     giem_text_free(&text);
 }

@@ -245,8 +245,8 @@ static void read_row(const void *file, size_t row, giem_complex *sigma, giem_com
 
 struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double period)
 {
-    struct giem_anomaly anomaly =
-        giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period, read_row, file);
+    struct giem_anomaly anomaly = giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period,
+                                                      (struct giem_cell_source){.read = read_row, .context = file});
     anomaly.ground = get_ground(file, &anomaly.grid);
     return anomaly;
 }
@@ -256,7 +256,8 @@ struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, do
     struct giem_grid grid = giem_read_grid(file);
     giem_layers_free(&grid.host);
     grid.host = (struct giem_layers){0};
-    struct giem_anomaly anomaly = giem_anomaly_gather(grid, giem_read_layers(file), period, read_row, file);
+    struct giem_anomaly anomaly = giem_anomaly_gather(grid, giem_read_layers(file), period,
+                                                      (struct giem_cell_source){.read = read_row, .context = file});
     anomaly.ground = get_ground(file, &anomaly.grid);
     return anomaly;
 }

@@ -28,6 +28,9 @@ void giem_plot_model(struct giem_plot_request *request);
 void giem_plot_residual(struct giem_plot_request *request);
 void giem_plot_offset(struct giem_plot_request *request);
 
+/* Of an inverted model or a sensitivity file. */
+void giem_plot_slices(struct giem_plot_request *request);
+
 /* What the kinds share. */
 struct giem_selection {
     size_t count, *site;

@@ -9,6 +9,7 @@
 #define FAR_BETTER 80.0
 /* In cell widths. */
 #define ON_SIDE 1e-4
+#define CLEAR_OF_EDGES 0.2
 
 /* Candidates in order of preference: the site's layer, then the nearest active one beneath, then above. */
 enum { LEVELS = 9, CANDIDATES = 4 * LEVELS };
@@ -177,4 +178,10 @@ struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const stru
             stencil.point[c][axis] =
                 axis == along ? point[axis] : nearest_within(grid, axis, stencil.cell[c][axis], point[axis], margin);
     return stencil;
+}
+
+struct giem_stencil giem_stencil_for_integral(const struct giem_grid *grid, const struct giem_contact *contact,
+                                              const double point[3])
+{
+    return giem_stencil_across(grid, contact, point, 2, grid->method == GIEM_BY_FFT ? GIEM_AT_CENTRES : CLEAR_OF_EDGES);
 }

@@ -33,4 +33,10 @@ struct giem_stencil {
 struct giem_stencil giem_stencil_across(const struct giem_grid *grid, const struct giem_contact *contact,
                                         const double point[3], size_t along, double margin);
 
+/* On the FFT's even cells the integral for E is taken at their centres. On cells of any width it is taken at the site
+ * itself, unless that is near an edge: an imported cell is often so wide that E changes by a factor of two across it.
+ */
+struct giem_stencil giem_stencil_for_integral(const struct giem_grid *grid, const struct giem_contact *contact,
+                                              const double point[3]);
+
 #endif

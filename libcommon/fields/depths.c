@@ -1,45 +1,15 @@
-#include "fields/depths.h"
+#include "fields/depths_pass.h"
 
 #include <string.h>
 
-#include "modal/lateral.h"
 #include "support/linear.h"
 #include "support/memory.h"
 
-/* The fields at points need finer modes than the means over cells do. */
-enum { LEAST_DEGREE = 3, BATCH = 16, MOST_POINTS = 1 << 15 };
-
-/* The currents of one pair of modes, and the same as the two potentials see them. */
-enum { JX, JY, JZ_MEAN, JZ_SLOPE, CURRENTS };
-enum { ACROSS, ALONG, VERTICAL_MEAN, VERTICAL_SLOPE };
-
-/* What one slab and the edge on top of it give at one lambda. See layered/mode.h. */
-struct factors {
-    giem_complex upper[CURRENTS], lower[CURRENTS];
-    giem_complex theta[GIEM_MODES], up[GIEM_MODES], down[GIEM_MODES], green[GIEM_MODES];
-};
-
-/* The fields in the order in which they are summed: first those that go with w along y, then those with u. */
-static const enum giem_field summed[GIEM_FIELDS] = {GIEM_EX, GIEM_EZ, GIEM_HY, GIEM_EY, GIEM_HX, GIEM_HZ};
-static const bool goes_with_u_along_x[GIEM_FIELDS] = {[GIEM_EX] = true, [GIEM_HY] = true, [GIEM_HZ] = true};
-
-struct pass {
-    const struct giem_scattering *scattering;
-    struct giem_grid grid; /* borrowed, with at least that degree */
-    struct giem_stack stack;
-    size_t top; /* the first slab that is a layer of cells */
-    struct giem_sampling sampling;
-    struct factors *table; /* [lambda][edge] */
-    giem_complex *current; /* [function][x][row][z][source], times the root of the column's area */
-    size_t points;
-    size_t *order, *first_on_edge; /* the points by depth, and where each edge's begin */
-    struct giem_lateral lateral[2];
-    struct giem_mode_values values[2];
-};
+enum { MOST_POINTS = 1 << 15 };
 
 static enum giem_mode_name mode_of(size_t current) { return current == ACROSS ? GIEM_TE : GIEM_TM; }
 
-static void tabulate_at(const struct pass *pass, double lambda, struct giem_slab *slab, struct factors *factors)
+static void tabulate_at(const struct giem_depths *pass, double lambda, struct giem_slab *slab, struct factors *factors)
 {
     static const struct giem_profile profiles[CURRENTS] = {
         {GIEM_TE_ELECTRIC, 0}, {GIEM_TM_ELECTRIC, 0}, {GIEM_TM_VERTICAL, 0}, {GIEM_TM_VERTICAL, 1}};
@@ -62,7 +32,7 @@ static void tabulate_at(const struct pass *pass, double lambda, struct giem_slab
     }
 }
 
-static void tabulate(struct pass *pass)
+static void tabulate(struct giem_depths *pass)
 {
     const size_t edges = pass->stack.count + 1;
     pass->sampling = giem_modal_sampling(&pass->grid);
@@ -75,7 +45,7 @@ static void tabulate(struct pass *pass)
     }
 }
 
-GIEM_VECTORISED static void interpolate(const struct pass *pass, double lambda, struct factors *factors)
+GIEM_VECTORISED static void interpolate(const struct giem_depths *pass, double lambda, struct factors *factors)
 {
     enum { BEFORE = GIEM_LAMBDA_STENCIL / 2 - 1 };
     const size_t size = (pass->stack.count + 1) * sizeof *factors / sizeof(double);
@@ -91,12 +61,12 @@ GIEM_VECTORISED static void interpolate(const struct pass *pass, double lambda, 
     }
 }
 
-static void lay_out_currents(struct pass *pass)
+static void lay_out_currents(const struct giem_depths *pass, const struct giem_scattering *scattering)
 {
-    const struct giem_anomaly *anomaly = pass->scattering->anomaly;
-    const size_t sources = pass->scattering->sources, nz = pass->grid.cells[2], rows = anomaly->rows.count;
+    const struct giem_anomaly *anomaly = pass->anomaly;
+    const size_t sources = pass->sources, nz = pass->grid.cells[2], rows = anomaly->rows.count;
     const size_t size = pass->grid.cells[0] * rows * nz * sources;
-    pass->current = GIEM_NEW(giem_complex, GIEM_MOST_FUNCTIONS * size);
+    giem_clear(pass->current, GIEM_MOST_FUNCTIONS * size);
 #pragma omp parallel for
     for (size_t n = 0; n < anomaly->count; n++) {
         const uint32_t *index = anomaly->cell[n].index;
@@ -105,35 +75,13 @@ static void lay_out_currents(struct pass *pass)
             pass->current + ((index[0] * rows + index[1] - anomaly->rows.first) * nz + index[2]) * sources;
         for (size_t f = 0; f < GIEM_MOST_FUNCTIONS; f++)
             for (size_t s = 0; s < sources; s++)
-                to[f * size + s] = root_area * giem_excess_current(pass->scattering, s, n, f);
+                to[f * size + s] = root_area * giem_excess_current(scattering, s, n, f);
     }
 }
 
-/* One thread's arrays. */
-struct work {
-    giem_complex *along_x;  /* [function][kx of the batch][row][z][source] */
-    giem_complex *current;  /* [current][ky][z][source] */
-    giem_complex *spectrum; /* [edge][ky][field as summed][source] */
-    giem_complex *sum;      /* [point][field as summed][source] */
-    giem_complex *fields;   /* likewise, summed over kx too */
-    struct factors *factors;
-    giem_complex (*from_above)[GIEM_MODES];
-};
-
-/* For each function of the basis: which current it is part of, and which part of a mode it meets along x and y. */
-static const struct {
-    size_t current;
-    enum giem_shape_part part[2];
-} functions[GIEM_MOST_FUNCTIONS] = {
-    {JX, {GIEM_U_MEAN, GIEM_W_MEAN}},  {JY, {GIEM_W_MEAN, GIEM_U_MEAN}},  {JZ_MEAN, {GIEM_W_MEAN, GIEM_W_MEAN}},
-    {JX, {GIEM_U_SLOPE, GIEM_W_MEAN}}, {JY, {GIEM_W_MEAN, GIEM_U_SLOPE}}, {JZ_SLOPE, {GIEM_W_MEAN, GIEM_W_MEAN}},
-};
-
-static size_t column_size(const struct pass *pass) { return pass->grid.cells[2] * pass->scattering->sources; }
-
-static void transform_along_x(const struct pass *pass, struct giem_range kx, const struct work *work)
+static void transform_along_x(const struct giem_depths *pass, struct giem_range kx, const struct work *work)
 {
-    const size_t nx = pass->grid.cells[0], size = pass->scattering->anomaly->rows.count * column_size(pass);
+    const size_t nx = pass->grid.cells[0], size = pass->anomaly->rows.count * column_size(pass);
     for (size_t f = 0; f < GIEM_MOST_FUNCTIONS; f++)
         giem_multiply(
             (struct giem_product){
@@ -142,9 +90,9 @@ static void transform_along_x(const struct pass *pass, struct giem_range kx, con
             (const double *)(pass->current + f * nx * size), (double *)(work->along_x + f * BATCH * size));
 }
 
-static void transform_along_y(const struct pass *pass, size_t in_batch, const struct work *work)
+static void transform_along_y(const struct giem_depths *pass, size_t in_batch, const struct work *work)
 {
-    const struct giem_range rows = pass->scattering->anomaly->rows;
+    const struct giem_range rows = pass->anomaly->rows;
     const size_t ny = pass->grid.cells[1], modes = pass->lateral[1].modes, size = column_size(pass);
     memset(work->current, 0, CURRENTS * modes * size * sizeof *work->current);
     for (size_t f = 0; f < GIEM_MOST_FUNCTIONS; f++)
@@ -158,30 +106,23 @@ static void transform_along_y(const struct pass *pass, size_t in_batch, const st
                       (double *)(work->current + functions[f].current * modes * size));
 }
 
-/* One pair of modes and one source. */
-struct pair {
-    double kx, ky;
-    const giem_complex *current; /* of the first layer */
-    giem_complex *spectrum;      /* on the first edge */
-};
-
 /* What slab s sends to each potential, through the upper or the lower factors. With u' = k w and w' = -k u, the
  * derivatives of coupling.h become the wavenumbers here. */
-static inline void add_emission(const struct pass *pass, const struct pair *pair, size_t s,
+static inline void add_emission(const struct giem_depths *pass, const struct pair *pair, size_t s,
                                 const giem_complex factor[CURRENTS], giem_complex sum[GIEM_MODES])
 {
     if (s < pass->top || s >= pass->top + pass->grid.cells[2]) return;
     const size_t stride = pass->lateral[1].modes * column_size(pass);
-    const giem_complex *j = pair->current + (s - pass->top) * pass->scattering->sources;
+    const giem_complex *j = pair->current + (s - pass->top) * pass->sources;
     sum[GIEM_TE] += factor[ACROSS] * (pair->ky * j[JX * stride] - pair->kx * j[JY * stride]);
     sum[GIEM_TM] += factor[VERTICAL_MEAN] * j[JZ_MEAN * stride] + factor[VERTICAL_SLOPE] * j[JZ_SLOPE * stride] -
                     factor[ALONG] * (pair->kx * j[JX * stride] + pair->ky * j[JY * stride]);
 }
 
-GIEM_VECTORISED static void sweep(const struct pass *pass, const struct pair *pair, const giem_complex port[GIEM_PORTS],
-                                  const struct work *work)
+GIEM_VECTORISED static void sweep(const struct giem_depths *pass, const struct pair *pair,
+                                  const giem_complex port[GIEM_PORTS], const struct work *work)
 {
-    const size_t sources = pass->scattering->sources, edges = pass->stack.count + 1;
+    const size_t sources = pass->sources, edges = pass->stack.count + 1;
     const struct factors *factors = work->factors;
     giem_complex sum[GIEM_MODES] = {0, 0};
     for (size_t s = 0; s < edges; s++) {
@@ -213,31 +154,34 @@ GIEM_VECTORISED static void sweep(const struct pass *pass, const struct pair *pa
     }
 }
 
-static void sweep_all_ky(const struct pass *pass, size_t mode_x, const struct work *work)
+struct pair giem_depths_pair(const struct giem_depths *pass, size_t mode_x, size_t mode_y, const struct work *work,
+                             giem_complex port[GIEM_PORTS])
 {
-    const size_t sources = pass->scattering->sources;
+    double k[2] = {pass->lateral[0].wavenumber[mode_x], pass->lateral[1].wavenumber[mode_y]};
+    /* A current that is the same everywhere is the limit of one that varies slowly across itself. */
+    if (k[0] == 0 && k[1] == 0)
+        k[pass->grid.uniform[0] ? 0 : 1] = giem_lambda(&pass->sampling, GIEM_LAMBDA_STENCIL / 2);
+    const double lambda = hypot(k[0], k[1]);
+    for (enum giem_port p = GIEM_TE_ELECTRIC; p < GIEM_TM_VERTICAL; p++)
+        port[p] = giem_port_factor(p, &pass->stack, 0, lambda);
+    port[GIEM_TM_VERTICAL] = lambda;
+    interpolate(pass, lambda, work->factors);
+    return (struct pair){k[0], k[1], work->current + mode_y * column_size(pass),
+                         work->spectrum + mode_y * GIEM_FIELDS * pass->sources};
+}
+
+static void sweep_all_ky(const struct giem_depths *pass, size_t mode_x, const struct work *work)
+{
     for (size_t mode_y = 0; mode_y < pass->lateral[1].modes; mode_y++) {
-        double k[2] = {pass->lateral[0].wavenumber[mode_x], pass->lateral[1].wavenumber[mode_y]};
-        /* A current that is the same everywhere is the limit of one that varies slowly across itself. */
-        if (k[0] == 0 && k[1] == 0)
-            k[pass->grid.uniform[0] ? 0 : 1] = giem_lambda(&pass->sampling, GIEM_LAMBDA_STENCIL / 2);
-        const double lambda = hypot(k[0], k[1]);
         giem_complex port[GIEM_PORTS];
-        for (enum giem_port p = GIEM_TE_ELECTRIC; p < GIEM_TM_VERTICAL; p++)
-            port[p] = giem_port_factor(p, &pass->stack, 0, lambda);
-        port[GIEM_TM_VERTICAL] = lambda;
-        interpolate(pass, lambda, work->factors);
-        for (size_t s = 0; s < sources; s++)
-            sweep(pass,
-                  &(struct pair){k[0], k[1], work->current + mode_y * column_size(pass) + s,
-                                 work->spectrum + mode_y * GIEM_FIELDS * sources + s},
-                  port, work);
+        struct pair pair = giem_depths_pair(pass, mode_x, mode_y, work, port);
+        for (size_t s = 0; s < pass->sources; s++, pair.current++, pair.spectrum++) sweep(pass, &pair, port, work);
     }
 }
 
-static void add_to_points(const struct pass *pass, size_t mode_x, const struct work *work)
+static void add_to_points(const struct giem_depths *pass, size_t mode_x, const struct work *work)
 {
-    const size_t sources = pass->scattering->sources, modes = pass->lateral[1].modes, size = GIEM_FIELDS * sources;
+    const size_t sources = pass->sources, modes = pass->lateral[1].modes, size = GIEM_FIELDS * sources;
     for (size_t edge = 0; edge <= pass->stack.count; edge++) {
         const size_t first = pass->first_on_edge[edge], count = pass->first_on_edge[edge + 1] - first;
         for (size_t half = 0; half < 2 && count > 0; half++)
@@ -256,23 +200,36 @@ static void add_to_points(const struct pass *pass, size_t mode_x, const struct w
         }
 }
 
-static void sum_modes(const struct pass *pass, giem_complex *fields)
+struct work giem_depths_work(const struct giem_depths *pass)
 {
-    const size_t sources = pass->scattering->sources, size = GIEM_FIELDS * sources, edges = pass->stack.count + 1;
-    const size_t rows = pass->scattering->anomaly->rows.count,
-                 modes[2] = {pass->lateral[0].modes, pass->lateral[1].modes};
+    const size_t size = GIEM_FIELDS * pass->sources, edges = pass->stack.count + 1, modes = pass->lateral[1].modes;
+    return (struct work){
+        GIEM_NEW(giem_complex, pass->anomaly->rows.count * GIEM_MOST_FUNCTIONS * BATCH * column_size(pass)),
+        GIEM_NEW(giem_complex, CURRENTS * modes * column_size(pass)),
+        GIEM_NEW(giem_complex, edges * modes * size),
+        GIEM_NEW(giem_complex, pass->points * size),
+        GIEM_NEW(giem_complex, pass->points * size),
+        GIEM_NEW(struct factors, edges),
+        giem_allocate(edges, sizeof(giem_complex[GIEM_MODES]))};
+}
+
+void giem_depths_work_free(const struct work *work)
+{
+    void *const arrays[] = {work->along_x, work->current, work->spectrum,  work->sum,
+                            work->fields,  work->factors, work->from_above};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+void giem_depths_apply(const struct giem_depths *pass, const struct giem_scattering *scattering, giem_complex *fields)
+{
+    const size_t sources = pass->sources, size = GIEM_FIELDS * sources, modes = pass->lateral[0].modes;
+    lay_out_currents(pass, scattering);
 #pragma omp parallel
     {
-        const struct work work = {GIEM_NEW(giem_complex, rows * GIEM_MOST_FUNCTIONS * BATCH * column_size(pass)),
-                                  GIEM_NEW(giem_complex, CURRENTS * modes[1] * column_size(pass)),
-                                  GIEM_NEW(giem_complex, edges * modes[1] * size),
-                                  GIEM_NEW(giem_complex, pass->points * size),
-                                  GIEM_NEW(giem_complex, pass->points * size),
-                                  GIEM_NEW(struct factors, edges),
-                                  giem_allocate(edges, sizeof *work.from_above)};
+        const struct work work = giem_depths_work(pass);
 #pragma omp for schedule(dynamic) nowait
-        for (size_t first = 0; first < modes[0]; first += BATCH) {
-            const struct giem_range batch = {first, giem_min(BATCH, modes[0] - first)};
+        for (size_t first = 0; first < modes; first += BATCH) {
+            const struct giem_range batch = {first, giem_min(BATCH, modes - first)};
             transform_along_x(pass, batch, &work);
             for (size_t i = 0; i < batch.count; i++) {
                 transform_along_y(pass, i, &work);
@@ -286,18 +243,15 @@ static void sum_modes(const struct pass *pass, giem_complex *fields)
                 for (size_t s = 0; s < sources; s++)
                     fields[(pass->order[n] * sources + s) * GIEM_FIELDS + summed[f]] +=
                         work.fields[n * size + f * sources + s];
-        void *const arrays[] = {work.along_x, work.current, work.spectrum,  work.sum,
-                                work.fields,  work.factors, work.from_above};
-        for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+        giem_depths_work_free(&work);
     }
 }
 
-static void add_points(struct pass *pass, const double *points, size_t count, giem_complex *fields)
+static void place_points(struct giem_depths *pass, const double *points)
 {
-    const size_t edges = pass->stack.count + 1;
+    const size_t edges = pass->stack.count + 1, count = pass->points;
     size_t *placed = GIEM_NEW(size_t, edges);
     double *position = GIEM_NEW(double, count);
-    pass->points = count;
     pass->order = GIEM_NEW(size_t, count);
     pass->first_on_edge = GIEM_NEW(size_t, edges + 1);
     for (size_t n = 0; n < count; n++) pass->first_on_edge[giem_stack_edge(&pass->stack, points[3 * n + 2]) + 1]++;
@@ -310,36 +264,52 @@ static void add_points(struct pass *pass, const double *points, size_t count, gi
         for (size_t n = 0; n < count; n++) position[n] = points[3 * pass->order[n] + axis];
         pass->lateral[axis] = giem_lateral_modes_at(&pass->grid, axis, position, count, &pass->values[axis]);
     }
-    sum_modes(pass, fields);
+    free(placed);
+    free(position);
+}
+
+struct giem_depths *giem_depths_plan(const struct giem_anomaly *anomaly, const double *points, size_t count,
+                                     size_t sources, size_t least_degree)
+{
+    struct giem_depths *pass = GIEM_NEW(struct giem_depths, 1);
+    *pass = (struct giem_depths){.anomaly = anomaly, .sources = sources, .grid = anomaly->grid, .points = count};
+    pass->grid.degree = giem_max(pass->grid.degree, least_degree);
+    const size_t edges = pass->grid.cells[2] + 1;
+    double *depths = GIEM_NEW(double, edges + count);
+    memcpy(depths, pass->grid.edge[2], edges * sizeof *depths);
+    for (size_t n = 0; n < count; n++) depths[edges + n] = points[3 * n + 2];
+    pass->stack = giem_stack_cut(&anomaly->layers, anomaly->period, depths, giem_sort_unique(depths, edges + count, 0));
+    pass->top = giem_stack_edge(&pass->stack, pass->grid.edge[2][0]);
+    pass->current =
+        GIEM_NEW(giem_complex, GIEM_MOST_FUNCTIONS * pass->grid.cells[0] * anomaly->rows.count * column_size(pass));
+    tabulate(pass);
+    place_points(pass, points);
+    free(depths);
+    return pass;
+}
+
+void giem_depths_free(struct giem_depths *pass)
+{
+    if (!pass) return;
     for (size_t axis = 0; axis < 2; axis++) {
         giem_lateral_free(&pass->lateral[axis]);
         free(pass->values[axis].u);
         free(pass->values[axis].w);
     }
-    void *const arrays[] = {placed, position, pass->order, pass->first_on_edge};
+    giem_stack_free(&pass->stack);
+    void *const arrays[] = {pass->order, pass->first_on_edge, pass->table, pass->current, pass};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
 void giem_fields_at_depths(const struct giem_scattering *scattering, const double *points, size_t count,
                            giem_complex *fields)
 {
-    const struct giem_anomaly *anomaly = scattering->anomaly;
-    if (anomaly->count == 0 || count == 0) return;
-    struct pass pass = {.scattering = scattering, .grid = anomaly->grid};
-    pass.grid.degree = giem_max(pass.grid.degree, LEAST_DEGREE);
-    const size_t edges = pass.grid.cells[2] + 1;
-    double *depths = GIEM_NEW(double, edges + count);
-    memcpy(depths, pass.grid.edge[2], edges * sizeof *depths);
-    for (size_t n = 0; n < count; n++) depths[edges + n] = points[3 * n + 2];
-    pass.stack = giem_stack_cut(&anomaly->layers, anomaly->period, depths, giem_sort_unique(depths, edges + count, 0));
-    pass.top = giem_stack_edge(&pass.stack, pass.grid.edge[2][0]);
-    tabulate(&pass);
-    lay_out_currents(&pass);
-    for (size_t first = 0; first < count; first += MOST_POINTS)
-        add_points(&pass, points + 3 * first, giem_min(MOST_POINTS, count - first),
-                   fields + first * scattering->sources * GIEM_FIELDS);
-    giem_stack_free(&pass.stack);
-    free(pass.table);
-    free(pass.current);
-    free(depths);
+    if (scattering->anomaly->count == 0) return;
+    for (size_t first = 0; first < count; first += MOST_POINTS) {
+        struct giem_depths *pass =
+            giem_depths_plan(scattering->anomaly, points + 3 * first, giem_min(MOST_POINTS, count - first),
+                             scattering->sources, GIEM_DEGREE_FOR_POINTS);
+        giem_depths_apply(pass, scattering, fields + first * scattering->sources * GIEM_FIELDS);
+        giem_depths_free(pass);
+    }
 }

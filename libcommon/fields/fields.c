@@ -11,9 +11,6 @@
 #include "solve/embedded.h"
 #include "support/memory.h"
 
-/* In a cell's widths. */
-#define CLEAR_OF_EDGES 0.2
-
 struct job {
     struct giem_scattering scattering;
     const struct giem_sites *sites;
@@ -38,13 +35,9 @@ static bool takes_stencil(const struct job *job, size_t site)
     return job->contact[site].touches && !takes_coefficients(job, site);
 }
 
-/* On the FFT's even cells E is taken at their centres. On cells of any width it is taken at the site itself, unless
- * that is near an edge: an imported cell is often so wide that E changes by a factor of two across it. */
 static struct giem_stencil stencil_for_integral(const struct job *job, size_t site)
 {
-    const struct giem_grid *grid = &job->scattering.anomaly->grid;
-    const double margin = grid->method == GIEM_BY_FFT ? GIEM_AT_CENTRES : CLEAR_OF_EDGES;
-    return giem_stencil_across(grid, &job->contact[site], job->sites->point[site], 2, margin);
+    return giem_stencil_for_integral(&job->scattering.anomaly->grid, &job->contact[site], job->sites->point[site]);
 }
 
 static giem_complex *at(const struct job *job, giem_complex *fields, size_t source, size_t site)

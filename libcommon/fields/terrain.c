@@ -4,120 +4,13 @@
 
 #include "fields/depths.h"
 #include "fields/fit.h"
+#include "fields/ladder.h"
 #include "layered/normal.h"
 #include "support/memory.h"
 
-/* Above the grid, each level is this much further from the last than that was from the one before. */
-#define LADDER_GROWTH 1.15
-
-/* Levels to extrapolate from are at least this part of the way from the first to the site apart. */
-#define LEAST_GAP 0.5
-#define ON_LEVEL 1e-3
 /* Where the sea conducts this many times better than the rock, the rock tells better how much current crosses the
  * floor. */
 #define FAR_BETTER_SEA 10.0
-
-enum { MOST_LEVELS = 4 };
-
-/* The depths at which the anomalous field is taken, ascending: a ladder in the air, and then the grid's edges. */
-struct levels {
-    size_t count, first_edge;
-    double *depth;
-};
-
-/* The levels that one site's field is interpolated from. */
-struct ladder {
-    size_t count;
-    double depth[MOST_LEVELS], weight[MOST_LEVELS];
-};
-
-static struct levels levels_for(const struct giem_anomaly *anomaly, double highest)
-{
-    const struct giem_grid *grid = &anomaly->grid;
-    const double base = fmin(grid->edge[2][0], giem_surface(&anomaly->ground));
-    struct levels levels = {0};
-    double depth = base, step = giem_thickness(grid, 0);
-    for (size_t beyond = 0; beyond <= MOST_LEVELS; beyond += depth < highest) {
-        if (depth < grid->edge[2][0]) {
-            levels.depth = giem_grow(levels.depth, levels.count, sizeof depth);
-            levels.depth[levels.count++] = depth;
-        }
-        depth -= step;
-        step *= LADDER_GROWTH;
-    }
-    levels.first_edge = levels.count;
-    for (size_t k = 0; k <= grid->cells[2]; k++) {
-        levels.depth = giem_grow(levels.depth, levels.count, sizeof depth);
-        levels.depth[levels.count++] = grid->edge[2][k];
-    }
-    giem_sort_unique(levels.depth, levels.count, 0);
-    return levels;
-}
-
-static void set_weights(struct ladder *ladder, double depth)
-{
-    for (size_t i = 0; i < ladder->count; i++) {
-        ladder->weight[i] = 1;
-        for (size_t j = 0; j < ladder->count; j++)
-            if (j != i) ladder->weight[i] *= (depth - ladder->depth[j]) / (ladder->depth[i] - ladder->depth[j]);
-    }
-}
-
-/* Upward or downward from a level that is clear of the cut cells. Unless the site is on it, that level is passed over,
- * because the cells' steps still show there. Levels that were too close together would magnify their errors. */
-static struct ladder ladder_from(const struct levels *levels, size_t clear, bool upward, double depth)
-{
-    const size_t first = upward ? clear - 1 : giem_min(clear + 1, levels->count - 1);
-    const double gap = LEAST_GAP * fabs(levels->depth[first] - depth);
-    if (fabs(levels->depth[clear] - depth) <= ON_LEVEL * gap) return (struct ladder){1, {levels->depth[clear]}, {0}};
-    struct ladder ladder = {1, {levels->depth[first]}, {0}};
-    for (size_t n = first; n < levels->count && ladder.count < MOST_LEVELS; n = upward ? n - 1 : n + 1)
-        if (fabs(levels->depth[n] - ladder.depth[ladder.count - 1]) >= gap)
-            ladder.depth[ladder.count++] = levels->depth[n];
-    return ladder;
-}
-
-static struct ladder ladder_around(const struct levels *levels, size_t last, size_t count)
-{
-    struct ladder ladder = {.count = count};
-    for (size_t i = 0; i < count; i++) ladder.depth[i] = levels->depth[last - i];
-    return ladder;
-}
-
-static struct ladder ladder_for(const struct giem_anomaly *anomaly, const struct levels *levels,
-                                const struct giem_stand *stand)
-{
-    const struct giem_grid *grid = &anomaly->grid;
-    const double depth = stand->point[2], rounding = 1e-7 * giem_narrowest(grid, 2);
-    const struct giem_roof roof =
-        giem_roof_of(&anomaly->ground, giem_cell_at(grid, 0, stand->point[0]), giem_cell_at(grid, 1, stand->point[1]));
-    double highest = anomaly->ground.has_sea && stand->medium != GIEM_IN_SEA ? anomaly->ground.sea_level : HUGE_VAL,
-           lowest = -HUGE_VAL;
-    for (size_t corner = 0; corner < 4; corner++) {
-        highest = fmin(highest, roof.depth[corner / 2][corner % 2]);
-        lowest = fmax(lowest, roof.depth[corner / 2][corner % 2]);
-    }
-    /* The last level above the column's ground, and the first beneath the site. */
-    const size_t clear = giem_count_below(levels->depth + 1, levels->count - 1, highest + rounding);
-    const size_t beneath = giem_count_below(levels->depth, levels->count - 1, depth);
-    struct ladder ladder = ladder_around(levels, beneath, 2);
-    if (stand->on_ground && stand->medium == GIEM_IN_SEA && giem_sea_leads(anomaly, giem_cell_at(grid, 2, depth)))
-        ladder =
-            ladder_from(levels, giem_count_below(levels->depth, levels->count - 1, lowest - rounding), false, depth);
-    else if (stand->medium == GIEM_IN_AIR && beneath <= clear)
-        ladder = ladder_around(levels, giem_min(beneath + 1, clear), MOST_LEVELS);
-    else if (stand->medium == GIEM_IN_AIR || stand->on_ground) ladder = ladder_from(levels, clear, true, depth);
-    set_weights(&ladder, depth);
-    return ladder;
-}
-
-static giem_complex vertical_conductivity(const struct giem_anomaly *anomaly, double depth)
-{
-    struct giem_stack stack = giem_stack_cut(&anomaly->layers, anomaly->period, &depth, 1);
-    const giem_complex sigma = stack.vertical[giem_stack_edge(&stack, depth)];
-    giem_stack_free(&stack);
-    return sigma;
-}
 
 /* The sites that are on or near the relief, or in the air. Their fields are [source][site][GIEM_FIELDS]. */
 struct near_sites {
@@ -134,13 +27,14 @@ static void add_anomalous(const struct near_sites *near)
 {
     const struct giem_anomaly *anomaly = near->solved->scattering.anomaly;
     const size_t sources = near->solved->scattering.sources;
-    double highest = anomaly->grid.edge[2][0], (*points)[3] = giem_allocate(MOST_LEVELS * near->count, sizeof *points);
+    double highest = anomaly->grid.edge[2][0],
+           (*points)[3] = giem_allocate(GIEM_MOST_LEVELS * near->count, sizeof *points);
     for (size_t n = 0; n < near->count; n++) highest = fmin(highest, near->stand[n].point[2]);
-    const struct levels levels = levels_for(anomaly, highest);
-    struct ladder *ladder = GIEM_NEW(struct ladder, near->count);
+    const struct giem_levels levels = giem_levels_for(anomaly, highest);
+    struct giem_ladder *ladder = GIEM_NEW(struct giem_ladder, near->count);
     size_t count = 0;
     for (size_t n = 0; n < near->count; n++) {
-        ladder[n] = ladder_for(anomaly, &levels, &near->stand[n]);
+        ladder[n] = giem_ladder_for(anomaly, &levels, &near->stand[n]);
         for (size_t i = 0; i < ladder[n].count; i++)
             memcpy(points[count++], (const double[3]){near->point[n][0], near->point[n][1], ladder[n].depth[i]},
                    sizeof *points);
@@ -149,9 +43,7 @@ static void add_anomalous(const struct near_sites *near)
     giem_fields_at_depths(&near->solved->scattering, points[0], count, fields);
     for (size_t n = 0; n < near->count; n++)
         for (size_t i = 0; i < ladder[n].count; i++) {
-            const bool in_air = near->stand[n].medium == GIEM_IN_AIR;
-            const giem_complex sigma = vertical_conductivity(anomaly, in_air ? nextafter(ladder[n].depth[i], -HUGE_VAL)
-                                                                             : near->stand[n].point[2]);
+            const giem_complex sigma = giem_host_vertical(anomaly, &near->stand[n], ladder[n].depth[i]);
             for (size_t s = 0; s < sources; s++, next += GIEM_FIELDS) {
                 next[GIEM_EZ] /= sigma;
                 for (size_t f = 0; f < GIEM_FIELDS; f++)
@@ -212,16 +104,6 @@ static void compute_near(const struct near_sites *near)
     free(integral);
 }
 
-static bool is_near_relief(const struct giem_anomaly *anomaly, const struct giem_stand *stand)
-{
-    const struct giem_ground *ground = &anomaly->ground;
-    if (!giem_has_relief(ground)) return false;
-    if (stand->medium == GIEM_IN_AIR || stand->on_ground) return true;
-    if (stand->point[2] < ground->top || stand->point[2] >= ground->bottom) return false;
-    /* Off the ground, only the better conductor's cells are active. */
-    return (stand->medium == GIEM_IN_SEA) == giem_sea_leads(anomaly, giem_cell_at(&anomaly->grid, 2, stand->point[2]));
-}
-
 /* The level is that of the ground at a source's first point. For a plane wave it is z = 0, without a sea. */
 static void set_normal_fields(const struct giem_anomaly *anomaly, const struct giem_source *source,
                               const struct giem_sites *sites, giem_complex *normal)
@@ -260,7 +142,7 @@ struct giem_site_fields giem_fields_on_terrain(const struct giem_earth *earth, c
     bool *is_near = GIEM_NEW(bool, sites->count);
     for (size_t n = 0; n < sites->count; n++) {
         const struct giem_stand stand = giem_stand_on(&anomaly->ground, sites->point[n], sites->ground[n]);
-        is_near[n] = is_near_relief(anomaly, &stand);
+        is_near[n] = giem_is_near_relief(anomaly, &stand);
         if (is_near[n]) {
             near.stand[near.count] = stand;
             memcpy(near.point[near.count++], sites->point[n], sizeof stand.point);

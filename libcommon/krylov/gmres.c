@@ -16,6 +16,7 @@
 
 struct state {
     const struct giem_gmres *problem;
+    double goal; /* for the relative residual */
     struct giem_vectors b, x, residual;
     struct giem_vectors direction; /* and then its image */
     struct giem_vectors step;
@@ -154,7 +155,7 @@ static double search(struct state *s)
     s->last_added = 0;
     project_out(s, s->images, s->residual, s->projection);
     double worst = measure(s), saved_noise = 0;
-    while (worst > 0.9 * problem->tolerance && !is_full(s) && s->products + 1 < problem->most_products &&
+    while (worst > 0.9 * s->goal && !is_full(s) && s->products + 1 < problem->most_products &&
            s->request != GIEM_SAVE_AND_STOP) {
         take_step(s);
         worst = measure(s);
@@ -184,7 +185,8 @@ static double true_residual(struct state *s)
 static enum giem_gmres_status iterate(struct state *s, bool guessed)
 {
     double worst = guessed ? true_residual(s) : measure(s);
-    for (size_t setbacks = 0; worst > s->problem->tolerance;) {
+    s->goal = fmax(s->problem->tolerance, s->problem->reduction * fmin(worst, 1));
+    for (size_t setbacks = 0; worst > s->goal;) {
         if (s->products + 1 >= s->problem->most_products) return GIEM_OUT_OF_ITERATIONS;
         if (!isfinite(worst) || setbacks == 2) return GIEM_STALLED;
         const double start = worst, promised = search(s);
@@ -192,6 +194,7 @@ static enum giem_gmres_status iterate(struct state *s, bool guessed)
             s->problem->save(s->problem->context);
             return GIEM_INTERRUPTED;
         }
+        if (s->problem->reduction > 0 && promised <= s->goal) break;
         worst = true_residual(s);
         /* Slow but honest progress is no setback; progress that rounding undoes is. */
         const bool setback = worst >= start || (worst > 0.5 * start && worst > 1.2 * promised);
@@ -223,8 +226,8 @@ enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_
         .residual = {giem_duplicate(b.data, b.count * n, sizeof *b.data), b.count, n},
         .direction = {GIEM_NEW(giem_complex, b.count * n), b.count, n},
         .step = {GIEM_NEW(giem_complex, b.count * n), b.count, n},
-        .images = {giem_allocate(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
-        .steps = {giem_allocate(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
+        .images = {giem_allocate_aligned(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
+        .steps = {giem_allocate_aligned(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
         .triangle = GIEM_NEW(giem_complex, capacity * capacity),
         .projection = GIEM_NEW(giem_complex, b.count * capacity),
         .small = GIEM_NEW(giem_complex, b.count * capacity),

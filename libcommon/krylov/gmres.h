@@ -19,6 +19,8 @@ struct giem_gmres {
     double rounding;                                /* of `search`, relative to its argument */
     bool single;                                    /* keeps the search space in single precision */
     double tolerance;
+    /* If not 0, it is enough that the residual falls to this part of the first, and its estimate is trusted. */
+    double reduction;
     size_t most_products, most_steps; /* in all, and between restarts */
     /* Called after each product with the relative residual of every right-hand side. All ranks must answer alike. */
     enum giem_gmres_request (*report)(void *context, const double *residual, bool exact);

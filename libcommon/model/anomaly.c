@@ -15,7 +15,7 @@ static void count_across_ranks(struct giem_anomaly *anomaly)
 }
 
 struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layers layers, double period,
-                                        giem_row_reader *read, const void *context)
+                                        struct giem_cell_source source)
 {
     struct giem_anomaly anomaly = {.grid = grid,
                                    .layers = giem_layers_copy(giem_solved_layers(&grid, &layers)),
@@ -28,16 +28,17 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
     anomaly.row_start = GIEM_NEW(size_t, anomaly.rows.count + 1);
     anomaly.cell = giem_grow(NULL, 0, sizeof *anomaly.cell);
     for (size_t j = 0; j < anomaly.rows.count; j++) {
-        read(context, anomaly.rows.first + j, row, tilts);
+        source.read(source.context, anomaly.rows.first + j, row, tilts);
         for (size_t n = 0; n < nx * nz; n++) {
             const giem_complex *sigma = &row[3 * n], *tilt = &tilts[3 * n];
             const bool cut = tilt[0] != 0 || tilt[1] != 0 || tilt[2] != 0;
-            if (!cut && !giem_is_anomalous(sigma, &anomaly.background[3 * (n % nz)])) continue;
+            const struct giem_cell cell = {{(uint32_t)(n / nz), (uint32_t)(anomaly.rows.first + j), (uint32_t)(n % nz)},
+                                           {sigma[0], sigma[1], sigma[2]},
+                                           {tilt[0], tilt[1], tilt[2]}};
+            const bool kept = source.keeps && source.keeps(source.context, cell.index);
+            if (!cut && !kept && !giem_is_anomalous(sigma, &anomaly.background[3 * (n % nz)])) continue;
             anomaly.cell = giem_grow(anomaly.cell, anomaly.count, sizeof *anomaly.cell);
-            anomaly.cell[anomaly.count++] =
-                (struct giem_cell){{(uint32_t)(n / nz), (uint32_t)(anomaly.rows.first + j), (uint32_t)(n % nz)},
-                                   {sigma[0], sigma[1], sigma[2]},
-                                   {tilt[0], tilt[1], tilt[2]}};
+            anomaly.cell[anomaly.count++] = cell;
         }
         anomaly.row_start[j + 1] = anomaly.count;
     }

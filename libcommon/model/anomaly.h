@@ -55,9 +55,16 @@ struct giem_anomaly {
 /* Fills sigma[x][z][axis] for one row, and likewise the tilts if there are any; they start as 0. */
 typedef void giem_row_reader(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt);
 
+struct giem_cell_source {
+    giem_row_reader *read;
+    const void *context;
+    /* Whether a cell is to be active even where it equals the background; may be NULL. */
+    bool (*keeps)(const void *context, const uint32_t index[3]);
+};
+
 /* Collective. Takes over the grid and the layers. */
 struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layers layers, double period,
-                                        giem_row_reader *read, const void *context);
+                                        struct giem_cell_source source);
 void giem_anomaly_free(struct giem_anomaly *anomaly);
 
 static inline size_t giem_unknowns(const struct giem_anomaly *anomaly)

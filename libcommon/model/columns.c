@@ -50,7 +50,7 @@ void giem_recognise_sea(const struct giem_cube *cube, struct giem_ground *ground
     free(sigma);
 }
 
-static size_t first_rock(const struct giem_cube *cube, const struct giem_ground *ground, const double *column)
+size_t giem_first_rock(const struct giem_cube *cube, const struct giem_ground *ground, const double *column)
 {
     size_t k = air_in(column, cube->cells[2]);
     while (k + 1 < cube->cells[2] && giem_is_under_sea_level(ground, (cube->edge[2][k] + cube->edge[2][k + 1]) / 2) &&
@@ -64,7 +64,7 @@ bool giem_take_ground(struct giem_cube *cube, struct giem_ground *ground)
     const size_t nx = cube->cells[0], ny = cube->cells[1];
     bool covered = false;
     for (size_t n = 0; n < nx * ny; n++)
-        covered = covered || first_rock(cube, ground, cube->conductivity + n * cube->cells[2]) > 0;
+        covered = covered || giem_first_rock(cube, ground, cube->conductivity + n * cube->cells[2]) > 0;
     if (!covered) return false;
     ground->stepped = true;
     for (size_t axis = 0; axis < 2; axis++) {
@@ -74,12 +74,11 @@ bool giem_take_ground(struct giem_cube *cube, struct giem_ground *ground)
     ground->depth = GIEM_NEW(double, (nx + 1) * (ny + 1));
     for (size_t j = 0; j <= ny; j++)
         for (size_t i = 0; i <= nx; i++)
-            ground->depth[j * (nx + 1) + i] =
-                cube->edge[2]
-                          [first_rock(cube, ground, giem_cube_at(cube, giem_min(i, nx - 1), giem_min(j, ny - 1), 0))];
+            ground->depth[j * (nx + 1) + i] = cube->edge[2][giem_first_rock(
+                cube, ground, giem_cube_at(cube, giem_min(i, nx - 1), giem_min(j, ny - 1), 0))];
     for (size_t n = 0; n < nx * ny; n++) {
         double *column = cube->conductivity + n * cube->cells[2];
-        const size_t rock = first_rock(cube, ground, column);
+        const size_t rock = giem_first_rock(cube, ground, column);
         for (size_t k = 0; k < rock; k++) column[k] = column[rock];
     }
     giem_ground_measure(ground);

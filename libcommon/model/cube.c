@@ -158,7 +158,8 @@ struct giem_box giem_cube_faces(const struct giem_cube *cube)
         giem_box_include_finite(&box, axis, cube->anomaly.high[axis]);
         if (isfinite(cube->anomaly.high[axis] - cube->anomaly.low[axis])) continue;
         for (size_t i = 1; i < cube->cells[axis]; i++)
-            if (changes_across(cube, axis, i, 1e-6)) giem_box_include_finite(&box, axis, cube->edge[axis][i]);
+            if (cube->whole || changes_across(cube, axis, i, 1e-6))
+                giem_box_include_finite(&box, axis, cube->edge[axis][i]);
     }
     return box;
 }

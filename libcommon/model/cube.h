@@ -14,11 +14,17 @@ struct giem_cube {
     double *edge[3];         /* ascending, m */
     double *conductivity;    /* [y][x][z]; after giem_cube_subtract, 0 where the background shows */
     struct giem_box anomaly; /* of the cells that differ; infinite where they continue outward */
+    bool whole;              /* the grid is to have all its cells, also where nothing changes between them */
 };
 
 static inline double *giem_cube_at(const struct giem_cube *cube, size_t i, size_t j, size_t k)
 {
     return &cube->conductivity[(j * cube->cells[0] + i) * cube->cells[2] + k];
+}
+
+static inline double giem_cube_centre(const struct giem_cube *cube, size_t axis, size_t index)
+{
+    return (cube->edge[axis][index] + cube->edge[axis][index + 1]) / 2;
 }
 
 void giem_cube_free(struct giem_cube *cube);

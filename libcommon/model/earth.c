@@ -1,5 +1,7 @@
 #include "model/earth.h"
 
+#include <string.h>
+
 #include "support/memory.h"
 
 void giem_earth_free(struct giem_earth *earth)
@@ -93,4 +95,39 @@ bool giem_earth_is_dispersive(const struct giem_earth *earth)
     for (size_t l = 0; l < earth->layers.count; l++)
         dispersive = dispersive || giem_is_dispersive(&earth->layers.material[l]);
     return dispersive;
+}
+
+/* A background starts at z = 0, and its first layer reaches up to the ground. */
+static void start_at_zero(struct giem_layers *layers)
+{
+    const size_t first = giem_layer_at(layers, 0);
+    layers->count -= first;
+    memmove(layers->top, layers->top + first, layers->count * sizeof *layers->top);
+    memmove(layers->material, layers->material + first, layers->count * sizeof *layers->material);
+    layers->top[0] = 0;
+}
+
+/* The grid takes the model's own cells over all its relief, even where the rock there is the background's. */
+static void cover_relief(struct giem_cube *cube, const struct giem_ground *ground, bool continues)
+{
+    const size_t *cells = cube->cells;
+    const bool endless_down = cube->anomaly.high[2] == HUGE_VAL;
+    giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][0], cube->edge[1][0], ground->top});
+    giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][cells[0]], cube->edge[1][cells[1]],
+                                                       endless_down ? HUGE_VAL : ground->bottom});
+    for (size_t axis = 0; axis < 2 && continues; axis++) {
+        cube->anomaly.low[axis] = -HUGE_VAL;
+        cube->anomaly.high[axis] = HUGE_VAL;
+    }
+}
+
+struct giem_cube_findings giem_embed_cube(struct giem_earth *earth, bool continues)
+{
+    if (earth->layers.count == 0) {
+        earth->layers = giem_cube_layers(&earth->cube);
+        start_at_zero(&earth->layers);
+    }
+    const struct giem_cube_findings found = giem_cube_subtract(&earth->cube, &earth->layers, continues);
+    if (giem_has_relief(&earth->ground)) cover_relief(&earth->cube, &earth->ground, continues);
+    return found;
 }

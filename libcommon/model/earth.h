@@ -17,6 +17,10 @@ struct giem_earth {
 
 void giem_earth_free(struct giem_earth *earth);
 
+/* Takes a cube that has a value in every cell apart into the layers and an anomaly. An earth that has no layers yet
+ * gets them from the cube's outermost cells. */
+struct giem_cube_findings giem_embed_cube(struct giem_earth *earth, bool continues);
+
 /* Around all that is not background. It is infinite on each side where structure has no end. */
 struct giem_box giem_earth_bounds(const struct giem_earth *earth);
 

@@ -79,6 +79,7 @@ struct giem_anomaly giem_evened(const struct giem_anomaly *anomaly, size_t most)
                              .edge[2] = giem_duplicate(grid->edge[2], grid->cells[2] + 1, sizeof(double)),
                              .basis = grid->basis};
     for (size_t axis = 0; axis < 2; axis++) set_fitting_axis(&even, anomaly, axis, most);
-    return giem_anomaly_gather(even, giem_layers_copy(&anomaly->layers), anomaly->period, sample_row,
-                               &(struct sampling){anomaly, &even});
+    return giem_anomaly_gather(
+        even, giem_layers_copy(&anomaly->layers), anomaly->period,
+        (struct giem_cell_source){.read = sample_row, .context = &(struct sampling){anomaly, &even}});
 }

@@ -133,12 +133,10 @@ struct last_probe {
     double depth;
 };
 
-static void excite_by_source(const struct giem_anomaly *anomaly, const struct giem_source *source,
-                             struct last_probe *last, giem_complex *field)
+static void add_emitters(const struct giem_anomaly *anomaly, struct giem_emitters emitters, struct last_probe *last,
+                         giem_complex *field)
 {
     enum { LARGEST_GROUP = 48 };
-    const struct giem_emitters emitters = giem_emitters_of(source, &anomaly->layers, anomaly->period,
-                                                           (struct giem_clearance){distance_to_cells, anomaly});
     for (size_t first = 0, count = 0; first < emitters.count; first += count) {
         const struct giem_emitter *lead = &emitters.emitter[first];
         count = 1;
@@ -155,7 +153,23 @@ static void excite_by_source(const struct giem_anomaly *anomaly, const struct gi
                 anomaly, &last->probe, lead, count, {{0, anomaly->grid.cells[0]}, anomaly->rows}, {NULL, NULL}},
             field);
     }
+}
+
+static void excite_by_source(const struct giem_anomaly *anomaly, const struct giem_source *source,
+                             struct last_probe *last, giem_complex *field)
+{
+    const struct giem_emitters emitters = giem_emitters_of(source, &anomaly->layers, anomaly->period,
+                                                           (struct giem_clearance){distance_to_cells, anomaly});
+    add_emitters(anomaly, emitters, last, field);
     free(emitters.emitter);
+}
+
+void giem_excite_by_emitters(const struct giem_anomaly *anomaly, const struct giem_filter *filter,
+                             struct giem_emitters emitters, giem_complex *field)
+{
+    struct last_probe last = {.filter = filter};
+    add_emitters(anomaly, emitters, &last, field);
+    giem_probe_free(&last.probe);
 }
 
 void giem_excite(const struct giem_anomaly *anomaly, const struct giem_source *sources, size_t count,

@@ -2,11 +2,17 @@
 #ifndef GIEM_SOLVE_EXCITATION_H
 #define GIEM_SOLVE_EXCITATION_H
 
+#include "filter/filter.h"
+#include "layered/emitters.h"
 #include "model/anomaly.h"
 #include "model/survey.h"
 
 /* Writes field[source][cell][function]. It is not for embedded sources (embedded.h). */
 void giem_excite(const struct giem_anomaly *anomaly, const struct giem_source *sources, size_t count,
                  giem_complex *field);
+
+/* Adds the emitters' field to field[cell][function]. Those of one depth should follow each other. */
+void giem_excite_by_emitters(const struct giem_anomaly *anomaly, const struct giem_filter *filter,
+                             struct giem_emitters emitters, giem_complex *field);
 
 #endif

@@ -14,12 +14,15 @@
 #define SINGLE_ROUNDING 1e-7
 /* That the solver sets itself. */
 #define LEAST_TOLERANCE 1e-10
+/* Past this, even a rough solve needs its residuals in double precision. */
+#define MOST_ROUGH_CONTRAST 1e4
 
 struct giem_solver {
     struct giem_problem problem;
     struct giem_workload work;
     struct giem_budget budget;
     struct giem_equation equation;
+    struct giem_equation factored; /* the preconditioner's; it shares the arrays of the first until an update */
     struct giem_schwarz *schwarz;
     const struct giem_operator_type *type;
     void *search, *exact; /* its plans; the second only beside a first in single precision */
@@ -45,12 +48,14 @@ static void set_up_operator(struct giem_solver *s)
     const bool single = s->budget.single;
     s->search = s->type->plan(anomaly, spectra,
                               (struct giem_operator_setup){single, s->block_size, s->budget.resident_columns});
-    if (single) s->exact = s->type->plan(anomaly, spectra, (struct giem_operator_setup){false, s->block_size, 0});
+    if (single && !(s->problem.rough && s->work.contrast < MOST_ROUGH_CONTRAST))
+        s->exact = s->type->plan(anomaly, spectra, (struct giem_operator_setup){false, s->block_size, 0});
     char *form = s->budget.columns
                      ? giem_format("%zu of %zu columns expanded", s->budget.resident_columns, s->budget.columns)
                      : giem_format("%zu x %zu modes", spectra->modal.lateral[0].modes, spectra->modal.lateral[1].modes);
-    giem_detail("tensor: %s precision, %s, %.2f s; kernel %s, OpenBLAS %s", single ? "single" : "double", form,
-                giem_clock() - start, giem_choose_kernel()->name, giem_blas_kernel());
+    if (!s->problem.silent)
+        giem_detail("tensor: %s precision, %s, %.2f s; kernel %s, OpenBLAS %s", single ? "single" : "double", form,
+                    giem_clock() - start, giem_choose_kernel()->name, giem_blas_kernel());
     free(form);
 }
 
@@ -72,16 +77,18 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
         .type = giem_operator_for(&anomaly->grid),
         .block_size = giem_min(problem->sources, GIEM_SOURCE_BLOCK),
     };
+    s->factored = s->equation;
     s->problem.memory = -giem_team_max(-problem->memory);
     if (anomaly->total == 0) return s;
     s->budget = giem_budget_for(&s->work, s->problem.memory);
     if (s->budget.precondition) {
         const double start = giem_clock();
-        s->schwarz = giem_schwarz_plan(anomaly, &s->equation, s->block_size, s->budget.single);
+        s->schwarz = giem_schwarz_plan(anomaly, &s->factored, s->block_size, s->budget.single);
         const struct giem_schwarz_size size = giem_schwarz_size(s->schwarz);
         s->work.preconditioner_bytes = giem_team_max(size.bytes);
-        giem_detail("preconditioner: %zu active cells in %zu patches, %.0f MiB, %.2f s", anomaly->total, size.patches,
-                    s->work.preconditioner_bytes / GIEM_MIB, giem_clock() - start);
+        if (!problem->silent)
+            giem_detail("preconditioner: %zu active cells in %zu patches, %.0f MiB, %.2f s", anomaly->total,
+                        size.patches, s->work.preconditioner_bytes / GIEM_MIB, giem_clock() - start);
         if (size.failures)
             giem_warn(
                 GIEM_NOWHERE,
@@ -137,8 +144,9 @@ static enum giem_gmres_request record(void *context, const double *residual, boo
     const struct giem_solver *s = context;
     struct giem_history *history = &s->block->history;
     giem_history_add(history, residual, s->block->count);
-    giem_progress("%g s: iteration %zu, %s residual %.2e", s->problem.anomaly->period, history->iterations,
-                  exact ? "true" : "estimated", giem_last_residual(s->block));
+    if (!s->problem.silent)
+        giem_progress("%g s: iteration %zu, %s residual %.2e", s->problem.anomaly->period, history->iterations,
+                      exact ? "true" : "estimated", giem_last_residual(s->block));
     return s->block->poll ? s->block->poll(s->block->context) : GIEM_GO_ON;
 }
 
@@ -175,32 +183,49 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
         .rounding = rounding_of(s),
         .single = s->budget.single,
         .tolerance = s->tolerance,
+        .reduction = s->block->reduction,
         .most_products = most - giem_min(most, s->block->history.iterations),
-        .most_steps = s->budget.steps,
+        .most_steps = giem_min(s->budget.steps, most),
         .report = record,
         .save = save,
     };
     return giem_gmres(&gmres, b, (struct giem_vectors){s->block->field, b.count, b.length}, guessed);
 }
 
-/* r sqrt(V) G j = T u, with u = sqrt(V) j / (2 r); and weights of 1 make the product -T u. Returns how much better than
- * the host the source's cells conduct. */
+/* r sqrt(V) G j = T u, with u = sqrt(V) j / (2 r); and weights of 1 make the product -T u. */
+void giem_solver_radiate(const struct giem_solver *s, giem_complex *values, size_t count)
+{
+    const struct giem_anomaly *anomaly = s->problem.anomaly;
+    const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
+    giem_complex *u = GIEM_NEW(giem_complex, (count + 1) * unknowns), *ones = u + count * unknowns;
+    for (size_t n = 0; n < anomaly->count; n++) {
+        const giem_complex *host = &anomaly->background[3 * (size_t)anomaly->cell[n].index[2]];
+        for (size_t i = n * functions; i < (n + 1) * functions; i++) {
+            const double factor = -s->equation.source_scale[i] / (2 * creal(host[i % 3]));
+            for (size_t j = 0; j < count; j++) u[j * unknowns + i] = values[j * unknowns + i] * factor;
+            ones[i] = 1;
+        }
+    }
+    s->type->apply(s->exact ? s->exact : s->search, (struct giem_weights){ones, NULL}, u, values, count);
+    for (size_t j = 0; j < count; j++)
+        for (size_t i = 0; i < unknowns; i++) values[j * unknowns + i] /= s->equation.source_scale[i];
+    free(u);
+}
+
+/* Returns how much better than the host the source's cells conduct. */
 static double set_embedded_side(const struct giem_solver *s, const struct giem_source *source, giem_complex *b)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
-    giem_complex *u = GIEM_NEW(giem_complex, 2 * unknowns), *ones = u + unknowns;
     double squared_contrast = 1;
-    giem_embed_source(anomaly, source, u);
+    giem_embed_source(anomaly, source, b);
     for (size_t i = 0; i < unknowns; i++) {
         const struct giem_cell *cell = &anomaly->cell[i / functions];
         const giem_complex *host = &anomaly->background[3 * (size_t)cell->index[2]];
-        if (u[i] != 0) squared_contrast = fmax(squared_contrast, giem_squared_contrast(cell->sigma, host));
-        u[i] *= -s->equation.source_scale[i] / (2 * creal(host[i % 3]));
-        ones[i] = 1;
+        if (b[i] != 0) squared_contrast = fmax(squared_contrast, giem_squared_contrast(cell->sigma, host));
     }
-    s->type->apply(s->exact ? s->exact : s->search, (struct giem_weights){ones, NULL}, u, b, 1);
-    free(u);
+    giem_solver_radiate(s, b, 1);
+    for (size_t i = 0; i < unknowns; i++) b[i] *= s->equation.source_scale[i];
     return sqrt(giem_team_max(squared_contrast));
 }
 
@@ -227,6 +252,15 @@ static double set_right_side(const struct giem_solver *s, const struct giem_bloc
     return fmax(asked / contrast, fmin(asked, LEAST_TOLERANCE));
 }
 
+static double take_incident(const struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
+{
+    const size_t unknowns = giem_unknowns(s->problem.anomaly);
+    for (size_t j = 0; j < block->count; j++)
+        for (size_t i = 0; i < unknowns; i++)
+            b[j * unknowns + i] = s->equation.source_scale[i] * block->incident[j * unknowns + i];
+    return block->tolerance;
+}
+
 /* Returns whether any source has a guess other than 0. */
 static bool make_guess(const struct giem_solver *s, const struct giem_block_solution *block)
 {
@@ -234,7 +268,7 @@ static bool make_guess(const struct giem_solver *s, const struct giem_block_solu
     bool any = false;
     giem_clear(block->field, block->count * giem_unknowns(anomaly));
     for (size_t j = 0; j < block->count; j++) {
-        if (!giem_is_embedded(anomaly, &block->sources[j])) continue;
+        if (block->incident || !giem_is_embedded(anomaly, &block->sources[j])) continue;
         giem_guess_for_source(anomaly, &block->sources[j], block->field + j * giem_unknowns(anomaly));
         any = true;
     }
@@ -247,7 +281,7 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_bloc
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
     const struct giem_vectors b = {GIEM_NEW(giem_complex, block->count * unknowns), block->count, unknowns};
     s->block = block;
-    s->tolerance = set_right_side(s, block, b.data);
+    s->tolerance = block->incident ? take_incident(s, block, b.data) : set_right_side(s, block, b.data);
     const bool guessed = block->guessed || make_guess(s, block);
     if (guessed) rescale(s, false);
     enum giem_gmres_status status = run_gmres(s, b, guessed);
@@ -261,6 +295,12 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_bloc
     rescale(s, true);
     free(b.data);
     return status;
+}
+
+void giem_solver_update(struct giem_solver *s)
+{
+    if (s->factored.source_scale != s->equation.source_scale) giem_equation_free(&s->equation);
+    s->equation = giem_equation_of(s->problem.anomaly);
 }
 
 static void tell_costs(const struct giem_solver *s)
@@ -285,10 +325,11 @@ static void tell_costs(const struct giem_solver *s)
 
 void giem_solver_finish(struct giem_solver *s)
 {
-    if (s->search) tell_costs(s);
+    if (s->search && !s->problem.silent) tell_costs(s);
     release_operator(s);
     giem_schwarz_free(s->schwarz);
 
+    if (s->factored.source_scale != s->equation.source_scale) giem_equation_free(&s->factored);
     giem_equation_free(&s->equation);
     free(s);
 }

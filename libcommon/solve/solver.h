@@ -15,6 +15,8 @@ struct giem_problem {
     struct giem_settings settings;
     size_t sources;
     double memory; /* bytes for this rank */
+    bool silent;   /* it is one of many solves, and tells nothing of itself */
+    bool rough;    /* a few digits will do, so single precision may do all */
 };
 
 /* The relative residual after each product. */
@@ -28,8 +30,11 @@ void giem_history_add(struct giem_history *history, const double *residual, size
 struct giem_block_solution {
     const struct giem_source *sources;
     size_t count;
-    giem_complex *field; /* the coefficients of E, as [source][cell][function] */
-    bool guessed;        /* the field holds a first guess */
+    giem_complex *field;          /* the coefficients of E, as [source][cell][function] */
+    const giem_complex *incident; /* in place of the sources: their field in the host, laid out likewise */
+    double tolerance;             /* with that, in place of the settings' own */
+    double reduction;             /* as struct giem_gmres has it */
+    bool guessed;                 /* the field holds a first guess */
     struct giem_history history;
     /* Asked after each product; a save then finds the field up to date. */
     enum giem_gmres_request (*poll)(void *context);
@@ -43,6 +48,12 @@ struct giem_solver;
 struct giem_solver *giem_solver_start(const struct giem_problem *problem);
 enum giem_gmres_status giem_solver_solve(struct giem_solver *solver, struct giem_block_solution *block);
 void giem_solver_finish(struct giem_solver *solver);
+
+/* Takes up new conductivities in the same cells. The preconditioner stays that of the old ones. */
+void giem_solver_update(struct giem_solver *solver);
+
+/* Collective. Replaces current densities, as [source][cell][function], by their fields in the host. */
+void giem_solver_radiate(const struct giem_solver *solver, giem_complex *values, size_t count);
 
 /* The largest of the block's last residuals. */
 double giem_last_residual(const struct giem_block_solution *block);

@@ -22,6 +22,10 @@ char *giem_format(const char *format, ...) GIEM_PRINTF(1, 2) __attribute__((retu
 /* The bytes that this machine, its control group and the process's limit leave to use. */
 double giem_memory_available(void);
 
+/* For a run that frees and allocates large arrays again and again: the process keeps them, so that the system need not
+ * clear their pages each time. */
+void giem_keep_freed_memory(void);
+
 double giem_peak_memory(void);
 
 #define GIEM_NEW(type, count) ((type *)giem_allocate((count), sizeof(type)))

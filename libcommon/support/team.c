@@ -168,4 +168,23 @@ void giem_team_exchange(const void *send, const size_t *send_counts, void *recei
     giem_team_exchange_others(send, send_counts, receive, receive_counts, item_bytes);
 }
 
+void giem_team_deal(size_t jobs, void (*work)(void *context, size_t job), void *context)
+{
+    const size_t rank = giem_rank(), ranks = giem_ranks(), own = (jobs + ranks - 1 - rank) / ranks;
+    own_rank = 0;
+    rank_count = 1;
+    if (own < giem_threads() || giem_threads() == 1) {
+        for (size_t i = 0; i < own; i++) work(context, rank + i * ranks);
+    } else {
+        omp_set_max_active_levels(1);
+#pragma omp parallel for schedule(dynamic)
+        for (size_t i = 0; i < own; i++) {
+            omp_set_num_threads(1);
+            work(context, rank + i * ranks);
+        }
+    }
+    own_rank = (int)rank;
+    rank_count = (int)ranks;
+}
+
 struct giem_traffic giem_team_traffic(void) { return traffic; }

@@ -40,6 +40,10 @@ void giem_team_exchange(const void *send, const size_t *send_counts, void *recei
 void giem_team_exchange_others(const void *send, const size_t *send_counts, void *receive, const size_t *receive_counts,
                                size_t item_bytes);
 
+/* Deals whole jobs to the ranks in turn, and each rank's to its threads. Within a job the rank is a team of one. The
+ * same job goes to the same rank every time. */
+void giem_team_deal(size_t jobs, void (*work)(void *context, size_t job), void *context);
+
 struct giem_traffic giem_team_traffic(void);
 
 #endif

@@ -66,6 +66,8 @@ struct giem_transform giem_transform_plan(size_t length, size_t width, bool sing
                            across = {(ptrdiff_t)inner, 1, 1};
         for (size_t backward = 0; backward < 2; backward++) {
             const int sign = backward ? FFTW_BACKWARD : FFTW_FORWARD;
+            /* FFTW's planner is for one thread at a time. */
+#pragma omp critical(fftw)
             if (single)
                 t.plan[p][backward] = fftwf_plan_guru64_dft(1, &along, 1, &across, data, data, sign, FFTW_ESTIMATE);
             else t.plan[p][backward] = fftw_plan_guru64_dft(1, &along, 1, &across, data, data, sign, FFTW_ESTIMATE);
@@ -79,6 +81,7 @@ struct giem_transform giem_transform_plan(size_t length, size_t width, bool sing
 void giem_transform_free(struct giem_transform *t)
 {
     for (size_t i = 0; i < 2 * t->passes; i++) {
+#pragma omp critical(fftw)
         if (t->single) fftwf_destroy_plan(t->plan[i / 2][i % 2]);
         else fftw_destroy_plan(t->plan[i / 2][i % 2]);
     }

@@ -4,8 +4,10 @@
 #include "formats/case/case.h"
 #include "formats/foreign/listing.h"
 #include "formats/foreign/models.h"
+#include "formats/foreign/modem_covariance.h"
 #include "formats/foreign/modem_data.h"
 #include "formats/terrain/terrain.h"
+#include "inverse/start.h"
 #include "model/columns.h"
 #include "model/raster.h"
 #include "support/memory.h"
@@ -38,6 +40,29 @@ static void read_listing(const char *path, bool template)
     giem_names_free(&listing.names);
     free(listing.altitude);
     giem_mt_free(&mt);
+}
+
+static void read_data(const char *path)
+{
+    struct giem_records records = {.floors = {0.05, NAN}};
+    struct giem_listing listing = {
+        .wants_sites = true, .wants_periods = true, .finds_origin = true, .records = &records};
+    giem_list_file(&listing, path, GIEM_NOWHERE);
+    const struct giem_data data =
+        giem_data_at(&records, listing.period, giem_thin_periods(listing.period, listing.periods), true);
+    free(giem_average_sounding(&data, listing.period).point);
+    giem_names_free(&listing.names);
+    giem_sites_free(&listing.sites);
+    void *const arrays[] = {data.datum, records.record, listing.altitude, listing.period};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+static void read_covariance(const char *path)
+{
+    struct giem_covariance covariance = giem_covariance_of_size((const size_t[3]){3, 2, 2});
+    giem_read_modem_covariance(&covariance, 1, path, GIEM_NOWHERE);
+    giem_covariance_settle(&covariance);
+    giem_covariance_free(&covariance);
 }
 
 static void take_apart(struct giem_cube cube)
@@ -74,6 +99,8 @@ static void read_with(const char *reader, const char *path)
     else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &frame, GIEM_NOWHERE));
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
+    else if (strcmp(reader, "data") == 0) read_data(path);
+    else if (strcmp(reader, "covariance") == 0) read_covariance(path);
     else read_listing(path, strcmp(reader, "modem-data") == 0);
 }
 
@@ -87,7 +114,9 @@ static void go_on(int status) { longjmp(next_input, status); }
 
 int main(int argc, char **argv)
 {
-    if (argc != 3) giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain|xml|cube FILE");
+    if (argc != 3)
+        giem_fail(
+            "usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain|xml|cube|data|covariance FILE");
 #ifdef __AFL_LOOP
     /* A process for each input would be a hundred times slower. What refusals leave allocated goes with the loop. */
     giem_report_in_team(0, go_on);

@@ -1,0 +1,163 @@
+/* The case's measured data, and how they are to be inverted. */
+#include "formats/case/sections.h"
+#include "inverse/start.h"
+#include "support/memory.h"
+
+#define MOST_SMOOTHING 0.95
+/* Degrees: an origin that giem chooses is rounded to this. */
+#define ROUND_ORIGIN 1e-4
+
+static bool is_true(const struct giem_node *map, const char *key)
+{
+    const struct giem_node *node = giem_node_find(map, key);
+    return node && giem_node_choice(node, "false|true|no|yes") % 2;
+}
+
+static double read_floor(const struct giem_node *map, const char *key)
+{
+    const struct giem_node *node = giem_node_find(map, key);
+    if (!node) return NAN;
+    const double value = giem_node_positive(node, 1e-6, 1e6);
+    if (value >= 1) giem_refuse(node->place, "%s is a fraction; for %g %% write %g", key, value, value / 100);
+    return value;
+}
+
+static void read_range(const struct giem_node *node, double range[2])
+{
+    if (node->type != GIEM_LIST || node->count != 2)
+        giem_refuse(node->place, "the inversion's resistivity is [least, greatest], in ohm-m");
+    for (size_t i = 0; i < 2; i++) range[i] = giem_node_positive(node->child[i], 1e-6, 1e7);
+    if (range[0] >= range[1])
+        giem_refuse(node->place, "the least resistivity must come first, and be under the greatest");
+}
+
+void giem_read_inversion(struct giem_reading *reading, const struct giem_node *node)
+{
+    struct giem_inversion_wish *wish = &reading->job->inversion;
+    giem_node_keys(node, "target_rms|max_iterations|error_floor|tipper_floor|smoothing|covariance|robust|distortion|"
+                         "resistivity|start");
+    const struct giem_node *value = giem_node_find(node, "target_rms");
+    if (value) wish->settings.target_rms = giem_node_positive(value, 1e-3, 1e6);
+    if ((value = giem_node_find(node, "max_iterations")))
+        wish->settings.most_iterations = giem_node_whole(value, 100000);
+    if ((value = giem_node_find(node, "resistivity"))) read_range(value, wish->settings.resistivity);
+    if ((value = giem_node_find(node, "start"))) wish->layered_start = giem_node_choice(value, "uniform|layered");
+    if (value && !wish->starts_from_data)
+        giem_refuse(value->place, "start has no effect, because the case's background or model is the start");
+    wish->settings.robust = is_true(node, "robust");
+    wish->settings.distortion = is_true(node, "distortion");
+    wish->floors = (struct giem_floors){read_floor(node, "error_floor"), read_floor(node, "tipper_floor")};
+    giem_node_find(node, "smoothing|covariance"); /* refuses both */
+    if ((value = giem_node_find(node, "covariance"))) {
+        wish->covariance = giem_format("%s", giem_tree_path(&reading->tree, value));
+        wish->covariance_line = value->place.line;
+    }
+    if (!(value = giem_node_find(node, "smoothing"))) return;
+    if (value->type == GIEM_LIST && value->count != 3)
+        giem_refuse(value->place, "smoothing is one number, or three for x, y and z");
+    for (size_t axis = 0; axis < 3; axis++)
+        wish->smoothing[axis] = giem_node_within(giem_node_item(value, axis), 0, MOST_SMOOTHING);
+}
+
+/* The sites were projected about the first of them. */
+static void centre_origin(struct giem_sites *sites)
+{
+    const struct giem_frame first = sites->frame;
+    double(*geographic)[2] = giem_allocate(sites->count, sizeof *geographic);
+    struct giem_box box = giem_empty_box();
+    for (size_t n = 0; n < sites->count; n++) {
+        giem_box_include(&box, sites->point[n]);
+        giem_unproject(&first, sites->point[n], geographic[n]);
+    }
+    double *origin = sites->frame.origin;
+    giem_unproject(&first, (const double[2]){(box.low[0] + box.high[0]) / 2, (box.low[1] + box.high[1]) / 2}, origin);
+    for (size_t i = 0; i < 2; i++) origin[i] = ROUND_ORIGIN * round(origin[i] / ROUND_ORIGIN);
+    for (size_t n = 0; n < sites->count; n++) giem_project(&sites->frame, geographic[n], sites->point[n]);
+    giem_note("x = y = 0 is the middle of the sites: origin: [%.4f, %.4f]", origin[0], origin[1]);
+    free(geographic);
+}
+
+static void check_data(const struct giem_data *data, const struct giem_listing *listing, struct giem_place place)
+{
+    enum { XY = GIEM_IMPEDANCE + 2, YX = GIEM_IMPEDANCE + 4 };
+    size_t elements = 0, mirrored = 0, next_period = 0;
+    if (data->count == 0)
+        giem_refuse(place, "there are no usable data: all are marked as missing, or none lie at the case's periods");
+    for (size_t d = 0; d <= data->count; d++) {
+        const struct giem_observation *datum = &data->datum[d];
+        for (; next_period < (d < data->count ? datum->period : listing->periods); next_period++)
+            giem_warn(place, "there are no data at the period %g s", listing->period[next_period]);
+        if (d == data->count) break;
+        next_period = datum->period + 1;
+        if ((datum->measure != XY && datum->measure != YX) || d + 1 == data->count) continue;
+        elements++;
+        mirrored += datum[0].value * datum[1].value < 0;
+    }
+    if (2 * mirrored > elements)
+        giem_warn(place, "most phases of Zxy and Zyx lie in the quadrants of the other time factor; is the sign of the "
+                         "imaginary parts as the files say?");
+}
+
+void giem_read_data(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
+{
+    struct giem_inversion_wish *wish = &reading->job->inversion;
+    struct giem_records records = {.floors = wish->floors};
+    const bool had_origin = listing->has_origin;
+    listing->finds_origin = true;
+    listing->records = reading->wants_data ? &records : NULL;
+    for (size_t i = 0; i < giem_node_length(node, GIEM_MOST_SITES); i++)
+        giem_read_files(reading, listing, giem_node_item(node, i));
+    listing->finds_origin = false;
+    listing->records = NULL;
+    if (listing->sites.count == 0) giem_refuse(node->place, "data names no files");
+    if (listing->has_origin && !had_origin) centre_origin(&listing->sites);
+    if (!reading->wants_data) return;
+    const size_t all = listing->periods;
+    if (listing->wants_periods && records.raw_files) listing->periods = giem_thin_periods(listing->period, all);
+    if (listing->periods < all)
+        giem_note("taking %zu of the data's %zu periods; the key periods chooses others", listing->periods, all);
+    wish->data =
+        giem_data_at(&records, listing->period, listing->periods, !listing->wants_periods || listing->periods < all);
+    const char *first_file = listing->altitude[0].place.file;
+    check_data(&wish->data, listing, records.files == 1 ? GIEM_IN(first_file) : node->place);
+    if (listing->wants_periods && records.files == 1 && records.raw_files == 0)
+        wish->template = giem_format("%s", first_file);
+    free(records.record);
+}
+
+static void require_sites_on_mesh(const struct giem_reading *reading)
+{
+    const struct giem_case *job = reading->job;
+    const bool has_model = job->earth.cube.conductivity;
+    const size_t *cells = has_model ? job->earth.cube.cells : job->wish.given.cells;
+    double *const *edge = has_model ? job->earth.cube.edge : job->wish.given.edge;
+    for (size_t n = 0; n < job->sites.count; n++)
+        for (size_t axis = 0; axis < 2; axis++) {
+            const double position = job->sites.point[n][axis];
+            if (cells[axis] && (position < edge[axis][0] || position > edge[axis][cells[axis]]))
+                giem_refuse(reading->altitude[n].place,
+                            "site %s lies outside the mesh: its %c is %.9g m, and the mesh spans %.9g to %.9g; check "
+                            "that both have the same origin",
+                            job->sites.name[n], "xy"[axis], position, edge[axis][0], edge[axis][cells[axis]]);
+        }
+}
+
+void giem_settle_data(struct giem_reading *reading, const struct giem_node *node)
+{
+    struct giem_case *job = reading->job;
+    if (job->sources.count) giem_refuse(node->place, "data are magnetotelluric, so the case cannot have sources");
+    require_sites_on_mesh(reading);
+    if (!job->inversion.starts_from_data) return;
+    const struct giem_sounding sounding = giem_average_sounding(&job->inversion.data, job->period);
+    if (sounding.count == 0)
+        giem_refuse(node->place,
+                    "these data do not tell the level of the resistivity; give the case a background to start from");
+    const double resistivity = giem_mean_resistivity(&sounding);
+    if (!(resistivity > 1e-3 && resistivity < 1e7))
+        giem_refuse(node->place,
+                    "the data's mean apparent resistivity is %.3g ohm-m, which no earth has; check their units",
+                    resistivity);
+    job->earth.layers = (struct giem_layers){1, GIEM_NEW(double, 1), GIEM_NEW(struct giem_material, 1)};
+    job->earth.layers.material[0] = giem_isotropic(1 / resistivity);
+    free(sounding.point);
+}

@@ -1,0 +1,211 @@
+#include "formats/netcdf/mesh_files.h"
+
+#include <string.h>
+
+#include "formats/foreign/cf.h"
+#include "formats/netcdf/survey_files.h"
+#include "support/memory.h"
+
+#define ON_MESH "y x z"
+
+static const char *const axis_names[3] = {"x", "y", "z"}, *const bounds_names[3] = {"x_bounds", "y_bounds", "z_bounds"};
+
+void giem_put_mesh(const struct giem_file *file, const struct giem_cube *mesh)
+{
+    static const char *const meanings[3] = {"north, of the cell's centre", "east, of the cell's centre",
+                                            "depth of the cell's centre"};
+    static const char *const with_sides[3] = {"x side", "y side", "z side"};
+    for (size_t axis = 0; axis < 3; axis++) {
+        const size_t cells = mesh->cells[axis];
+        double *centre = GIEM_NEW(double, cells), (*bounds)[2] = giem_allocate(cells, sizeof *bounds);
+        for (size_t i = 0; i < cells; i++) {
+            centre[i] = giem_cube_centre(mesh, axis, i);
+            memcpy(bounds[i], mesh->edge[axis] + i, sizeof *bounds);
+        }
+        giem_add_dimension(file, axis_names[axis], cells);
+        giem_put(file, (struct giem_variable){axis_names[axis], axis_names[axis], "m", meanings[axis], GIEM_DOUBLE},
+                 centre);
+        giem_put_text(file, axis_names[axis], "bounds", bounds_names[axis]);
+        giem_put(file,
+                 (struct giem_variable){bounds_names[axis], with_sides[axis], "m", "the cell's edges", GIEM_DOUBLE},
+                 bounds);
+        free(centre);
+        free(bounds);
+    }
+    giem_put_text(file, "z", "positive", "down");
+}
+
+struct giem_cube giem_read_mesh(const struct giem_file *file, const char *variable)
+{
+    struct giem_cube mesh = {0};
+    for (size_t axis = 0; axis < 3; axis++) {
+        const size_t cells = mesh.cells[axis] = giem_dimension(file, axis_names[axis]);
+        double *bounds = mesh.edge[axis] = giem_get(file, bounds_names[axis], GIEM_DOUBLE, 2 * cells);
+        for (size_t i = 1; i <= cells; i++) bounds[i] = bounds[2 * i - 1];
+    }
+    mesh.conductivity = giem_get(file, variable, GIEM_DOUBLE, giem_parameter_count(&mesh));
+    return mesh;
+}
+
+static void put_if_any(const struct giem_file *file, struct giem_variable variable, const double *values)
+{
+    if (values) giem_put(file, variable, values);
+}
+
+static void put_data(const struct giem_file *file, const struct giem_sensitivities *result)
+{
+    const struct giem_data *data = result->data;
+    const size_t count = data->count;
+    uint64_t *index = GIEM_NEW(uint64_t, 4 * count);
+    double *number = GIEM_NEW(double, 3 * count);
+    for (size_t d = 0; d < count; d++) {
+        const struct giem_observation *datum = &data->datum[d];
+        const size_t indices[4] = {datum->period, datum->site, datum->source, datum->measure};
+        const double numbers[3] = {datum->rotation, datum->error, datum->value};
+        for (size_t i = 0; i < GIEM_COUNT(indices); i++) index[i * count + d] = indices[i];
+        for (size_t i = 0; i < GIEM_COUNT(numbers); i++) number[i * count + d] = numbers[i];
+    }
+    giem_add_dimension(file, "datum", count);
+    giem_put(file, (struct giem_variable){"datum_period", "datum", NULL, "index of its period, from 0", GIEM_UINT64},
+             index);
+    giem_put(file, (struct giem_variable){"datum_site", "datum", NULL, "index of its site", GIEM_UINT64},
+             index + count);
+    giem_put(file, (struct giem_variable){"datum_source", "datum", NULL, "index of a field's source", GIEM_UINT64},
+             index + 2 * count);
+    giem_put(file, (struct giem_variable){"datum_measure", "datum", NULL, "index of what it measures", GIEM_UINT64},
+             index + 3 * count);
+    giem_put(file, (struct giem_variable){"datum_rotation", "datum", "degree", "of its x east of north", GIEM_DOUBLE},
+             number);
+    giem_put(file, (struct giem_variable){"error", "datum", NULL, "standard error", GIEM_DOUBLE}, number + count);
+    if (result->observed)
+        giem_put(file, (struct giem_variable){"observed", "datum", NULL, "as measured", GIEM_DOUBLE},
+                 number + 2 * count);
+    free(index);
+    free(number);
+}
+
+void giem_write_sensitivities(const char *path, const struct giem_sensitivities *result)
+{
+    const struct giem_sensing *setup = result->setup;
+    const struct giem_lineage lineage = {
+        .hash = {[GIEM_OF_LAYERS] = giem_hash_layers(&setup->earth->layers),
+                 [GIEM_OF_EARTH] = giem_hash_earth(setup->earth),
+                 [GIEM_OF_SOURCES] = giem_hash_sources(setup->sources, &setup->settings),
+                 [GIEM_OF_SITES] = giem_hash_sites(setup->sites)}};
+    struct giem_file file = giem_file_create(path, "sensitivity", "Responses and their sensitivities", &lineage);
+    giem_put_mesh(&file, setup->mesh);
+    giem_put_sites(&file, setup->sites);
+    giem_put_sources(&file, setup->sources);
+    giem_add_dimension(&file, "period", setup->periods);
+    giem_put(&file, (struct giem_variable){"period", "period", "s", "period", GIEM_DOUBLE}, setup->period);
+    giem_put_strings(&file, "measure", "as the tables name their columns", giem_measure_names, GIEM_MEASURES);
+    put_data(&file, result);
+    giem_put(&file, (struct giem_variable){"ln_conductivity", ON_MESH, "ln(S/m)", "the parameters", GIEM_DOUBLE},
+             result->parameters);
+    giem_put(&file,
+             (struct giem_variable){"response", "datum", NULL, "in ohm, ohm m, degrees, V/m or A/m", GIEM_DOUBLE},
+             result->response);
+    put_if_any(&file, (struct giem_variable){"response_change", "datum", NULL, "J times the model change", GIEM_DOUBLE},
+               result->change);
+    put_if_any(&file, (struct giem_variable){"gradient", ON_MESH, NULL, "J transposed times the residual", GIEM_DOUBLE},
+               result->gradient);
+    put_if_any(&file,
+               (struct giem_variable){"jacobian", "datum " ON_MESH, NULL,
+                                      "J: the response's derivative by the parameter", GIEM_DOUBLE},
+               result->rows);
+    put_if_any(&file,
+               (struct giem_variable){"sensitivity", ON_MESH, "1", "root of the sum over the data of (J / error)^2",
+                                      GIEM_DOUBLE},
+               result->map);
+    giem_file_commit(&file);
+}
+
+/* Any shape of the right size serves, but dimensions that are named for the axes must come in the mesh's order. */
+static double *read_vector(const char *path, const char *name, size_t count, const char *counted)
+{
+    static const char *const order[3] = {"y", "x", "z"};
+    const struct giem_cf_file file = giem_cf_open(path, GIEM_NOWHERE);
+    int variable = 0, rank = 0, dimension[NC_MAX_VAR_DIMS];
+    double size = 1;
+    if (nc_inq_varid(file.id, name, &variable)) giem_refuse(file.place, "has no variable named %s", name);
+    giem_cf_check(&file, nc_inq_var(file.id, variable, NULL, NULL, &rank, dimension, NULL));
+    for (int d = 0; d < rank; d++) {
+        char axis[GIEM_CF_TEXT];
+        size_t length = 0;
+        giem_cf_check(&file, nc_inq_dim(file.id, dimension[d], axis, &length));
+        if (rank == 3 && giem_is_among(axis, "|x|y|z|") && strcmp(axis, order[d]) != 0)
+            giem_refuse(file.place, "the dimensions of %s must be in the order (y, x, z)", name);
+        size *= (double)length;
+    }
+    if (size != (double)count)
+        giem_refuse(file.place, "%s has %.0f values, but the case has %zu %s", name, size, count, counted);
+    double *values = giem_cf_values(&file, variable, count);
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(values[i])) giem_refuse(file.place, "value %zu of %s is missing or not finite", i + 1, name);
+    nc_close(file.id);
+    return values;
+}
+
+double *giem_read_on_mesh(const char *path, const char *variable, const struct giem_cube *mesh)
+{
+    return read_vector(path, variable, giem_parameter_count(mesh), "parameters");
+}
+
+double *giem_read_on_data(const char *path, const char *variable, const struct giem_data *data)
+{
+    return read_vector(path, variable, data->count, "data");
+}
+
+void giem_write_inverted(const char *path, const struct giem_cube *model, const struct giem_sites *sites, double rms)
+{
+    struct giem_file file = giem_file_create(path, "inverted", "An inverted model",
+                                             &(struct giem_lineage){.hash[GIEM_OF_SITES] = giem_hash_sites(sites)});
+    double *resistivity = GIEM_NEW(double, giem_parameter_count(model));
+    for (size_t m = 0; m < giem_parameter_count(model); m++)
+        resistivity[m] = model->conductivity[m] > 0 ? 1 / model->conductivity[m] : NAN;
+    giem_put_mesh(&file, model);
+    giem_put_sites(&file, sites);
+    giem_put(&file, (struct giem_variable){"resistivity", ON_MESH, "ohm m", "resistivity; nan in the air", GIEM_DOUBLE},
+             resistivity);
+    giem_put_numbers(&file, "rms", &rms, 1);
+    giem_file_commit(&file);
+    free(resistivity);
+}
+
+enum { COLUMNS = sizeof(struct giem_iteration) / sizeof(double) };
+
+void giem_write_state(const char *path, uint64_t hash, const struct giem_course *course, size_t unknowns)
+{
+    struct giem_file file = giem_file_create(path, "state", "The state of an inversion",
+                                             &(struct giem_lineage){.hash[GIEM_OF_EARTH] = hash});
+    giem_add_dimension(&file, "unknown", unknowns);
+    giem_add_dimension(&file, "iteration", course->iterations);
+    giem_add_dimension(&file, "column", COLUMNS);
+    giem_put(&file,
+             (struct giem_variable){"unknowns", "unknown", "1", "before smoothing: the cells, then any distortion",
+                                    GIEM_DOUBLE},
+             course->x);
+    giem_put(&file,
+             (struct giem_variable){"progress", "iteration column", NULL,
+                                    "rms, trade_off, roughness, evaluations, seconds, checked", GIEM_DOUBLE},
+             course->history);
+    giem_put_numbers(&file, "length_of_last_step", &course->length, 1);
+    giem_file_commit(&file);
+}
+
+bool giem_read_state(const char *path, uint64_t hash, struct giem_course *course, size_t unknowns)
+{
+    struct giem_file file = giem_file_open_cached(path, "state");
+    const bool same = file.lineage.hash[GIEM_OF_EARTH] == hash;
+    if (same) {
+        const size_t iterations = giem_dimension(&file, "iteration");
+        struct giem_iteration *history = giem_get(&file, "progress", GIEM_DOUBLE, iterations * COLUMNS);
+        giem_course_free(course);
+        *course = (struct giem_course){.x = giem_get(&file, "unknowns", GIEM_DOUBLE, unknowns)};
+        for (size_t i = 0; i < iterations; i++) giem_course_add(course, history[i]);
+        giem_get_numbers(&file, "length_of_last_step", &course->length, 1);
+        free(history);
+    }
+    giem_file_close(&file);
+    return same;
+}

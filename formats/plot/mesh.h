@@ -1,0 +1,18 @@
+/* Four plans and two sections through the values on a mesh, under the survey. */
+#ifndef GIEM_FORMATS_PLOT_MESH_H
+#define GIEM_FORMATS_PLOT_MESH_H
+
+#include "formats/plot/gnuplot.h"
+#include "model/cube.h"
+#include "model/survey.h"
+
+struct giem_mesh_picture {
+    const struct giem_cube *values; /* positive; nan leaves a cell blank */
+    const struct giem_sites *sites;
+    enum { GIEM_OF_RESISTIVITY, GIEM_OF_SENSITIVITY } quantity;
+    double at[3]; /* where to cut; nan to choose. A depth that is given gets the one plan */
+};
+
+void giem_plot_on_mesh(struct giem_figure *figure, const struct giem_mesh_picture *picture);
+
+#endif

@@ -1,0 +1,175 @@
+#include "inverse/inversion.h"
+
+#include <string.h>
+
+#include "inverse/minimiser.h"
+#include "support/memory.h"
+
+/* The first trade-off, as a part of the misfit's curvature along its gradient; and what each cooling divides it by. */
+#define FIRST_TRADE_OFF 0.001
+#define COOLING 5.0
+/* The first step would take this part off the misfit, if that were linear. */
+#define FIRST_FALL 0.5
+/* It cools once the objective has fallen by less than this part in each of some steps. */
+#define SLOW_FALL 0.01
+/* It stands still once the rms has fallen by less than this part through each of some coolings. */
+#define LEAST_GAIN 0.005
+enum { SLOW_STEPS = 3, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
+
+/* A check moves the rms a little, so the quick solves aim this part under the target. */
+#define AIM 0.004
+/* A check comes after so many iterations at the latest. */
+enum { MOST_UNCHECKED = 20 };
+
+struct run {
+    struct giem_inverse inverse;
+    struct giem_course *course;
+    struct giem_minimiser *minimiser; /* NULL where the objective has changed */
+    size_t unknowns;
+    double *gradient;
+    double objective;
+    size_t slow_steps, idle_coolings, failures, unchecked;
+    double rms_at_cooling, rms_at_check;
+    double *best_x, best_rms; /* of the checked ones */
+    double clock_at_start;
+};
+
+void giem_course_add(struct giem_course *course, struct giem_iteration iteration)
+{
+    course->history = giem_grow(course->history, course->iterations, sizeof iteration);
+    course->history[course->iterations++] = iteration;
+}
+
+void giem_course_free(struct giem_course *course)
+{
+    free(course->history);
+    free(course->x);
+}
+
+static void forget_curvature(struct run *run)
+{
+    giem_minimiser_free(run->minimiser);
+    run->minimiser = NULL;
+}
+
+static void check(struct run *run)
+{
+    forget_curvature(run);
+    giem_inverse_check(&run->inverse, run->course->x);
+    run->rms_at_check = run->inverse.misfit.rms;
+    run->unchecked = 0;
+    if (run->rms_at_check > run->best_rms) return;
+    run->best_rms = run->rms_at_check;
+    memcpy(run->best_x, run->course->x, run->unknowns * sizeof *run->best_x);
+}
+
+static bool needs_check(const struct run *run)
+{
+    const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
+    return rms <= (1 - AIM) * target || run->unchecked >= MOST_UNCHECKED;
+}
+
+/* For a misfit f with the gradient g, |g|^2 / 4f is its curvature if it were a parabola that reached 0. */
+static void start_minimiser(struct run *run)
+{
+    struct giem_inverse *inverse = &run->inverse;
+    run->objective = giem_inverse_evaluate(inverse, run->course->x, run->gradient);
+    if (inverse->trade_off == 0) {
+        const double slope = giem_team_max(sqrt(giem_squared_length(inverse->gradient, run->unknowns)));
+        const double misfit = fmin(inverse->value, inverse->misfit.rms * inverse->misfit.rms);
+        inverse->trade_off = FIRST_TRADE_OFF * slope * slope / (4 * misfit);
+        run->course->length = slope > 0 ? FIRST_FALL * misfit / slope : 1;
+    }
+    run->minimiser = giem_minimiser_start((struct giem_objective){run->unknowns, giem_inverse_evaluate, inverse},
+                                          run->course->x, run->course->length);
+}
+
+static void cool(struct run *run)
+{
+    const double rms = run->inverse.misfit.rms;
+    run->idle_coolings = rms > (1 - LEAST_GAIN) * run->rms_at_cooling ? run->idle_coolings + 1 : 0;
+    run->rms_at_cooling = rms;
+    run->inverse.trade_off /= COOLING;
+    run->slow_steps = 0;
+    forget_curvature(run);
+}
+
+/* Where no lower point is found, either the solves are too loose for the step, or this trade-off is exhausted. */
+static bool take_step(struct run *run)
+{
+    struct giem_course *course = run->course;
+    if (!run->minimiser) start_minimiser(run);
+    double *step = giem_duplicate(course->x, run->unknowns, sizeof *step);
+    const bool found = giem_minimiser_step(run->minimiser, course->x);
+    if (found) {
+        const double before = run->objective;
+        run->objective = giem_team_max(giem_inverse_evaluate(&run->inverse, course->x, run->gradient));
+        /* What outliers add to the objective is no measure of how far it can fall. */
+        const double size = giem_team_max(run->objective - run->inverse.value +
+                                          fmin(run->inverse.value, run->inverse.misfit.rms * run->inverse.misfit.rms));
+        run->slow_steps = before - run->objective < SLOW_FALL * size ? run->slow_steps + 1 : 0;
+        for (size_t i = 0; i < run->unknowns; i++) step[i] -= course->x[i];
+        course->length = sqrt(giem_squared_length(step, run->unknowns));
+        run->unchecked++;
+    } else {
+        run->failures++;
+        run->inverse.tolerance /= 10;
+        check(run);
+        cool(run);
+    }
+    free(step);
+    return found;
+}
+
+static void add_iteration(struct run *run, size_t earlier_evaluations)
+{
+    struct giem_course *course = run->course;
+    giem_course_add(course, (struct giem_iteration){run->inverse.misfit.rms, run->inverse.trade_off,
+                                                    giem_squared_length(course->x, run->unknowns),
+                                                    (double)(earlier_evaluations + run->inverse.evaluations),
+                                                    giem_clock() - run->clock_at_start, run->unchecked == 0});
+}
+
+static bool stands_still(const struct run *run)
+{
+    return run->idle_coolings >= IDLE_COOLINGS || run->failures >= MOST_FAILURES;
+}
+
+enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct giem_course *course,
+                             struct giem_inversion_hooks hooks)
+{
+    const struct giem_inversion_settings *settings = &problem->settings;
+    const struct giem_iteration last =
+        course->iterations ? course->history[course->iterations - 1] : (struct giem_iteration){0};
+    struct run run = {.inverse = giem_inverse_start(problem),
+                      .course = course,
+                      .unknowns = giem_unknown_count(problem),
+                      .rms_at_cooling = HUGE_VAL,
+                      .best_rms = HUGE_VAL,
+                      .clock_at_start = giem_clock() - last.seconds};
+    run.gradient = GIEM_NEW(double, run.unknowns);
+    run.best_x = GIEM_NEW(double, run.unknowns);
+    run.inverse.trade_off = last.trade_off;
+    check(&run);
+    if (course->iterations == 0) {
+        add_iteration(&run, 0);
+        hooks.iterated(hooks.context, course, &run.inverse);
+    }
+    while (run.best_rms > settings->target_rms && course->iterations <= settings->most_iterations &&
+           !stands_still(&run)) {
+        if (!take_step(&run)) continue;
+        if (giem_inverse_reweigh(&run.inverse)) forget_curvature(&run);
+        if (run.slow_steps >= SLOW_STEPS) cool(&run);
+        if (needs_check(&run) || course->iterations == settings->most_iterations || stands_still(&run)) check(&run);
+        add_iteration(&run, (size_t)last.evaluations);
+        hooks.iterated(hooks.context, course, &run.inverse);
+    }
+    if (run.rms_at_check > run.best_rms) giem_inverse_check(&run.inverse, run.best_x);
+    hooks.ended(hooks.context, course, &run.inverse);
+    forget_curvature(&run);
+    giem_inverse_free(&run.inverse);
+    free(run.gradient);
+    free(run.best_x);
+    if (run.best_rms <= settings->target_rms) return GIEM_AT_TARGET;
+    return stands_still(&run) ? GIEM_AT_STANDSTILL : GIEM_AT_LAST_ITERATION;
+}

@@ -1,0 +1,190 @@
+#include "inverse/objective.h"
+
+#include <string.h>
+
+#include "support/memory.h"
+
+/* ohm-m: the usual bounds. They widen to ten times past the start's own values. */
+#define LEAST_RESISTIVITY 0.1
+#define MOST_RESISTIVITY 1e5
+#define PAST_START 10.0
+/* In ln(conductivity): this near to a bound, a parameter begins to bend away from it. */
+#define BEND 0.5
+/* An element of the distortion is this many times its unknown. */
+#define DISTORTION_SCALE 0.05
+/* The limit of the outliers must fall by this factor before the misfit follows it. */
+#define REWEIGHING 1.5
+
+/* Of the residual that a quick solve starts with, at the loosest. */
+#define FIRST_TOLERANCE 0.03
+#define TOLERANCE_OF_CHECK 1e-5
+/* A quick solve that has not converged by then is taken as it is. */
+enum { MOST_QUICK_ITERATIONS = 80 };
+
+static size_t cell_count(const struct giem_inverse_problem *problem)
+{
+    return giem_parameter_count(&problem->start->cube);
+}
+
+size_t giem_unknown_count(const struct giem_inverse_problem *problem)
+{
+    return cell_count(problem) + (problem->settings.distortion ? 4 * problem->sensing.sites->count : 0);
+}
+
+double giem_squared_length(const double *values, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) sum += values[i] * values[i];
+    return sum;
+}
+
+static void set_bounds(struct giem_inverse *inverse)
+{
+    const struct giem_inverse_problem *problem = inverse->problem;
+    double least = LEAST_RESISTIVITY, most = MOST_RESISTIVITY;
+    for (size_t m = 0; m < cell_count(problem); m++) {
+        if (problem->covariance->fixed[m]) continue;
+        least = fmin(least, 1 / (PAST_START * problem->start->cube.conductivity[m]));
+        most = fmax(most, PAST_START / problem->start->cube.conductivity[m]);
+    }
+    if (problem->settings.resistivity[0] > 0) {
+        least = problem->settings.resistivity[0];
+        most = problem->settings.resistivity[1];
+    }
+    /* Rock must not turn into what a file's reader takes for air. */
+    inverse->bound[0] = log(fmax(1 / most, 2 * GIEM_AIR));
+    inverse->bound[1] = -log(least);
+}
+
+struct giem_inverse giem_inverse_start(const struct giem_inverse_problem *problem)
+{
+    const struct giem_layout layout = giem_layout_of(&problem->sensing);
+    struct giem_inverse inverse = {
+        .problem = problem,
+        .tolerance = FIRST_TOLERANCE,
+        .x = GIEM_NEW(double, giem_unknown_count(problem)),
+        .parameters = GIEM_NEW(double, cell_count(problem)),
+        .misfit = giem_misfit_for(problem->data, layout, problem->sensing.period, problem->settings.robust),
+        .gradient = GIEM_NEW(double, giem_unknown_count(problem)),
+        .slopes = {GIEM_NEW(giem_complex, giem_field_count(&layout)),
+                   giem_allocate(layout.sites, sizeof(double[2][2]))},
+        .prior = giem_parameters_of(&problem->start->cube),
+        .bend = GIEM_NEW(double, cell_count(problem)),
+    };
+    set_bounds(&inverse);
+    return inverse;
+}
+
+void giem_inverse_free(struct giem_inverse *inverse)
+{
+    giem_jacobian_free(&inverse->jacobian);
+    giem_misfit_free(&inverse->misfit);
+    void *const arrays[] = {
+        inverse->x,     inverse->parameters, inverse->gradient, inverse->slopes.fields, inverse->slopes.distortion,
+        inverse->prior, inverse->bend};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+/* The smoothing mixes the unknowns, so bounds on them would not bound the model. Instead a parameter follows a
+ * hyperbolic tangent near each bound. */
+static double bounded(const double bound[2], double value, double *slope)
+{
+    const double width = fmin(BEND, (bound[1] - bound[0]) / 4),
+                 knee = fmax(bound[0] + width, fmin(bound[1] - width, value));
+    const double beyond = tanh((value - knee) / width);
+    *slope = 1 - beyond * beyond;
+    return knee + width * beyond;
+}
+
+static void move_to(struct giem_inverse *inverse, const double *x)
+{
+    const struct giem_inverse_problem *problem = inverse->problem;
+    const size_t cells = cell_count(problem);
+    memmove(inverse->x, x, giem_unknown_count(problem) * sizeof *x);
+    memcpy(inverse->parameters, x, cells * sizeof *x);
+    giem_smooth(problem->covariance, inverse->parameters);
+    for (size_t m = 0; m < cells; m++)
+        inverse->parameters[m] =
+            problem->covariance->fixed[m]
+                ? inverse->prior[m]
+                : bounded(inverse->bound, inverse->prior[m] + inverse->parameters[m], &inverse->bend[m]);
+    double *distortion = inverse->misfit.distortion[0][0];
+    for (size_t i = cells; i < giem_unknown_count(problem); i++) distortion[i - cells] = DISTORTION_SCALE * x[i];
+    inverse->has_gradient = false;
+}
+
+/* Every rank gets the very same numbers, since they steer the iteration. */
+static void measure(struct giem_inverse *inverse, const giem_complex *fields)
+{
+    inverse->value = giem_team_max(giem_misfit_of(&inverse->misfit, fields, inverse->slopes));
+    inverse->misfit.rms = giem_team_max(inverse->misfit.rms);
+    if (!isfinite(inverse->value))
+        giem_fail("the responses are not finite; narrow the inversion's range of resistivity");
+}
+
+/* The quick solves get new grids and hosts too, which suit the model as it is now. */
+void giem_inverse_check(struct giem_inverse *inverse, const double *x)
+{
+    const struct giem_inverse_problem *problem = inverse->problem;
+    if (inverse->evaluations) giem_detail("before the check, the rms is %.4f", inverse->misfit.rms);
+    move_to(inverse, x);
+    giem_jacobian_free(&inverse->jacobian);
+    struct giem_earth earth = giem_earth_on_mesh(problem->start, inverse->parameters, problem->sensing.earth);
+    struct giem_cube mesh = problem->start->cube;
+    mesh.conductivity = GIEM_NEW(double, cell_count(problem));
+    for (size_t m = 0; m < cell_count(problem); m++) mesh.conductivity[m] = exp(inverse->parameters[m]);
+    struct giem_sensing setup = problem->sensing;
+    setup.earth = &earth;
+    setup.mesh = &mesh;
+    setup.settings.tolerance = fmax(setup.settings.tolerance, TOLERANCE_OF_CHECK);
+    giem_complex *accurate = giem_run_in_memory(&setup);
+    setup.quick = true;
+    setup.settings = (struct giem_settings){.tolerance = inverse->tolerance, .most_iterations = MOST_QUICK_ITERATIONS};
+    inverse->jacobian = giem_jacobian_plan(&setup);
+    giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+    giem_misfit_correct(&inverse->misfit, inverse->jacobian.fields, accurate);
+    measure(inverse, inverse->jacobian.fields);
+    free(accurate);
+    free(mesh.conductivity);
+    giem_earth_on_mesh_free(&earth);
+}
+
+bool giem_inverse_reweigh(struct giem_inverse *inverse)
+{
+    const double cutoff = giem_team_max(inverse->misfit.cutoff);
+    if (cutoff >= inverse->misfit.far / REWEIGHING) return false;
+    inverse->misfit.far = cutoff;
+    inverse->has_gradient = false;
+    measure(inverse, inverse->jacobian.fields);
+    return true;
+}
+
+static void find_gradient(struct giem_inverse *inverse)
+{
+    const struct giem_inverse_problem *problem = inverse->problem;
+    const size_t cells = cell_count(problem);
+    const double *by_distortion = inverse->slopes.distortion[0][0];
+    giem_jacobian_transposed(&inverse->jacobian, inverse->slopes.fields, inverse->gradient);
+    for (size_t m = 0; m < cells; m++) inverse->gradient[m] *= inverse->bend[m];
+    giem_smooth_transposed(problem->covariance, inverse->gradient);
+    for (size_t i = cells; i < giem_unknown_count(problem); i++)
+        inverse->gradient[i] = DISTORTION_SCALE * by_distortion[i - cells];
+    inverse->has_gradient = true;
+    inverse->evaluations++;
+}
+
+double giem_inverse_evaluate(void *context, const double *x, double *gradient)
+{
+    struct giem_inverse *inverse = context;
+    const size_t count = giem_unknown_count(inverse->problem);
+    bool moved = false;
+    for (size_t i = 0; i < count; i++) moved = moved || x[i] != inverse->x[i];
+    if (moved) {
+        move_to(inverse, x);
+        giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+        measure(inverse, inverse->jacobian.fields);
+    }
+    if (!inverse->has_gradient) find_gradient(inverse);
+    for (size_t i = 0; i < count; i++) gradient[i] = inverse->gradient[i] + 2 * inverse->trade_off * x[i];
+    return inverse->value + inverse->trade_off * giem_squared_length(x, count);
+}

@@ -1,0 +1,260 @@
+#include "sensitivity/cells.h"
+
+#include <string.h>
+
+#include "design/reach.h"
+#include "model/raster.h"
+#include "solve/embedded.h"
+#include "support/memory.h"
+
+/* A quick grid ends this many depths of penetration from the survey, and where the field has crossed this many skin
+ * depths. */
+#define QUICK_REACH 5.0
+#define QUICK_ATTENUATION 2.0
+/* But it reaches this part of the survey's size past it, at least. */
+#define QUICK_OF_SURVEY 0.1
+enum { QUICK_DEGREE = 2 };
+
+/* Keeps the cells that meet the range. */
+static void trim_axis(struct giem_grid *grid, size_t axis, double low, double high)
+{
+    const size_t first = giem_cell_at(grid, axis, low), count = giem_cell_at(grid, axis, high) + 1 - first;
+    const size_t dropped[2] = {first, grid->cells[axis] - first - count};
+    memmove(grid->edge[axis], grid->edge[axis] + first, (count + 1) * sizeof(double));
+    grid->cells[axis] = count;
+    for (size_t side = 0; side < 2; side++) {
+        grid->padding[axis][side] -= giem_min(grid->padding[axis][side], dropped[side]);
+        if (axis < 2 && dropped[side]) grid->wall[axis][side] = grid->edge[axis][side ? count : 0];
+    }
+}
+
+static void trim(struct giem_grid *grid, const struct giem_design *design)
+{
+    struct giem_reach reach = giem_reach_of(design);
+    const struct giem_box survey = giem_survey_box(design);
+    const double penetration = giem_depth_of_attenuation(&reach, 1) - giem_surface(&design->earth->ground);
+    const double margin = fmax(QUICK_REACH * penetration, QUICK_OF_SURVEY * giem_distance(survey.low, survey.high));
+    for (size_t axis = 0; axis < 2; axis++)
+        trim_axis(grid, axis, survey.low[axis] - margin, survey.high[axis] + margin);
+    trim_axis(grid, 2, -HUGE_VAL, giem_depth_of_attenuation(&reach, QUICK_ATTENUATION));
+    giem_reach_free(&reach);
+}
+
+static bool has_source_on_mesh(const struct giem_sensing *setup)
+{
+    bool found = false;
+    const struct giem_box *mesh = &setup->mesh->anomaly;
+    for (size_t s = 0; s < setup->sources->count && !found; s++) {
+        const struct giem_box box = giem_source_box(&setup->sources->source[s]);
+        found = giem_may_need_cells(&setup->sources->source[s]);
+        for (size_t axis = 0; axis < 3; axis++)
+            found = found && box.low[axis] <= mesh->high[axis] && box.high[axis] >= mesh->low[axis];
+    }
+    return found;
+}
+
+/* The solver spreads a source over its cells only if they differ from the host. Here it always must, since they may
+ * come to differ. */
+static void part_from_host(const struct giem_grid *grid, const struct giem_sources *sources)
+{
+    const double just_different = pow(GIEM_KEEPS_ACTIVE, 4);
+    const struct giem_layers *host = &grid->host;
+    for (size_t l = 0; l + 1 < host->count; l++) {
+        bool holds_source = false;
+        for (size_t s = 0; s < sources->count; s++) {
+            const struct giem_box box = giem_source_box(&sources->source[s]);
+            holds_source = holds_source || (box.low[2] <= host->top[l + 1] && box.high[2] >= host->top[l]);
+        }
+        for (size_t axis = 0; axis < 3 && holds_source; axis++) host->material[l].conductivity[axis] *= just_different;
+    }
+}
+
+/* Under a smooth ground the cells are the mesh's own, and no finer at the sites. */
+static struct giem_grid_wish quick_wish(const struct giem_sensing *setup)
+{
+    const struct giem_ground *ground = &setup->earth->ground;
+    struct giem_grid_wish wish = {
+        .given = {.basis = &giem_linear_basis, .method = GIEM_BY_MODES, .degree = QUICK_DEGREE}, .method_given = true};
+    for (size_t axis = 0; axis < 3 && giem_has_relief(ground) && !ground->stepped; axis++) {
+        wish.given.cells[axis] = setup->mesh->cells[axis];
+        wish.given.edge[axis] = setup->mesh->edge[axis];
+    }
+    return wish;
+}
+
+/* The grid must hold the whole mesh, also where that is the background. A cube of zeros asks for just that. */
+static struct giem_grid grid_for(const struct giem_sensing *setup, double period)
+{
+    struct giem_earth earth = *setup->earth;
+    const struct giem_grid_wish wish = setup->quick ? quick_wish(setup) : *setup->wish;
+    double *zeros = NULL;
+    if (has_source_on_mesh(setup)) {
+        earth.cube = *setup->mesh; /* so the grid treats it as a source on a body */
+    } else if (!earth.cube.conductivity && wish.given.cells[2] == 0) {
+        earth.cube = *setup->mesh;
+        earth.cube.conductivity = zeros = GIEM_NEW(double, giem_parameter_count(setup->mesh));
+    }
+    earth.cube.anomaly = setup->mesh->anomaly;
+    earth.cube.whole = true;
+
+    const struct giem_design design = {&earth, &wish, setup->sources, setup->sites, period, 0};
+    struct giem_grid grid = giem_design_grid(&design).grid;
+    if (setup->quick) trim(&grid, &design);
+    if (has_source_on_mesh(setup)) part_from_host(&grid, setup->sources);
+    free(zeros);
+    return grid;
+}
+
+struct painting {
+    struct giem_raster raster;
+    const struct giem_cube *mesh;
+    struct giem_ground ground; /* on the grid */
+};
+
+static void paint_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
+{
+    const struct painting *painting = context;
+    giem_raster_row(&painting->raster, row, sigma, giem_raster_has_tilts(&painting->raster) ? tilt : NULL);
+}
+
+static struct giem_shares rock_in(const struct giem_ground *ground, const struct giem_grid *grid,
+                                  const uint32_t index[3])
+{
+    const struct giem_roof roof = giem_roof_of(ground, index[0], index[1]);
+    return giem_rock_shares(&roof, grid->edge[2][index[2]], grid->edge[2][index[2] + 1]);
+}
+
+static bool holds_rock(const struct giem_ground *ground, const struct giem_grid *grid, const uint32_t index[3])
+{
+    if (!giem_has_ground(ground)) return true;
+    const struct giem_shares rock = rock_in(ground, grid, index);
+    for (size_t axis = 0; axis < 3; axis++)
+        if (rock.of[axis][0] > 0 || rock.of[axis][1] > 0) return true;
+    return false;
+}
+
+static uint32_t parameter_of(const struct painting *painting, const uint32_t index[3])
+{
+    const struct giem_cube *mesh = painting->mesh;
+    size_t at[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double centre = giem_centre(painting->raster.grid, axis, index[axis]);
+        if (centre < mesh->anomaly.low[axis] || centre > mesh->anomaly.high[axis]) return GIEM_NO_PARAMETER;
+        at[axis] = giem_count_below(mesh->edge[axis] + 1, mesh->cells[axis] - 1, centre);
+    }
+    if (!holds_rock(&painting->ground, painting->raster.grid, index)) return GIEM_NO_PARAMETER;
+    return (uint32_t)(giem_cube_at(mesh, at[0], at[1], at[2]) - mesh->conductivity);
+}
+
+static bool has_parameter(const void *painting, const uint32_t index[3])
+{
+    return parameter_of(painting, index) != GIEM_NO_PARAMETER;
+}
+
+static struct giem_anomaly paint(struct painting *painting)
+{
+    const struct giem_raster *raster = &painting->raster;
+    if (giem_has_ground(&raster->earth->ground))
+        painting->ground = giem_ground_on_grid(&raster->earth->ground, raster->grid);
+    struct giem_anomaly anomaly =
+        giem_anomaly_gather(*raster->grid, giem_layers_copy(&raster->earth->layers), raster->period,
+                            (struct giem_cell_source){paint_row, painting, painting->mesh ? has_parameter : NULL});
+    anomaly.ground = painting->ground;
+    return anomaly;
+}
+
+struct giem_anomaly giem_anomaly_of(const struct giem_earth *earth, struct giem_grid grid, double period)
+{
+    return paint(&(struct painting){.raster = {earth, &grid, period, false}});
+}
+
+struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period)
+{
+    const struct giem_grid grid = grid_for(setup, period);
+    struct painting painting = {.raster = {setup->earth, &grid, period, false}, .mesh = setup->mesh};
+    struct giem_cells cells = {.anomaly = paint(&painting)};
+    const size_t count = cells.anomaly.count;
+    cells.start = giem_duplicate(cells.anomaly.cell, count, sizeof *cells.start);
+    cells.parameter = GIEM_NEW(uint32_t, count);
+    cells.reference = GIEM_NEW(double, count);
+    for (size_t n = 0; n < count; n++) {
+        cells.parameter[n] = parameter_of(&painting, cells.start[n].index);
+        if (cells.parameter[n] != GIEM_NO_PARAMETER)
+            cells.reference[n] = log(setup->mesh->conductivity[cells.parameter[n]]);
+    }
+    if (!giem_has_relief(&painting.ground)) return cells;
+    cells.fluid = GIEM_NEW(giem_complex, 3 * grid.cells[2]);
+    for (size_t k = 0; k < grid.cells[2]; k++) {
+        const struct giem_material fluid = giem_fluid_at(&painting.ground, giem_centre(&grid, 2, k));
+        giem_conductivity(&fluid, period, cells.fluid + 3 * k);
+    }
+    return cells;
+}
+
+void giem_cells_free(struct giem_cells *cells)
+{
+    giem_anomaly_free(&cells->anomaly);
+    void *const arrays[] = {cells->parameter, cells->start, cells->reference, cells->fluid};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+/* On each face the rock and the fluid conduct side by side. */
+struct faces {
+    giem_complex rock[3][2], fluid[3][2];
+    bool mixed[3];
+};
+
+/* False for a cell that is all rock. */
+static bool split_faces(const struct giem_cells *cells, const struct giem_cell *cell, struct faces *faces)
+{
+    const struct giem_anomaly *anomaly = &cells->anomaly;
+    if (!cells->fluid || giem_edge(&anomaly->grid, 2, cell->index[2]) >= anomaly->ground.bottom) return false;
+    const struct giem_shares rock = rock_in(&anomaly->ground, &anomaly->grid, cell->index);
+    for (size_t axis = 0; axis < 3; axis++) {
+        faces->mixed[axis] = rock.of[axis][0] < 1 || rock.of[axis][1] < 1;
+        for (size_t side = 0; side < 2; side++) {
+            const giem_complex both = cell->sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]);
+            faces->fluid[axis][side] = (1 - rock.of[axis][side]) * cells->fluid[3 * (size_t)cell->index[2] + axis];
+            faces->rock[axis][side] = rock.of[axis][side] > 0 ? both - faces->fluid[axis][side] : 0;
+        }
+    }
+    return faces->mixed[0] || faces->mixed[1] || faces->mixed[2];
+}
+
+void giem_cells_set(struct giem_cells *cells, const double *parameters)
+{
+#pragma omp parallel for
+    for (size_t n = 0; n < cells->anomaly.count; n++) {
+        if (cells->parameter[n] == GIEM_NO_PARAMETER) continue;
+        const double factor = exp(parameters[cells->parameter[n]] - cells->reference[n]);
+        const struct giem_cell *start = &cells->start[n];
+        struct giem_cell *cell = &cells->anomaly.cell[n];
+        struct faces faces;
+        const bool cut = split_faces(cells, start, &faces);
+        for (size_t axis = 0; axis < 3; axis++) {
+            cell->sigma[axis] = factor * start->sigma[axis];
+            if (!cut || !faces.mixed[axis]) continue;
+            const giem_complex low = factor * faces.rock[axis][0] + faces.fluid[axis][0];
+            const giem_complex high = factor * faces.rock[axis][1] + faces.fluid[axis][1];
+            cell->sigma[axis] = 2 * low * high / (low + high);
+            /* A tilt of 0 stands for another form of the matrix, which a cell must not take or leave. */
+            if (start->tilt[axis] != 0 && low != high) cell->tilt[axis] = (low - high) / (low + high);
+        }
+    }
+}
+
+void giem_current_slope(const struct giem_cells *cells, size_t n, const giem_complex *field, giem_complex *slope)
+{
+    const struct giem_cell *cell = &cells->anomaly.cell[n];
+    struct faces faces;
+    for (size_t f = 0; f < cells->anomaly.grid.basis->count; f++) slope[f] = giem_current_in(cell, f, field);
+    if (!split_faces(cells, cell, &faces)) return;
+    /* giem_conductivity_matrix is linear in the faces' conductivities, so the rock has its own part of it. */
+    for (size_t axis = 0; axis < 3; axis++) {
+        const giem_complex mean = (faces.rock[axis][0] + faces.rock[axis][1]) / 2;
+        const giem_complex cross = (faces.rock[axis][1] - faces.rock[axis][0]) / (2 * GIEM_ROOT3);
+        const bool lumped = cell->tilt[axis] != 0;
+        slope[axis] = mean * field[axis] + (lumped ? cross * field[3 + axis] : 0);
+        slope[3 + axis] = lumped ? cross * field[axis] + mean / 3 * field[3 + axis] : mean * field[3 + axis];
+    }
+}

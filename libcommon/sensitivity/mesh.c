@@ -1,0 +1,231 @@
+#include "sensitivity/mesh.h"
+
+#include "design/reach.h"
+#include "model/raster.h"
+#include "sensitivity/setup.h"
+#include "support/memory.h"
+
+/* Two cells lie between neighbouring sites, and two beyond the last. */
+#define CELLS_BETWEEN_SITES 2.0
+#define CELLS_OF_MARGIN 2.0
+#define MOST_CELLS_UNDER_SURVEY 2500.0
+#define MOST_CELLS_ALONG_SURVEY 120.0
+#define GROWTH_ACROSS 1.6
+/* The mesh reaches this many times as far as the longest period does. */
+#define REACH 1.5
+
+#define FIRST_OF_PENETRATION 0.12
+#define FIRST_OF_WIDTH 0.25
+#define LEAST_GROWTH_DOWN 1.25
+#define MOST_LAYERS_DOWN 36.0
+/* Between the highest and the lowest site. */
+#define MOST_LAYERS_AMONG_SITES 14.0
+
+enum { MOST_SITES_COMPARED = 2000 };
+
+struct giem_penetration giem_penetration_in(const struct giem_design *design, const double *period, size_t periods)
+{
+    struct giem_penetration penetration = {HUGE_VAL, 0};
+    const struct giem_box survey = giem_survey_box(design);
+    for (size_t p = 0; p < periods; p++) {
+        struct giem_design own = *design;
+        own.period = period[p];
+        struct giem_reach reach = giem_reach_of(&own);
+        double depth = giem_depth_of_attenuation(&reach, 1) - giem_depth_of_attenuation(&reach, 0);
+        giem_reach_free(&reach);
+        /* A controlled source sees no deeper than its offsets. */
+        if (design->sources->source[0].type != GIEM_PLANE_WAVE)
+            depth = fmin(depth, giem_distance(survey.low, survey.high));
+        penetration = (struct giem_penetration){fmin(penetration.shallow, depth), fmax(penetration.deep, depth)};
+    }
+    return penetration;
+}
+
+/* The median distance in plan from a site to its nearest neighbour; 0 where all are at one place. */
+static double site_spacing(const struct giem_sites *sites)
+{
+    const size_t stride = 1 + sites->count / MOST_SITES_COMPARED;
+    double *nearest = GIEM_NEW(double, sites->count);
+    size_t count = 0;
+    for (size_t n = 0; n < sites->count; n += stride) {
+        double least = HUGE_VAL;
+        for (size_t other = 0; other < sites->count; other += stride) {
+            const double distance =
+                hypot(sites->point[n][0] - sites->point[other][0], sites->point[n][1] - sites->point[other][1]);
+            if (distance > 0) least = fmin(least, distance);
+        }
+        if (isfinite(least)) nearest[count++] = least;
+    }
+    giem_sort_unique(nearest, count, -1);
+    const double median = nearest[count / 2];
+    free(nearest);
+    return median;
+}
+
+static double two_digits(double length)
+{
+    const double unit = pow(10, floor(log10(length)) - 1);
+    return unit * round(length / unit);
+}
+
+struct edges {
+    size_t count;
+    double *at;
+};
+
+static void add_edge(struct edges *edges, double position)
+{
+    edges->at = giem_grow(edges->at, edges->count, sizeof position);
+    edges->at[edges->count++] = position;
+}
+
+/* Cells that grow from the width, until they have passed the end. A negative width goes towards lower positions. */
+static void add_growing(struct edges *edges, double from, double width, double growth, double end)
+{
+    while ((end - from) * width > 0) {
+        width *= growth;
+        from += copysign(two_digits(fabs(width)), width);
+        add_edge(edges, from);
+    }
+}
+
+static void set_axis(struct giem_cube *mesh, size_t axis, struct edges edges)
+{
+    mesh->cells[axis] = giem_sort_unique(edges.at, edges.count, 0) - 1;
+    mesh->edge[axis] = edges.at;
+}
+
+static double cell_width(const struct giem_design *design, const struct giem_box *survey,
+                         struct giem_penetration penetration)
+{
+    const double side[2] = {survey->high[0] - survey->low[0], survey->high[1] - survey->low[1]};
+    const double spacing = site_spacing(design->sites);
+    const double wanted = spacing > 0 ? spacing / CELLS_BETWEEN_SITES : penetration.shallow / CELLS_BETWEEN_SITES;
+    const double affordable =
+        fmax(sqrt(side[0] * side[1] / MOST_CELLS_UNDER_SURVEY), fmax(side[0], side[1]) / MOST_CELLS_ALONG_SURVEY);
+    return two_digits(fmax(wanted, affordable));
+}
+
+/* The count of even cells is odd, so that the sites of a lattice stand in the middle of cells. */
+static struct edges edges_across(double low, double high, double width, double reach)
+{
+    const double half = (ceil((high - low) / (2 * width) - 0.25) + CELLS_OF_MARGIN + 0.5) * width,
+                 centre = width / 10 * round(10 * (low + high) / (2 * width));
+    const size_t cells = (size_t)round(2 * half / width);
+    struct edges edges = {0};
+    for (size_t i = 0; i <= cells; i++) add_edge(&edges, centre - half + (double)i * width);
+    add_growing(&edges, centre - half, -width, GROWTH_ACROSS, centre - half - reach);
+    add_growing(&edges, centre + half, width, GROWTH_ACROSS, centre + half + reach);
+    return edges;
+}
+
+/* The layers are thinnest at the depths of the ground under the sites. */
+static struct edges edges_down(const struct giem_design *design, double first, double reach)
+{
+    const struct giem_ground *ground = &design->earth->ground;
+    const struct giem_sites *sites = design->sites;
+    double high = ground->bottom, low = ground->top;
+    for (size_t n = 0; sites->ground && n < sites->count; n++) {
+        high = fmin(high, sites->ground[n]);
+        low = fmax(low, sites->ground[n]);
+    }
+    const double thickness = two_digits(fmax(first, (low - high) / MOST_LAYERS_AMONG_SITES));
+    struct edges edges = {0};
+    if (high - ground->top < thickness) high = ground->top;
+    const size_t even = (size_t)ceil((low - high) / thickness) + 1;
+    for (size_t k = 0; k <= even; k++) add_edge(&edges, high + (double)k * thickness);
+    add_growing(&edges, high, -thickness, GROWTH_ACROSS, ground->top);
+    if (high > ground->top) edges.at[edges.count - 1] = ground->top;
+    /* A last piece that is too thin joins its neighbour. */
+    if (high > ground->top && edges.at[edges.count - 2] - ground->top < thickness / 2)
+        edges.at[--edges.count - 1] = ground->top;
+    const double end = fmax(low, ground->bottom) + reach;
+    double growth = LEAST_GROWTH_DOWN;
+    while (log1p((end - low) / thickness * (growth - 1)) / log(growth) > MOST_LAYERS_DOWN) growth *= 1.02;
+    add_growing(&edges, high + (double)even * thickness, thickness, growth, end);
+    return edges;
+}
+
+struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_penetration penetration)
+{
+    const struct giem_box survey = giem_survey_box(design);
+    const double usual = cell_width(design, &survey, penetration);
+    struct giem_cube mesh = {0};
+    double narrowest = HUGE_VAL;
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double width = design->wish->cell[axis] > 0 ? design->wish->cell[axis] : usual;
+        const double reach = fmax(REACH * penetration.deep, (survey.high[axis] - survey.low[axis]) / 2);
+        set_axis(&mesh, axis, edges_across(survey.low[axis], survey.high[axis], width, reach));
+        narrowest = fmin(narrowest, width);
+    }
+    set_axis(&mesh, 2,
+             edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest),
+                        REACH * penetration.deep));
+    return mesh;
+}
+
+void giem_fill_mesh(struct giem_mesh *mesh, const struct giem_earth *earth)
+{
+    struct giem_cube *cube = &mesh->cube;
+    struct giem_grid grid = {.basis = &giem_constant_basis};
+    struct giem_earth rock = *earth;
+    rock.ground = (struct giem_ground){0};
+    for (size_t axis = 0; axis < 3; axis++) {
+        grid.cells[axis] = cube->cells[axis];
+        grid.edge[axis] = cube->edge[axis];
+        cube->anomaly.low[axis] = mesh->continues && axis < 2 ? -HUGE_VAL : cube->edge[axis][0];
+        cube->anomaly.high[axis] = mesh->continues ? HUGE_VAL : cube->edge[axis][cube->cells[axis]];
+    }
+    const size_t in_row = cube->cells[0] * cube->cells[2];
+    giem_complex(*sigma)[3] = giem_allocate(in_row, sizeof *sigma);
+    cube->conductivity = GIEM_NEW(double, giem_parameter_count(cube));
+    for (size_t j = 0; j < cube->cells[1]; j++) {
+        giem_raster_row(&(struct giem_raster){&rock, &grid, 0, false}, j, sigma[0], NULL);
+        for (size_t n = 0; n < in_row; n++) {
+            const bool isotropic = sigma[n][0] == sigma[n][1] && sigma[n][0] == sigma[n][2];
+            cube->conductivity[j * in_row + n] =
+                isotropic ? creal(sigma[n][0]) : cbrt(creal(sigma[n][0] * sigma[n][1] * sigma[n][2]));
+        }
+    }
+    free(sigma);
+}
+
+double *giem_parameters_of(const struct giem_cube *mesh)
+{
+    double *parameters = GIEM_NEW(double, giem_parameter_count(mesh));
+    for (size_t m = 0; m < giem_parameter_count(mesh); m++) parameters[m] = log(mesh->conductivity[m]);
+    return parameters;
+}
+
+bool giem_is_above_ground(const struct giem_cube *mesh, const struct giem_ground *ground, size_t cell)
+{
+    const size_t column = cell / mesh->cells[2],
+                 index[3] = {column % mesh->cells[0], column / mesh->cells[0], cell % mesh->cells[2]};
+    double centre[3];
+    for (size_t axis = 0; axis < 3; axis++) centre[axis] = giem_cube_centre(mesh, axis, index[axis]);
+    return giem_has_ground(ground) && centre[2] < giem_ground_at(ground, centre);
+}
+
+struct giem_earth giem_earth_on_mesh(const struct giem_mesh *mesh, const double *parameters,
+                                     const struct giem_earth *around)
+{
+    const size_t count = giem_parameter_count(&mesh->cube);
+    struct giem_earth earth = {.cube = mesh->cube, .ground = around->ground};
+    for (size_t axis = 0; axis < 3; axis++)
+        earth.cube.edge[axis] = giem_duplicate(mesh->cube.edge[axis], mesh->cube.cells[axis] + 1, sizeof(double));
+    earth.cube.conductivity = GIEM_NEW(double, count);
+    /* Above a model's own ground, each column repeats its highest rock. */
+    for (size_t m = count; m-- > 0;)
+        earth.cube.conductivity[m] = earth.ground.stepped && giem_is_above_ground(&mesh->cube, &earth.ground, m)
+                                         ? earth.cube.conductivity[m + 1]
+                                         : exp(parameters[m]);
+    if (!mesh->gives_layers) earth.layers = giem_layers_copy(&around->layers);
+    giem_embed_cube(&earth, mesh->continues);
+    return earth;
+}
+
+void giem_earth_on_mesh_free(struct giem_earth *earth)
+{
+    giem_layers_free(&earth->layers);
+    giem_cube_free(&earth->cube);
+}

@@ -1,0 +1,34 @@
+/* One period's equation, kept in memory for many models, and its derivative.
+ *
+ * With D = sigma_a - sigma_b, the solution obeys e - G D e = e0. A change of the model adds the current q = (dD) e, and
+ * e changes by the field of q in the model. V G is symmetric, with V the cells' volumes. So a weighted sum of the
+ * sites' fields changes by the sum of V a q over the cells, where the adjoint field a is that of the weights as sources
+ * at the sites. A gradient thus takes one more solve for each source, whatever the number of sites.
+ *
+ * All is for a team of one. The sites' fields, and weights on them, are [source][site][GIEM_FIELDS]. */
+#ifndef GIEM_SENSITIVITY_PERIOD_H
+#define GIEM_SENSITIVITY_PERIOD_H
+
+#include "sensitivity/setup.h"
+
+struct giem_period;
+
+/* Keeps nothing of the setup but its settings and counts. */
+struct giem_period *giem_period_plan(const struct giem_sensing *setup, double period);
+void giem_period_free(struct giem_period *period);
+
+/* Solves for these parameters, from the last solution on. The others then hold at this model. */
+void giem_period_fields(struct giem_period *period, const double *parameters, giem_complex *fields);
+
+void giem_period_change(struct giem_period *period, const double *change, giem_complex *fields);
+
+/* Adds the gradient of Re(the sum of weights times fields). */
+void giem_period_gradient(struct giem_period *period, const giem_complex *weights, double *gradient);
+
+/* Writes the derivatives of some fields, as [field][source][parameter]. Each is an index into [site][GIEM_FIELDS]. */
+void giem_period_rows(struct giem_period *period, const size_t *field, size_t count, giem_complex *rows);
+
+/* The fields that giem-run gives for the setup's earth. */
+void giem_fields_as_run(const struct giem_sensing *setup, double period, giem_complex *fields);
+
+#endif

@@ -1,0 +1,150 @@
+# giem-invert, on data over one conductor.
+load common
+
+# model AIR-LAYERS VALUE: a small ModEM model, where VALUE is an awk expression of the cell's i, j and k from 1.
+model() {
+    awk -v air="$1" 'BEGIN {print "# start\n9 9", 7 + air, "0 LINEAR"
+        for (axis = 0; axis < 2; axis++) print "4000 1200 400 400 400 400 400 1200 4000"
+        print (air ? "100 " : "") "60 90 150 250 450 1000 3000"
+        for (k = 1 - air; k <= 7; k++) for (j = 1; j <= 9; j++) for (i = 9; i >= 1; i--) print k < 1 ? 1e17 : '"$2"'
+        print -6200, -6200, -100 * air "\n0"}'
+}
+
+# resistivity FILE I J K: of a cell of an inverted model.
+resistivity() { awk -v n=$((($4 - 1) * 81 + ($3 - 1) * 9 + 10 - $2)) 'NR > 5 {for (i = 1; i <= NF; i++) if (++seen == n) print exp($i)}' "$1"; }
+
+last_rms() { awk -F, 'END {print $2}' "$1/history.csv"; }
+
+# rms PREDICTED OBSERVED: as ModEM has it.
+rms() { paste "$1" "$2" | awk '!/^[#>]/ {sum += (($9 - $20)^2 + ($10 - $21)^2) / $22^2; n += 2} END {print sqrt(sum / n)}'; }
+
+# The correlation of two inverted models.
+likeness() {
+    paste <(values "$1/inverted.nc" resistivity) <(values "$2/inverted.nc" resistivity) |
+        awk '{a = log($1 / 100); b = log($2 / 100); ab += a * b; aa += a * a; bb += b * b} END {print ab / sqrt(aa * bb)}'
+}
+
+setup_file() {
+    setup
+    model 0 '(i == 5 || i == 6) && (j == 4 || j == 5) && (k == 3 || k == 4) ? 10 : 100' >truth.ws
+    printf '%s\n' 'model: {modem: truth.ws}' 'periods: [0.01, 0.1, 1]' 'origin: [45, 10]' \
+        'sites: [map: {x: [-800, -400, 0, 400], y: [-400, 0, 400]}]' >truth.yaml
+    solve truth.yaml truth
+    giem-export --noise 0.02 --seed 1 --error-floor 0.02 truth/mt.nc -o data.dat
+    model 0 100 >start.ws
+    printf 'model: {modem: start.ws}\ndata: data.dat\ninversion: {target_rms: 1.1}\n' >case.yaml
+    giem-invert case.yaml -o plain >printed
+}
+
+take_case() {
+    cp "$BATS_FILE_TMPDIR"/{start.ws,data.dat,case.yaml} .
+    edit "$@"
+}
+
+@test "it reaches the target and finds the conductor, and a fresh run of its model agrees" {
+    out=$BATS_FILE_TMPDIR/plain
+    holds "$(last_rms "$out") <= 1.1 && $(awk -F, 'NR == 2 {print $2}' "$out/history.csv") > 3"
+    [ "$(grep -c ^iteration "$BATS_FILE_TMPDIR/printed")" -eq $(($(wc -l <"$out/history.csv") - 1)) ]
+    holds "$(resistivity "$out/inverted.ws" 5 4 3) < 40 && $(resistivity "$out/inverted.ws" 3 7 3) > 70"
+    take_case
+    holds "near($(rms "$out/predicted.dat" data.dat), $(last_rms "$out"), 1e-5)"
+    for model in "modem: $out/inverted.ws" "netcdf: $out/inverted.nc"; do
+        printf 'model: {%s}\ndata: data.dat\n' "$model" >again.yaml
+        solve again.yaml again
+        giem-export --template data.dat again/mt.nc -o again.dat
+        holds "near($(rms again.dat data.dat), $(last_rms "$out"), 1e-3)"
+    done
+    for picture in misfit misfit-by-period misfit-by-site fit model; do [ -s "$out/plots/$picture.png" ]; done
+    for kind in inverted state; do
+        diff <(schema <"$ROOT/formats/schema/$kind.cdl") <(ncdump -h "$out/$kind.nc" | schema)
+    done
+}
+
+@test "stopping short exits 1 with a whole model, and a second run goes on from it" {
+    take_case 's/1.1}/1.1, max_iterations: 2}/'
+    run -1 giem-invert --no-plots case.yaml
+    says 'short of the target of 1.1, after max_iterations'
+    holds "near($(rms out/predicted.dat data.dat), $(last_rms out), 1e-5)"
+    cp out/history.csv first.csv
+    take_case
+    run -0 giem-invert --no-plots case.yaml
+    says 'going on from iteration 2'
+    head -n 4 out/history.csv | cmp - first.csv
+    holds "$(likeness out "$BATS_FILE_TMPDIR/plain") > 0.95"
+    edit 's/1.1}/1.1, smoothing: 0.2, max_iterations: 1}/'
+    cp out/inverted.ws kept.ws
+    run -2 giem-invert --no-plots case.yaml
+    says 'replace it with --restart'
+    cmp out/inverted.ws kept.ws
+    run -1 giem-invert --no-plots --restart case.yaml
+    [ "$(wc -l <out/history.csv)" -eq 3 ]
+}
+
+@test "a killed run leaves a model that reads, and goes on" {
+    take_case 's/1.1}/0.01}/'
+    giem-invert --no-plots case.yaml >printed 3>&- &
+    while [ "$(wc -l <printed)" -lt 3 ]; do sleep 0.05; done
+    kill -KILL $!
+    wait $! || true
+    holds "$(resistivity out/inverted.ws 5 4 3) < 95"
+    take_case 's/1.1}/1.5}/'
+    run -0 giem-invert --no-plots case.yaml
+    says 'going on from iteration'
+}
+
+@test "two ranks and two threads give one's result" {
+    with_mpi
+    take_case
+    mpirun -n 2 giem-invert -q --no-plots case.yaml -o ranks
+    OMP_NUM_THREADS=2 giem-invert -q --no-plots case.yaml -o threads
+    for out in ranks threads; do
+        holds "near($(last_rms $out), $(last_rms "$BATS_FILE_TMPDIR/plain"), 1e-3) && $(likeness $out "$BATS_FILE_TMPDIR/plain") > 0.9999"
+    done
+}
+
+@test "with wild values the robust misfit finds nearly the same model, and names them" {
+    take_case 's/1.1}/1.1, robust: true}/'
+    awk 'BEGIN {srand(3)} !/^[#>]/ && NR % 19 == 0 {$9 += 60 * $11 * (rand() < 0.5 ? -1 : 1); $10 -= 40 * $11} 1' "$BATS_FILE_TMPDIR/data.dat" >data.dat
+    giem-invert -q --no-plots case.yaml
+    holds "$(likeness out "$BATS_FILE_TMPDIR/plain") > 0.95"
+    holds "near($(grep -c ',1$' out/residuals.csv), 2 * $(awk '!/^[#>]/ && NR % 19 == 0' data.dat | wc -l), 0.15)"
+}
+
+@test "a site's static shift goes into its distortion" {
+    take_case 's/1.1}/1.1, distortion: true}/'
+    awk '$2 == "M01" && $8 ~ /^ZX/ {$9 *= 1.5; $10 *= 1.5; $11 *= 1.5} 1' "$BATS_FILE_TMPDIR/data.dat" >data.dat
+    giem-invert -q --no-plots case.yaml
+    holds "$(value out/distortion.csv M01 cxx) > 1.25 && near($(value out/distortion.csv M01 cyy), 1, 0.1) && near($(value out/distortion.csv M12 cxx), 1, 0.15)"
+}
+
+@test "air, sea and masked cells stay as they are, and the rest keeps within its bounds" {
+    take_case 's/1.1}/1.1, max_iterations: 3, resistivity: [60, 150]}/'
+    model 1 'j == 9 && k < 3 ? 0.3 : 100' >start.ws
+    run -1 giem-invert --no-plots case.yaml
+    says '18 cells of sea water stay as they are'
+    holds "$(resistivity out/inverted.ws 5 5 1) > 1e16 && near($(resistivity out/inverted.ws 5 9 3), 0.3, 1e-8)"
+    holds "$(resistivity out/inverted.ws 5 4 4) >= 60 && $(resistivity out/inverted.ws 5 4 4) < 80"
+    [ "$(tail -n 2 out/inverted.ws | xargs)" = '-6200 -6200 -100 0' ]
+    model 0 100 >start.ws
+    awk 'BEGIN {print "| header |\n9 9 7\n7*0.3\n7*0.3\n0.3\n1\n0\n3 4"; for (i = 1; i <= 9; i++) print (i == 6 ? "1 1 1 9 1 1 1 1 1" : "9*1")}' >mask.cov
+    edit 's/resistivity:.*/covariance: mask.cov}/'
+    run -1 giem-invert --no-plots --restart case.yaml
+    holds "near($(resistivity out/inverted.ws 6 4 3), 100, 1e-8) && $(resistivity out/inverted.ws 5 4 3) < 90 && $(resistivity out/inverted.ws 6 4 2) < 95"
+    sed -i 's/^9 9 7/9 8 7/' mask.cov
+    run -2 giem-invert case.yaml
+    says 'mask.cov:2: is for 9 x 8 x 7 cells, but the model has 9 x 9 x 7'
+}
+
+@test "a folder of EDI files over layers needs no case, and a layered start begins nearer" {
+    printf '%s\n' 'background: {thickness: [600], resistivity: [100, 10]}' 'periods: [0.01, 0.1, 1]' 'origin: [45, 10]' \
+        'sites: [map: {x: [0, 1500], y: [0, 1500]}]' >layers.yaml
+    solve layers.yaml layers
+    giem-export --format edi --rotate 40 --error-floor 0.05 layers/mt.nc -o edi
+    giem-invert -q --no-plots edi/
+    printf 'data: edi\ninversion: {start: layered, target_rms: 100}\n' >case.yaml
+    giem-invert -q --no-plots case.yaml -o layered
+    holds "$(last_rms layered) < 0.5 * $(awk -F, 'NR == 2 {print $2}' out/history.csv)"
+    printf 'model: {modem: out/inverted.ws}\nsites: out/predicted.dat\n' >again.yaml
+    solve again.yaml again
+    holds "near($(awk -F, '$5 == 1 {print $18; exit}' again/mt.csv), $(awk -F, '$5 == 1 {print $18; exit}' layers/mt.csv), 0.25)"
+}
