@@ -41,9 +41,9 @@ derivatives_hold() {
     store residual residual.nc <residual.txt
     sens --change change.nc --residual residual.nc -o products.nc
     values products.nc response_change >forward
-    values products.nc gradient >gradient
-    holds "near($(dot gradient change), $(dot forward residual.txt), 1e-6)"
-    holds "near($(dot gradient change), $(dot difference residual.txt), 1e-4)"
+    values products.nc gradient >gradient.txt
+    holds "near($(dot gradient.txt change), $(dot forward residual.txt), 1e-6)"
+    holds "near($(dot gradient.txt change), $(dot difference residual.txt), 1e-4)"
     holds "$(worst_kind forward difference) < 1e-4"
 }
 
@@ -121,8 +121,8 @@ END
     mpirun -n 2 giem-sens -q case.yaml --rows --map --residual residual.nc -o two.nc
     values at.nc jacobian >rows
     sed -n "$((6 * cells + 1)),$((7 * cells))p" rows >row
-    values two.nc gradient >gradient
-    holds "near($(dot row gradient), $(dot row row), 1e-8) && near($(dot gradient gradient), $(dot row row), 1e-8)"
+    values two.nc gradient >gradient.txt
+    holds "near($(dot row gradient.txt), $(dot row row), 1e-8) && near($(dot gradient.txt gradient.txt), $(dot row row), 1e-8)"
     values two.nc jacobian >other
     holds "near($(dot rows other), $(dot rows rows), 1e-10) && near($(dot other other), $(dot rows rows), 1e-10)"
     holds "near($(values two.nc sensitivity | sed -n 1p), $(awk -v n="$cells" 'NR % n == 1' rows | paste - error.txt | awk '{sum += ($1 / $2)^2} END {printf "%.12g", sqrt(sum)}'), 1e-8)"

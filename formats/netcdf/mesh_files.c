@@ -189,7 +189,7 @@ void giem_write_state(const char *path, uint64_t hash, const struct giem_course 
              (struct giem_variable){"progress", "iteration column", NULL,
                                     "rms, trade_off, roughness, evaluations, seconds, checked", GIEM_DOUBLE},
              course->history);
-    giem_put_numbers(&file, "length_of_last_step", &course->length, 1);
+    giem_put_numbers(&file, "curvature", &course->curvature, 1);
     giem_file_commit(&file);
 }
 
@@ -203,7 +203,7 @@ bool giem_read_state(const char *path, uint64_t hash, struct giem_course *course
         giem_course_free(course);
         *course = (struct giem_course){.x = giem_get(&file, "unknowns", GIEM_DOUBLE, unknowns)};
         for (size_t i = 0; i < iterations; i++) giem_course_add(course, history[i]);
-        giem_get_numbers(&file, "length_of_last_step", &course->length, 1);
+        giem_get_numbers(&file, "curvature", &course->curvature, 1);
         free(history);
     }
     giem_file_close(&file);

@@ -73,15 +73,29 @@ static bool needs_check(const struct run *run)
 static void start_minimiser(struct run *run)
 {
     struct giem_inverse *inverse = &run->inverse;
-    run->objective = giem_inverse_evaluate(inverse, run->course->x, run->gradient);
+    struct giem_course *course = run->course;
+    run->objective = giem_inverse_evaluate(inverse, course->x, run->gradient);
+    const double slope = giem_team_max(sqrt(giem_squared_length(run->gradient, run->unknowns)));
     if (inverse->trade_off == 0) {
-        const double slope = giem_team_max(sqrt(giem_squared_length(inverse->gradient, run->unknowns)));
         const double misfit = fmin(inverse->value, inverse->misfit.rms * inverse->misfit.rms);
         inverse->trade_off = FIRST_TRADE_OFF * slope * slope / (4 * misfit);
-        run->course->length = slope > 0 ? FIRST_FALL * misfit / slope : 1;
+        course->curvature = slope * slope / (FIRST_FALL * misfit);
     }
     run->minimiser = giem_minimiser_start((struct giem_objective){run->unknowns, giem_inverse_evaluate, inverse},
-                                          run->course->x, run->course->length);
+                                          course->x, slope > 0 ? slope / course->curvature : 1);
+}
+
+/* From a step s and the gradient's change y, as y.y / s.y. A new minimiser then starts with a step that is not too
+ * long. Takes the point and the gradient before the step. */
+static void note_curvature(const struct run *run, const double *x, const double *gradient)
+{
+    double yy = 0, sy = 0;
+    for (size_t i = 0; i < run->unknowns; i++) {
+        const double y = run->gradient[i] - gradient[i];
+        yy += y * y;
+        sy += (run->course->x[i] - x[i]) * y;
+    }
+    if (sy > 0) run->course->curvature = yy / sy;
 }
 
 static void cool(struct run *run)
@@ -99,25 +113,27 @@ static bool take_step(struct run *run)
 {
     struct giem_course *course = run->course;
     if (!run->minimiser) start_minimiser(run);
-    double *step = giem_duplicate(course->x, run->unknowns, sizeof *step);
+    double *x = giem_duplicate(course->x, run->unknowns, sizeof *x),
+           *gradient = giem_duplicate(run->gradient, run->unknowns, sizeof *gradient);
     const bool found = giem_minimiser_step(run->minimiser, course->x);
     if (found) {
         const double before = run->objective;
-        run->objective = giem_team_max(giem_inverse_evaluate(&run->inverse, course->x, run->gradient));
+        run->objective = giem_inverse_evaluate(&run->inverse, course->x, run->gradient);
         /* What outliers add to the objective is no measure of how far it can fall. */
         const double size = giem_team_max(run->objective - run->inverse.value +
                                           fmin(run->inverse.value, run->inverse.misfit.rms * run->inverse.misfit.rms));
         run->slow_steps = before - run->objective < SLOW_FALL * size ? run->slow_steps + 1 : 0;
-        for (size_t i = 0; i < run->unknowns; i++) step[i] -= course->x[i];
-        course->length = sqrt(giem_squared_length(step, run->unknowns));
+        note_curvature(run, x, gradient);
+        run->failures = 0;
         run->unchecked++;
     } else {
         run->failures++;
-        run->inverse.tolerance /= 10;
-        check(run);
-        cool(run);
+        giem_inverse_retreat(&run->inverse, course->x);
+        forget_curvature(run);
+        if (run->failures > 1) cool(run);
     }
-    free(step);
+    free(x);
+    free(gradient);
     return found;
 }
 
@@ -160,9 +176,14 @@ enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct 
         if (!take_step(&run)) continue;
         if (giem_inverse_reweigh(&run.inverse)) forget_curvature(&run);
         if (run.slow_steps >= SLOW_STEPS) cool(&run);
-        if (needs_check(&run) || course->iterations == settings->most_iterations || stands_still(&run)) check(&run);
+        if (needs_check(&run) || course->iterations == settings->most_iterations) check(&run);
         add_iteration(&run, (size_t)last.evaluations);
         hooks.iterated(hooks.context, course, &run.inverse);
+    }
+    if (run.unchecked) {
+        check(&run);
+        course->history[course->iterations - 1].rms = run.rms_at_check;
+        course->history[course->iterations - 1].checked = 1;
     }
     if (run.rms_at_check > run.best_rms) giem_inverse_check(&run.inverse, run.best_x);
     hooks.ended(hooks.context, course, &run.inverse);

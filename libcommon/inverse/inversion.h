@@ -18,7 +18,7 @@ struct giem_course {
     size_t iterations; /* with the start, as number 0 */
     struct giem_iteration *history;
     double *x;
-    double length; /* of the last step */
+    double curvature; /* of the objective, as the last step found it */
 };
 
 void giem_course_add(struct giem_course *course, struct giem_iteration iteration);

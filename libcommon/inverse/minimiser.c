@@ -5,7 +5,7 @@
 #include "support/memory.h"
 #include "support/team.h"
 
-enum { PAIRS = 20, MOST_TRIALS = 5, TEXT = 60 };
+enum { PAIRS = 20, MOST_TRIALS = 3, TEXT = 60 };
 
 /* The library is Fortran, and has no header. The last two are the lengths of its texts. */
 // NOLINTNEXTLINE(readability-function-size)
@@ -17,6 +17,7 @@ void setulb_(const int32_t *n, const int32_t *pairs, double *x, const double *lo
 /* The library's first step has the length 1, so its unknowns are u, with x = origin + length u. */
 struct giem_minimiser {
     struct giem_objective objective;
+    bool is_new; /* then it asks for its starting point too, and knows less of how far to go */
     double length, value;
     double *origin, *u, *gradient, *trial, *work;
     int32_t *bounded, *integer_work;
@@ -30,6 +31,7 @@ struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, con
     const size_t n = objective.unknowns;
     struct giem_minimiser *m = GIEM_NEW(struct giem_minimiser, 1);
     *m = (struct giem_minimiser){.objective = objective,
+                                 .is_new = true,
                                  .length = first_length,
                                  .origin = giem_duplicate(x, n, sizeof *x),
                                  .u = GIEM_NEW(double, n),
@@ -75,8 +77,11 @@ bool giem_minimiser_step(struct giem_minimiser *m, double *x)
     const size_t n = m->objective.unknowns;
     for (size_t trials = 0;; trials++) {
         const enum request request = ask(m);
-        if (request == STEPPED) memcpy(x, m->trial, n * sizeof *x);
-        if (request != EVALUATE || trials > MOST_TRIALS) return request == STEPPED;
+        if (request == STEPPED) {
+            memcpy(x, m->trial, n * sizeof *x);
+            m->is_new = false;
+        }
+        if (request != EVALUATE || trials >= (m->is_new ? MOST_TRIALS + 2 : MOST_TRIALS)) return request == STEPPED;
         m->value = m->objective.evaluate(m->objective.context, m->trial, m->gradient);
         for (size_t i = 0; i < n; i++) m->gradient[i] *= m->length;
     }

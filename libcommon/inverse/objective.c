@@ -16,8 +16,10 @@
 #define REWEIGHING 1.5
 
 /* Of the residual that a quick solve starts with, at the loosest. */
-#define FIRST_TOLERANCE 0.03
-#define TOLERANCE_OF_CHECK 1e-5
+#define FIRST_TOLERANCE 0.01
+/* A failed step divides it by the first, down to the second. */
+#define TIGHTENING 3.0
+#define LEAST_TOLERANCE 1e-3
 /* A quick solve that has not converged by then is taken as it is. */
 enum { MOST_QUICK_ITERATIONS = 80 };
 
@@ -136,7 +138,6 @@ void giem_inverse_check(struct giem_inverse *inverse, const double *x)
     struct giem_sensing setup = problem->sensing;
     setup.earth = &earth;
     setup.mesh = &mesh;
-    setup.settings.tolerance = fmax(setup.settings.tolerance, TOLERANCE_OF_CHECK);
     giem_complex *accurate = giem_run_in_memory(&setup);
     setup.quick = true;
     setup.settings = (struct giem_settings){.tolerance = inverse->tolerance, .most_iterations = MOST_QUICK_ITERATIONS};
@@ -144,9 +145,20 @@ void giem_inverse_check(struct giem_inverse *inverse, const double *x)
     giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
     giem_misfit_correct(&inverse->misfit, inverse->jacobian.fields, accurate);
     measure(inverse, inverse->jacobian.fields);
+    inverse->overshot = false;
     free(accurate);
     free(mesh.conductivity);
     giem_earth_on_mesh_free(&earth);
+}
+
+void giem_inverse_retreat(struct giem_inverse *inverse, const double *x)
+{
+    inverse->tolerance = fmax(inverse->tolerance / TIGHTENING, LEAST_TOLERANCE);
+    giem_jacobian_tighten(&inverse->jacobian, inverse->tolerance);
+    move_to(inverse, x);
+    giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+    measure(inverse, inverse->jacobian.fields);
+    inverse->overshot = false;
 }
 
 bool giem_inverse_reweigh(struct giem_inverse *inverse)
@@ -173,6 +185,12 @@ static void find_gradient(struct giem_inverse *inverse)
     inverse->evaluations++;
 }
 
+static double objective_of(const struct giem_inverse *inverse)
+{
+    return giem_team_max(inverse->value +
+                         inverse->trade_off * giem_squared_length(inverse->x, giem_unknown_count(inverse->problem)));
+}
+
 double giem_inverse_evaluate(void *context, const double *x, double *gradient)
 {
     struct giem_inverse *inverse = context;
@@ -180,11 +198,16 @@ double giem_inverse_evaluate(void *context, const double *x, double *gradient)
     bool moved = false;
     for (size_t i = 0; i < count; i++) moved = moved || x[i] != inverse->x[i];
     if (moved) {
+        const double before = objective_of(inverse);
         move_to(inverse, x);
         giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+        /* The way back from a trial that went too far is much longer than the step that will be left. */
+        if (inverse->overshot) giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
         measure(inverse, inverse->jacobian.fields);
+        inverse->overshot = objective_of(inverse) > before;
+        giem_detail("the objective goes from %.6g to %.6g", before, objective_of(inverse));
     }
     if (!inverse->has_gradient) find_gradient(inverse);
     for (size_t i = 0; i < count; i++) gradient[i] = inverse->gradient[i] + 2 * inverse->trade_off * x[i];
-    return inverse->value + inverse->trade_off * giem_squared_length(x, count);
+    return objective_of(inverse);
 }

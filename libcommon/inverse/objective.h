@@ -30,13 +30,14 @@ size_t giem_unknown_count(const struct giem_inverse_problem *problem);
 struct giem_inverse {
     const struct giem_inverse_problem *problem;
     double trade_off;
-    double tolerance; /* of the quick solves, from the next check on */
+    double tolerance; /* of the quick solves */
     size_t evaluations;
     /* At the last point. */
     double *x, *parameters;
     struct giem_misfit misfit;
     double value, *gradient; /* of the misfit alone; the second only where `has_gradient` */
     bool has_gradient;
+    bool overshot; /* the objective rose with the last move */
     /* Its own. */
     struct giem_jacobian jacobian;
     struct giem_misfit_slopes slopes;
@@ -50,6 +51,9 @@ void giem_inverse_free(struct giem_inverse *inverse);
 
 /* Moves to x, and makes the misfit there that of an accurate run. */
 void giem_inverse_check(struct giem_inverse *inverse, const double *x);
+
+/* Goes back to x after a failed step, with tighter solves from now on. */
+void giem_inverse_retreat(struct giem_inverse *inverse, const double *x);
 
 /* Lets a robust misfit follow the outliers as they stand out more. Returns whether the objective has changed. */
 bool giem_inverse_reweigh(struct giem_inverse *inverse);

@@ -68,6 +68,12 @@ void giem_jacobian_solve(struct giem_jacobian *jacobian, const double *parameter
     gather_fields(&(struct task){.jacobian = jacobian, .model = parameters, .fields = jacobian->fields}, solve_period);
 }
 
+void giem_jacobian_tighten(const struct giem_jacobian *jacobian, double tolerance)
+{
+    for (size_t p = 0; p < jacobian->layout.periods; p++)
+        if (jacobian->period[p]) giem_period_tighten(jacobian->period[p], tolerance);
+}
+
 static void change_period(void *context, size_t p)
 {
     const struct task *task = context;

@@ -22,6 +22,9 @@ void giem_jacobian_free(struct giem_jacobian *jacobian);
 /* Sets the fields. The three products are then those at this model. */
 void giem_jacobian_solve(struct giem_jacobian *jacobian, const double *parameters);
 
+/* Gives the quick solves a lower tolerance. */
+void giem_jacobian_tighten(const struct giem_jacobian *jacobian, double tolerance);
+
 /* The change of the fields. */
 giem_complex *giem_jacobian_times(const struct giem_jacobian *jacobian, const double *change);
 

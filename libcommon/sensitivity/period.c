@@ -7,6 +7,7 @@
 #include "sensitivity/observer.h"
 #include "solve/excitation.h"
 #include "solve/solver.h"
+#include "support/hash.h"
 #include "support/memory.h"
 
 /* The preconditioner is made anew once a parameter has moved this far from the model that it was made for. */
@@ -14,15 +15,19 @@
 /* Derivatives need more digits than responses do. A solve aims for this, and fails only short of the case's tolerance.
  */
 #define AIM 1e-12
-/* A quick solve also ends at this part of its tolerance, relative to the right side. */
-#define QUICK_FLOOR 1e-3
+/* A quick solve also ends at this residual, relative to the right side. */
+#define QUICK_FLOOR 3e-7
 /* The first quick solve has no near model to start from, and brings the residual down to this. */
 #define FIRST_REDUCTION 1e-4
+/* It is then repeated with this reduction, until the sites' fields change by less than this fraction. */
+#define SETTLING_REDUCTION 0.03
+#define SETTLED 2e-3
 /* How much of a step the sites may still lack after a quick solve; and the factor by which its tolerance then moves. */
 #define TOLERATED_LAG 0.08
 #define TIGHTENING 3.0
 /* A gradient may be further off than the misfit. */
 #define LOOSER_ADJOINT 5.0
+#define LOOSEST_ADJOINT 0.03
 enum { SOLVES_BETWEEN_TESTS = 8, MOST_TIGHTENINGS = 4 };
 
 /* Arrays of solutions are [source][cell][function], filled up with zeros to whole blocks. */
@@ -42,6 +47,7 @@ struct giem_period {
     giem_complex *direct;  /* the incident field's part of the sites' fields */
     bool quick;
     size_t solves;
+    uint64_t model;     /* the hash of the last parameters */
     double reduction;   /* of the residual in a quick solve */
     giem_complex *last; /* the sites' fields at the last model */
 };
@@ -129,21 +135,26 @@ void giem_period_free(struct giem_period *p)
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
-static void set_model(struct giem_period *p, const double *parameters)
+/* Returns whether any conductivity has changed. */
+static bool set_model(struct giem_period *p, const double *parameters)
 {
     const uint32_t *parameter = p->cells.parameter;
     bool stale = !p->solver;
+    const uint64_t model = giem_hash(0, parameters, p->parameters * sizeof *parameters);
+    if (p->solver && model == p->model) return false;
+    p->model = model;
     giem_cells_set(&p->cells, parameters);
     for (size_t n = 0; n < p->cells.anomaly.count && !stale; n++)
         stale = parameter[n] != GIEM_NO_PARAMETER && fabs(parameters[parameter[n]] - p->factored[n]) > STALE;
     if (!stale) {
         giem_solver_update(p->solver);
-        return;
+        return true;
     }
     if (p->solver) giem_solver_finish(p->solver);
     p->solver = giem_solver_start(&p->problem);
     for (size_t n = 0; n < p->cells.anomaly.count; n++)
         if (parameter[n] != GIEM_NO_PARAMETER) p->factored[n] = parameters[parameter[n]];
+    return true;
 }
 
 /* One block of sources, each an incident field and a current in the cells. */
@@ -179,7 +190,7 @@ static void solve_drive(struct giem_period *p, struct drive drive)
     const struct giem_anomaly *anomaly = &p->cells.anomaly;
     const size_t functions = anomaly->grid.basis->count, size = p->width * p->unknowns;
     const double tolerance = p->problem.settings.tolerance;
-    const double reduction = drive.current ? fmin(LOOSER_ADJOINT * p->reduction, tolerance) : p->reduction;
+    const double reduction = drive.current ? fmin(LOOSER_ADJOINT * p->reduction, LOOSEST_ADJOINT) : p->reduction;
     if (drive.current) {
         giem_complex *radiated = GIEM_NEW(giem_complex, size);
         for (size_t s = 0; s < p->width; s++) {
@@ -201,8 +212,7 @@ static void solve_drive(struct giem_period *p, struct drive drive)
           &(struct giem_block_solution){.count = p->width,
                                         .field = drive.field,
                                         .incident = drive.incident,
-                                        .tolerance = p->quick ? QUICK_FLOOR * fmax(p->reduction, 10 * FIRST_REDUCTION)
-                                                              : fmin(AIM, tolerance),
+                                        .tolerance = p->quick ? QUICK_FLOOR : fmin(AIM, tolerance),
                                         .reduction = p->quick ? reduction : 0,
                                         .guessed = drive.guessed},
           anomaly->period, p->quick ? HUGE_VAL : tolerance);
@@ -272,14 +282,34 @@ static void test_tolerance(struct giem_period *p, giem_complex *fields)
     giem_detail("%g s: each solve brings the residual down to %.2g", p->cells.anomaly.period, p->reduction);
 }
 
+/* All later solves are measured against the first, so that one goes on until the sites have settled. */
+static void settle(struct giem_period *p, giem_complex *fields)
+{
+    const double allowed = SETTLED * sqrt((double)(p->sources * p->site_fields) / 3);
+    for (size_t n = 0; n < MOST_TIGHTENINGS; n++) {
+        memcpy(p->last, fields, p->sources * p->site_fields * sizeof *fields);
+        p->reduction = SETTLING_REDUCTION;
+        solve_sources(p, fields);
+        if (change_between(p, p->last, fields) < allowed) break;
+    }
+    p->reduction = p->problem.settings.tolerance;
+}
+
 void giem_period_fields(struct giem_period *p, const double *parameters, giem_complex *fields)
 {
-    set_model(p, parameters);
+    const bool moved = set_model(p, parameters);
     solve_sources(p, fields);
-    if (p->solves == 0) p->reduction = p->problem.settings.tolerance;
-    if (p->quick && p->solves % SOLVES_BETWEEN_TESTS == 1) test_tolerance(p, fields);
-    memcpy(p->last, fields, p->sources * p->site_fields * sizeof *fields);
+    if (!moved && p->solves) return;
     p->solves++;
+    if (p->quick && p->solves == 1) settle(p, fields);
+    if (p->quick && p->solves % SOLVES_BETWEEN_TESTS == 2) test_tolerance(p, fields);
+    memcpy(p->last, fields, p->sources * p->site_fields * sizeof *fields);
+}
+
+void giem_period_tighten(struct giem_period *p, double tolerance)
+{
+    p->reduction = fmax(p->reduction * tolerance / p->problem.settings.tolerance, FIRST_REDUCTION);
+    p->problem.settings.tolerance = tolerance;
 }
 
 void giem_period_change(struct giem_period *p, const double *change, giem_complex *fields)

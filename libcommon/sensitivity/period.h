@@ -20,6 +20,9 @@ void giem_period_free(struct giem_period *period);
 /* Solves for these parameters, from the last solution on. The others then hold at this model. */
 void giem_period_fields(struct giem_period *period, const double *parameters, giem_complex *fields);
 
+/* Gives the quick solves a lower tolerance. */
+void giem_period_tighten(struct giem_period *period, double tolerance);
+
 void giem_period_change(struct giem_period *period, const double *change, giem_complex *fields);
 
 /* Adds the gradient of Re(the sum of weights times fields). */

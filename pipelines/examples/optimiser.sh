@@ -30,13 +30,13 @@ for step in $(seq 0 "$steps"); do
     # 2. The gradient g of |r|^2 / 2 is J transposed times r / error.
     awk '{printf "%.17g\n", $1 / $2}' residual.txt | store residual residual.nc
     giem-sens -q "$case" --model model.nc --residual residual.nc -o gradient.nc
-    values gradient.nc gradient >gradient
+    values gradient.nc gradient >gradient.txt
 
     # 3. J g gives the best length of the step, if the responses were linear.
-    store model_change change.nc <gradient
+    store model_change change.nc <gradient.txt
     giem-sens -q "$case" --model model.nc --change change.nc -o slope.nc
     length=$(values slope.nc response_change | paste - residual.txt | awk '{a += $1 / $3 * $2; b += ($1 / $3)^2} END {print a / b}')
-    paste model gradient | awk -v length_="$length" '{printf "%.17g\n", $1 - length_ * $2}' >next
+    paste model gradient.txt | awk -v length_="$length" '{printf "%.17g\n", $1 - length_ * $2}' >next
     mv next model
     store ln_conductivity model.nc <model
 done

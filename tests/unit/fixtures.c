@@ -37,8 +37,9 @@ struct fixture fixture_of(struct giem_grid grid, struct giem_layers layers, doub
     const struct giem_operator_type *type = giem_operator_for(&grid);
     struct giem_horizontal horizontal = type->horizontal(&grid);
     struct giem_vint vint = giem_vint_compute(&grid, &layers, period, type->sampling(&grid));
-    const struct fixture fixture = {giem_anomaly_gather(grid, layers, period, fill_row, &grid),
-                                    type->assemble(&grid, &horizontal, &vint)};
+    const struct fixture fixture = {
+        giem_anomaly_gather(grid, layers, period, (struct giem_cell_source){.read = fill_row, .context = &grid}),
+        type->assemble(&grid, &horizontal, &vint)};
     giem_horizontal_free(&horizontal);
     giem_vint_free(&vint);
     return fixture;

@@ -39,6 +39,8 @@ int main(int argc, char **argv)
         {"cholesky", test_cholesky},
         {"averaging", test_averaging},
         {"projection", test_projection},
+        {"covariance", test_covariance},
+        {"misfit", test_misfit},
     };
     for (size_t i = 0; argc == 2 && i < GIEM_COUNT(tests); i++)
         if (strcmp(argv[1], tests[i].name) == 0) {
