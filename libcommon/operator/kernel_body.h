@@ -122,6 +122,11 @@ INLINE void NAME(rotation_by)(struct NAME(rotation) * rotation, const struct gie
     memcpy(rotation, weight, sizeof weight);
 }
 
+/* gcc 14 takes a vector that is changed lane by lane for uninitialised. */
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 INLINE void NAME(rotate)(const struct NAME(rotation) * rotation, const VECTOR *from, VECTOR *to, size_t rows)
 {
     const struct NAME(rotation) by = *rotation;
@@ -133,6 +138,7 @@ INLINE void NAME(rotate)(const struct NAME(rotation) * rotation, const VECTOR *f
             to[row + g] = by.same[g] * value + by.swapped[g] * swapped;
         }
 }
+#pragma GCC diagnostic pop
 
 /* [x odd][y odd][into x, into turned, out of y] */
 static struct NAME(rotation) NAME(rotations)[2][2][3];
