@@ -148,3 +148,26 @@ take_case() {
     solve again.yaml again
     holds "near($(awk -F, '$5 == 1 {print $18; exit}' again/mt.csv), $(awk -F, '$5 == 1 {print $18; exit}' layers/mt.csv), 0.25)"
 }
+
+@test "under a hill the misfit falls, and the netCDF model gives it back" {
+    awk 'BEGIN {print "x,y,elevation"; for (x = -600; x <= 600; x += 300) for (y = -600; y <= 600; y += 300) print x "," y "," (x^2 + y^2 < 500^2 ? 100 - (x^2 + y^2) / 3000 : 0)}' >hill.csv
+    cat >ground.yaml <<'END'
+topography: hill.csv
+background: {resistivity: [100]}
+grid: {x: {from: -750, to: 750, cells: 10}, y: {from: -750, to: 750, cells: 10}, z: [-100, -50, 0, 60, 140, 250, 400]}
+END
+    cat ground.yaml - >truth.yaml <<'END'
+bodies: [{x: [-150, 300], y: [-300, 150], z: [0, 250], resistivity: 15}]
+periods: [0.02]
+sites: [map: {x: [-220, 220], y: [-220, 220]}]
+END
+    solve truth.yaml truth
+    giem-export --error-floor 0.03 truth/mt.nc -o data.dat
+    echo 'data: data.dat' | cat ground.yaml - >case.yaml
+    giem-invert -q --no-plots case.yaml
+    holds "$(awk -F, 'NR == 2 {print $2}' out/history.csv) > 3"
+    echo 'model: {netcdf: out/inverted.nc}' >>case.yaml
+    solve case.yaml again
+    giem-export --template data.dat again/mt.nc | grep -v ' T[XY] ' >again.dat
+    holds "near($(rms again.dat <(grep -v ' T[XY] ' data.dat)), $(last_rms out), 1e-3)"
+}

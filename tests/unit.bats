@@ -20,3 +20,4 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 @test "the projection matches WGS 84 and inverts" { unit projection; }
 @test "the smoothing keeps a constant, and has its transpose" { unit covariance; }
 @test "the misfit's slopes are its finite differences, also robust and with distortion" { unit misfit; }
+@test "merged layers keep their conductance, and have its gradient" { unit merging; }

@@ -50,6 +50,9 @@ static void invert(const struct giem_case *job, struct giem_inversion_folder fol
         giem_fail("stopped at an RMS of %.4g, short of the target of %g, %s. The best model is in %s", folder.rms,
                   target, cause, folder.path);
     giem_note("reached an RMS of %.4g; the model is in %s", folder.rms, folder.path);
+    if (giem_has_relief(&job->earth.ground) && !job->earth.ground.stepped)
+        giem_note("that is the RMS of inverted.nc under this topography; inverted.ws has the ground in steps, and fits "
+                  "less well");
     giem_course_free(&course);
     giem_covariance_free(&covariance);
     giem_cube_free(&start.cube);

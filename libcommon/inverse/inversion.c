@@ -12,6 +12,8 @@
 #define FIRST_FALL 0.5
 /* It cools once the objective has fallen by less than this part in each of some steps. */
 #define SLOW_FALL 0.01
+/* It also cools once the roughness's term passes both the squared target and this part of the misfit. */
+#define HEAVY_ROUGHNESS 0.25
 /* It stands still once the rms has fallen by less than this part through each of some coolings. */
 #define LEAST_GAIN 0.005
 enum { SLOW_STEPS = 3, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
@@ -19,7 +21,7 @@ enum { SLOW_STEPS = 3, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
 /* A check moves the rms a little, so the quick solves aim this part under the target. */
 #define AIM 0.004
 /* A check comes after so many iterations at the latest. */
-enum { MOST_UNCHECKED = 20 };
+enum { MOST_UNCHECKED = 30 };
 
 struct run {
     struct giem_inverse inverse;
@@ -98,6 +100,13 @@ static void note_curvature(const struct run *run, const double *x, const double 
     if (sy > 0) run->course->curvature = yy / sy;
 }
 
+/* The objective's minimum then lies far short of the target, and is not worth finding. */
+static bool is_held_back(const struct run *run)
+{
+    const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
+    return run->objective - run->inverse.value > fmax(target * target, HEAVY_ROUGHNESS * rms * rms);
+}
+
 static void cool(struct run *run)
 {
     const double rms = run->inverse.misfit.rms;
@@ -174,8 +183,8 @@ enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct 
     while (run.best_rms > settings->target_rms && course->iterations <= settings->most_iterations &&
            !stands_still(&run)) {
         if (!take_step(&run)) continue;
+        if (run.slow_steps >= SLOW_STEPS || is_held_back(&run)) cool(&run);
         if (giem_inverse_reweigh(&run.inverse)) forget_curvature(&run);
-        if (run.slow_steps >= SLOW_STEPS) cool(&run);
         if (needs_check(&run) || course->iterations == settings->most_iterations) check(&run);
         add_iteration(&run, (size_t)last.evaluations);
         hooks.iterated(hooks.context, course, &run.inverse);

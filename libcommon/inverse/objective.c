@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "inverse/start.h"
 #include "support/memory.h"
 
 /* ohm-m: the usual bounds. They widen to ten times past the start's own values. */
@@ -14,6 +15,10 @@
 #define DISTORTION_SCALE 0.05
 /* The limit of the outliers must fall by this factor before the misfit follows it. */
 #define REWEIGHING 1.5
+
+/* A merged layer is at most these parts of the narrowest cell, and of the data's least skin depth. */
+#define MERGED_OF_WIDTH 0.2
+#define MERGED_OF_SKIN_DEPTH 0.15
 
 /* Of the residual that a quick solve starts with, at the loosest. */
 #define FIRST_TOLERANCE 0.01
@@ -58,6 +63,20 @@ static void set_bounds(struct giem_inverse *inverse)
     inverse->bound[1] = -log(least);
 }
 
+/* Layers that the ground or a given background may cut are not merged. */
+static double merging_limit(const struct giem_inverse_problem *problem)
+{
+    const struct giem_cube *mesh = &problem->start->cube;
+    if (giem_has_ground(&problem->sensing.earth->ground) || !problem->start->gives_layers) return 0;
+    const struct giem_sounding sounding = giem_average_sounding(problem->data, problem->sensing.period);
+    double limit = sounding.count ? MERGED_OF_SKIN_DEPTH * giem_sounding_penetration(&sounding).shallow : 0;
+    for (size_t axis = 0; axis < 2; axis++)
+        for (size_t i = 0; i < mesh->cells[axis]; i++)
+            limit = fmin(limit, MERGED_OF_WIDTH * (mesh->edge[axis][i + 1] - mesh->edge[axis][i]));
+    free(sounding.point);
+    return limit;
+}
+
 struct giem_inverse giem_inverse_start(const struct giem_inverse_problem *problem)
 {
     const struct giem_layout layout = giem_layout_of(&problem->sensing);
@@ -70,6 +89,7 @@ struct giem_inverse giem_inverse_start(const struct giem_inverse_problem *proble
         .gradient = GIEM_NEW(double, giem_unknown_count(problem)),
         .slopes = {GIEM_NEW(giem_complex, giem_field_count(&layout)),
                    giem_allocate(layout.sites, sizeof(double[2][2]))},
+        .merging = giem_merging_of(problem->start, merging_limit(problem)),
         .prior = giem_parameters_of(&problem->start->cube),
         .bend = GIEM_NEW(double, cell_count(problem)),
     };
@@ -81,6 +101,7 @@ void giem_inverse_free(struct giem_inverse *inverse)
 {
     giem_jacobian_free(&inverse->jacobian);
     giem_misfit_free(&inverse->misfit);
+    giem_merging_free(&inverse->merging);
     void *const arrays[] = {
         inverse->x,     inverse->parameters, inverse->gradient, inverse->slopes.fields, inverse->slopes.distortion,
         inverse->prior, inverse->bend};
@@ -110,6 +131,7 @@ static void move_to(struct giem_inverse *inverse, const double *x)
             problem->covariance->fixed[m]
                 ? inverse->prior[m]
                 : bounded(inverse->bound, inverse->prior[m] + inverse->parameters[m], &inverse->bend[m]);
+    giem_merge(&inverse->merging, inverse->parameters);
     double *distortion = inverse->misfit.distortion[0][0];
     for (size_t i = cells; i < giem_unknown_count(problem); i++) distortion[i - cells] = DISTORTION_SCALE * x[i];
     inverse->has_gradient = false;
@@ -132,22 +154,23 @@ void giem_inverse_check(struct giem_inverse *inverse, const double *x)
     move_to(inverse, x);
     giem_jacobian_free(&inverse->jacobian);
     struct giem_earth earth = giem_earth_on_mesh(problem->start, inverse->parameters, problem->sensing.earth);
-    struct giem_cube mesh = problem->start->cube;
-    mesh.conductivity = GIEM_NEW(double, cell_count(problem));
-    for (size_t m = 0; m < cell_count(problem); m++) mesh.conductivity[m] = exp(inverse->parameters[m]);
+
     struct giem_sensing setup = problem->sensing;
     setup.earth = &earth;
-    setup.mesh = &mesh;
+
     giem_complex *accurate = giem_run_in_memory(&setup);
+    giem_earth_on_mesh_free(&earth);
+    earth = giem_earth_on_mesh(&inverse->merging.mesh, inverse->merging.parameters, problem->sensing.earth);
+    setup.mesh = &inverse->merging.mesh.cube;
     setup.quick = true;
     setup.settings = (struct giem_settings){.tolerance = inverse->tolerance, .most_iterations = MOST_QUICK_ITERATIONS};
     inverse->jacobian = giem_jacobian_plan(&setup);
-    giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+    giem_jacobian_solve(&inverse->jacobian, inverse->merging.parameters);
     giem_misfit_correct(&inverse->misfit, inverse->jacobian.fields, accurate);
     measure(inverse, inverse->jacobian.fields);
     inverse->overshot = false;
     free(accurate);
-    free(mesh.conductivity);
+
     giem_earth_on_mesh_free(&earth);
 }
 
@@ -156,7 +179,7 @@ void giem_inverse_retreat(struct giem_inverse *inverse, const double *x)
     inverse->tolerance = fmax(inverse->tolerance / TIGHTENING, LEAST_TOLERANCE);
     giem_jacobian_tighten(&inverse->jacobian, inverse->tolerance);
     move_to(inverse, x);
-    giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+    giem_jacobian_solve(&inverse->jacobian, inverse->merging.parameters);
     measure(inverse, inverse->jacobian.fields);
     inverse->overshot = false;
 }
@@ -176,7 +199,10 @@ static void find_gradient(struct giem_inverse *inverse)
     const struct giem_inverse_problem *problem = inverse->problem;
     const size_t cells = cell_count(problem);
     const double *by_distortion = inverse->slopes.distortion[0][0];
-    giem_jacobian_transposed(&inverse->jacobian, inverse->slopes.fields, inverse->gradient);
+    double *merged = GIEM_NEW(double, inverse->jacobian.parameters);
+    giem_jacobian_transposed(&inverse->jacobian, inverse->slopes.fields, merged);
+    giem_unmerge_gradient(&inverse->merging, inverse->parameters, merged, inverse->gradient);
+    free(merged);
     for (size_t m = 0; m < cells; m++) inverse->gradient[m] *= inverse->bend[m];
     giem_smooth_transposed(problem->covariance, inverse->gradient);
     for (size_t i = cells; i < giem_unknown_count(problem); i++)
@@ -200,9 +226,9 @@ double giem_inverse_evaluate(void *context, const double *x, double *gradient)
     if (moved) {
         const double before = objective_of(inverse);
         move_to(inverse, x);
-        giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+        giem_jacobian_solve(&inverse->jacobian, inverse->merging.parameters);
         /* The way back from a trial that went too far is much longer than the step that will be left. */
-        if (inverse->overshot) giem_jacobian_solve(&inverse->jacobian, inverse->parameters);
+        if (inverse->overshot) giem_jacobian_solve(&inverse->jacobian, inverse->merging.parameters);
         measure(inverse, inverse->jacobian.fields);
         inverse->overshot = objective_of(inverse) > before;
         giem_detail("the objective goes from %.6g to %.6g", before, objective_of(inverse));

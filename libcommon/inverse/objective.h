@@ -7,6 +7,7 @@
 #define GIEM_INVERSE_OBJECTIVE_H
 
 #include "inverse/covariance.h"
+#include "inverse/merging.h"
 #include "inverse/misfit.h"
 #include "sensitivity/jacobian.h"
 
@@ -39,6 +40,7 @@ struct giem_inverse {
     bool has_gradient;
     bool overshot; /* the objective rose with the last move */
     /* Its own. */
+    struct giem_merging merging;
     struct giem_jacobian jacobian;
     struct giem_misfit_slopes slopes;
     double *prior, *bend; /* the start's parameters; the slope of the bounding at each */

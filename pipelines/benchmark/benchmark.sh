@@ -4,6 +4,7 @@
 #   peer      the COMMEMI 3D-3 cases stage by stage; beside GIEM2G where $GIEM2G names its binary
 #   modem     error against time beside ModEM, where $MODEM names its serial Mod3DMT
 #   cascadia  ModEM's Cascadia model, where $CASCADIA names its folder; beside ModEM where $MODEM is set
+#   invert    an inversion; beside ModEM's NLCG where $MODEM is set
 #   scaling   threads, ranks, cells, sites, periods and sources
 #   traffic   bytes and messages on 2 to 16 ranks
 #   large     the 25 m grid
@@ -99,6 +100,15 @@ cascadia() {
     done
 }
 
+invert() {
+    cp "$data"/invert/{case.yaml,start.ws,data.dat} .
+    timed invert giem-invert case.yaml -o inversion
+    echo "giem-invert: ${seconds[invert]} s; $(awk -F, 'END {print $1, "iterations, RMS", $2}' inversion/history.csv)"
+    [[ -n ${MODEM-} ]] || return 0
+    timed nlcg "$MODEM" -I NLCG start.ws data.dat
+    echo "    ModEM: ${seconds[nlcg]} s; giem is $(calc "${seconds[nlcg]} / ${seconds[invert]}") times faster"
+}
+
 # ratio TEXT NAME OTHER
 ratio() {
     echo "$1: time $(calc "${seconds[$2]} / ${seconds[$3]}") (${seconds[$2]} s, ${seconds[$3]} s)," \
@@ -151,7 +161,7 @@ large() {
 [[ $# -gt 0 ]] || set -- peer modem scaling traffic
 for part in "$@"; do
     case $part in
-    peer | modem | cascadia | scaling | traffic | large) "$part" ;;
+    peer | modem | cascadia | invert | scaling | traffic | large) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, modes, traps, ground, converged, profiles, soundings, maps, sources and estimate.
+# The parts are references, modes, traps, ground, converged, profiles, soundings, maps, sources, estimate and inversion.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -111,10 +111,44 @@ estimate() {
     done
 }
 
-[[ $# -gt 0 ]] || set -- references modes traps ground converged profiles soundings maps sources estimate
+# The log resistivity within 3.3 km of the centre and 3 km of the surface, with the truth's beside it.
+near_the_sites() {
+    awk 'NR == 2 {nx = $1; ny = $2} NR >= 3 && NR <= 5 {at = NR < 5 ? -66750 : 0; for (i = 1; i <= NF; i++) {centre[NR, i] = at + $i / 2; at += $i}}
+        NR > 5 && NF == nx {y = centre[4, row % ny + 1]; z = centre[5, int(row / ny) + 1]; row++
+            for (i = 1; i <= nx; i++) {
+                x = centre[3, nx + 1 - i]; rho = 100
+                if (x > -2200 && x < 1400 && y > -2400 && y < -600 && z > 400 && z < 1400) rho = 5
+                if (x > -1400 && x < 2200 && y > 600 && y < 2400 && z > 200 && z < 1200) rho = 2000
+                if (x^2 < 3300^2 && y^2 < 3300^2 && z < 3000) print $i, log(rho)}}' "$1/inverted.ws"
+}
+
+correlation() {
+    awk '{a += $1; b += $2; aa += $1^2; bb += $2^2; ab += $1 * $2}
+        END {printf "%.3f", (NR * ab - a * b) / sqrt((NR * aa - a^2) * (NR * bb - b^2))}'
+}
+
+inversion() {
+    cp "$data"/invert/{start.ws,data.dat} .
+    # About one row in twenty gets values that are 20 to 100 errors off.
+    awk 'function wild() {return $11 * (20 + 80 * rand()) * (rand() < 0.5 ? -1 : 1)}
+        BEGIN {srand(1)} !/^[#>]/ && rand() < 0.05 {$9 += wild(); $10 += wild()} 1' data.dat >wild.dat
+    echo '{model: {modem: start.ws}, data: data.dat}' >clean.yaml
+    echo '{model: {modem: start.ws}, data: wild.dat, inversion: {robust: true}}' >robust.yaml
+    for name in clean robust; do
+        giem-invert -q --no-plots --restart $name.yaml -o $name
+        echo "$name: $(awk -F, 'END {print $1, "iterations, RMS", $2}' $name/history.csv); correlation $(near_the_sites $name | correlation)"
+    done
+    echo "the two with each other: $(paste <(near_the_sites clean) <(near_the_sites robust) | awk '{print $1, $3}' | correlation)"
+    echo '{model: {modem: clean/inverted.ws}, data: data.dat}' >afresh.yaml
+    run afresh afresh.yaml
+    giem-export --template data.dat afresh/mt.nc | paste - data.dat |
+        awk '!/^[#>]/ {sum += (($9 - $20)^2 + ($10 - $21)^2) / $22^2; n += 2} END {print "run afresh: RMS", sqrt(sum / n)}'
+}
+
+[[ $# -gt 0 ]] || set -- references modes traps ground converged profiles soundings maps sources estimate inversion
 for part in "$@"; do
     case $part in
-    references | modes | traps | ground | converged | profiles | soundings | maps | sources | estimate) "$part" ;;
+    references | modes | traps | ground | converged | profiles | soundings | maps | sources | estimate | inversion) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done

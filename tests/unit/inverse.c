@@ -1,5 +1,6 @@
 /* The pieces of an inversion that need no solve. */
 #include "inverse/covariance.h"
+#include "inverse/merging.h"
 #include "inverse/misfit.h"
 #include "sensitivity/products.h"
 #include "tests/unit/unit.h"
@@ -28,6 +29,23 @@ void test_covariance(void)
     }
     CHECK_BELOW(fabs(forward - transposed), 1e-12);
     giem_covariance_free(&covariance);
+}
+
+void test_merging(void)
+{
+    double across[] = {0, 1}, down[] = {0, 1, 3, 6, 16}, parameters[] = {0.3, -1, 2, 0.5}, gradient[4];
+    const struct giem_mesh mesh = {.cube = {.cells = {1, 1, 4}, .edge = {across, across, down}}};
+    struct giem_merging merging = giem_merging_of(&mesh, 5);
+    giem_merge(&merging, parameters);
+    CHECK(merging.mesh.cube.cells[2] == 3 && merging.mesh.cube.edge[2][1] == 3 && merging.mesh.cube.edge[2][3] == 16);
+    CHECK_BELOW(fabs(3 * merging.mesh.cube.conductivity[0] - exp(0.3) - 2 * exp(-1)), 1e-12);
+    giem_unmerge_gradient(&merging, parameters, (const double[3]){1, 5, 7}, gradient);
+    const double before = merging.parameters[0];
+    parameters[1] += 1e-7;
+    giem_merge(&merging, parameters);
+    CHECK_BELOW(fabs((merging.parameters[0] - before) / 1e-7 - gradient[1]), 1e-6);
+    CHECK_BELOW(fabs(gradient[3] - 7), 1e-12);
+    giem_merging_free(&merging);
 }
 
 /* Along a random change of the fields and of the distortion. */

@@ -40,6 +40,7 @@ int main(int argc, char **argv)
         {"averaging", test_averaging},
         {"projection", test_projection},
         {"covariance", test_covariance},
+        {"merging", test_merging},
         {"misfit", test_misfit},
     };
     for (size_t i = 0; argc == 2 && i < GIEM_COUNT(tests); i++)

@@ -49,6 +49,7 @@ void test_cholesky(void);
 void test_averaging(void);
 void test_projection(void);
 void test_covariance(void);
+void test_merging(void);
 void test_misfit(void);
 
 #endif
