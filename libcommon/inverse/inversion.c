@@ -16,6 +16,8 @@
 #define HEAVY_ROUGHNESS 0.25
 /* It stands still once the rms has fallen by less than this part through each of some coolings. */
 #define LEAST_GAIN 0.005
+/* Late steps avoid the steepest directions, which a new start meets again. So the curvature fades only slowly. */
+#define MEMORY_OF_CURVATURE 0.95
 enum { SLOW_STEPS = 3, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
 
 /* A check moves the rms a little, so the quick solves aim this part under the target. */
@@ -97,7 +99,7 @@ static void note_curvature(const struct run *run, const double *x, const double 
         yy += y * y;
         sy += (run->course->x[i] - x[i]) * y;
     }
-    if (sy > 0) run->course->curvature = yy / sy;
+    if (sy > 0) run->course->curvature = fmax(yy / sy, MEMORY_OF_CURVATURE * run->course->curvature);
 }
 
 /* The objective's minimum then lies far short of the target, and is not worth finding. */

@@ -18,7 +18,7 @@ struct giem_course {
     size_t iterations; /* with the start, as number 0 */
     struct giem_iteration *history;
     double *x;
-    double curvature; /* of the objective, as the last step found it */
+    double curvature; /* of the objective, the largest that the last steps found */
 };
 
 void giem_course_add(struct giem_course *course, struct giem_iteration iteration);

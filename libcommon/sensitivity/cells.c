@@ -1,44 +1,9 @@
 #include "sensitivity/cells.h"
 
-#include <string.h>
-
-#include "design/reach.h"
 #include "model/raster.h"
+#include "sensitivity/quick.h"
 #include "solve/embedded.h"
 #include "support/memory.h"
-
-/* A quick grid ends this many depths of penetration from the survey, and where the field has crossed this many skin
- * depths. */
-#define QUICK_REACH 5.0
-#define QUICK_ATTENUATION 2.0
-/* But it reaches this part of the survey's size past it, at least. */
-#define QUICK_OF_SURVEY 0.1
-enum { QUICK_DEGREE = 2 };
-
-/* Keeps the cells that meet the range. */
-static void trim_axis(struct giem_grid *grid, size_t axis, double low, double high)
-{
-    const size_t first = giem_cell_at(grid, axis, low), count = giem_cell_at(grid, axis, high) + 1 - first;
-    const size_t dropped[2] = {first, grid->cells[axis] - first - count};
-    memmove(grid->edge[axis], grid->edge[axis] + first, (count + 1) * sizeof(double));
-    grid->cells[axis] = count;
-    for (size_t side = 0; side < 2; side++) {
-        grid->padding[axis][side] -= giem_min(grid->padding[axis][side], dropped[side]);
-        if (axis < 2 && dropped[side]) grid->wall[axis][side] = grid->edge[axis][side ? count : 0];
-    }
-}
-
-static void trim(struct giem_grid *grid, const struct giem_design *design)
-{
-    struct giem_reach reach = giem_reach_of(design);
-    const struct giem_box survey = giem_survey_box(design);
-    const double penetration = giem_depth_of_attenuation(&reach, 1) - giem_surface(&design->earth->ground);
-    const double margin = fmax(QUICK_REACH * penetration, QUICK_OF_SURVEY * giem_distance(survey.low, survey.high));
-    for (size_t axis = 0; axis < 2; axis++)
-        trim_axis(grid, axis, survey.low[axis] - margin, survey.high[axis] + margin);
-    trim_axis(grid, 2, -HUGE_VAL, giem_depth_of_attenuation(&reach, QUICK_ATTENUATION));
-    giem_reach_free(&reach);
-}
 
 static bool has_source_on_mesh(const struct giem_sensing *setup)
 {
@@ -69,24 +34,11 @@ static void part_from_host(const struct giem_grid *grid, const struct giem_sourc
     }
 }
 
-/* Under a smooth ground the cells are the mesh's own, and no finer at the sites. */
-static struct giem_grid_wish quick_wish(const struct giem_sensing *setup)
-{
-    const struct giem_ground *ground = &setup->earth->ground;
-    struct giem_grid_wish wish = {
-        .given = {.basis = &giem_linear_basis, .method = GIEM_BY_MODES, .degree = QUICK_DEGREE}, .method_given = true};
-    for (size_t axis = 0; axis < 3 && giem_has_relief(ground) && !ground->stepped; axis++) {
-        wish.given.cells[axis] = setup->mesh->cells[axis];
-        wish.given.edge[axis] = setup->mesh->edge[axis];
-    }
-    return wish;
-}
-
 /* The grid must hold the whole mesh, also where that is the background. A cube of zeros asks for just that. */
 static struct giem_grid grid_for(const struct giem_sensing *setup, double period)
 {
     struct giem_earth earth = *setup->earth;
-    const struct giem_grid_wish wish = setup->quick ? quick_wish(setup) : *setup->wish;
+    const struct giem_grid_wish wish = setup->quick ? giem_quick_wish(setup) : *setup->wish;
     double *zeros = NULL;
     if (has_source_on_mesh(setup)) {
         earth.cube = *setup->mesh; /* so the grid treats it as a source on a body */
@@ -99,7 +51,7 @@ static struct giem_grid grid_for(const struct giem_sensing *setup, double period
 
     const struct giem_design design = {&earth, &wish, setup->sources, setup->sites, period, 0};
     struct giem_grid grid = giem_design_grid(&design).grid;
-    if (setup->quick) trim(&grid, &design);
+    if (setup->quick) giem_trim_to_reach(&grid, &design, setup->mesh);
     if (has_source_on_mesh(setup)) part_from_host(&grid, setup->sources);
     free(zeros);
     return grid;
