@@ -73,7 +73,8 @@ static bool needs_check(const struct run *run)
     return rms <= (1 - AIM) * target || run->unchecked >= MOST_UNCHECKED;
 }
 
-/* For a misfit f with the gradient g, |g|^2 / 4f is its curvature if it were a parabola that reached 0. */
+/* The gradient is J' times the residuals' pulls. The ratio of their squares is thus the curvature J J' along those
+ * pulls, whether the misfit is robust or not. */
 static void start_minimiser(struct run *run)
 {
     struct giem_inverse *inverse = &run->inverse;
@@ -82,7 +83,7 @@ static void start_minimiser(struct run *run)
     const double slope = giem_team_max(sqrt(giem_squared_length(run->gradient, run->unknowns)));
     if (inverse->trade_off == 0) {
         const double misfit = fmin(inverse->value, inverse->misfit.rms * inverse->misfit.rms);
-        inverse->trade_off = FIRST_TRADE_OFF * slope * slope / (4 * misfit);
+        inverse->trade_off = FIRST_TRADE_OFF * slope * slope / giem_team_max(inverse->misfit.squared_pull);
         course->curvature = slope * slope / (FIRST_FALL * misfit);
     }
     run->minimiser = giem_minimiser_start((struct giem_objective){run->unknowns, giem_inverse_evaluate, inverse},

@@ -164,6 +164,7 @@ double giem_misfit_of(struct giem_misfit *misfit, const giem_complex *fields, st
     const struct giem_data *data = misfit->data;
     double sum = 0;
     predict(misfit, fields);
+    misfit->squared_pull = 0;
     giem_clear(slopes.fields, giem_field_count(&misfit->layout));
     memset(slopes.distortion, 0, misfit->layout.sites * sizeof *slopes.distortion);
     for (size_t d = 0; d < data->count; d++) {
@@ -176,6 +177,7 @@ double giem_misfit_of(struct giem_misfit *misfit, const giem_complex *fields, st
         const double r = misfit->residual[d] = residual_of(datum, misfit->predicted[d], &derivative);
         double pull = 0;
         sum += penalty_of(misfit, r, &pull);
+        misfit->squared_pull += pull * pull / (double)data->count;
         const double weight = pull * derivative / (double)data->count;
         for (size_t i = 0; i < 2; i++) {
             slope.tipper[i] *= weight;

@@ -17,8 +17,9 @@ struct giem_misfit {
     struct giem_transfer *transfer; /* [period][site], corrected and distorted */
     double *predicted, *residual;   /* for each datum; the residual is in errors */
     double rms;
-    size_t outliers; /* which a robust misfit leaves out of the rms */
-    double cutoff;   /* the residual above which a datum is one */
+    double squared_pull; /* the mean of the squared derivative of each term by its residual */
+    size_t outliers;     /* which a robust misfit leaves out of the rms */
+    double cutoff;       /* the residual above which a datum is one */
 };
 
 /* Without correction or distortion. Borrows the data and the periods. */
