@@ -105,7 +105,8 @@ take_case() {
 @test "with wild values the robust misfit finds nearly the same model, and names them" {
     take_case 's/1.1}/1.1, robust: true}/'
     awk 'BEGIN {srand(3)} !/^[#>]/ && NR % 19 == 0 {$9 += 60 * $11 * (rand() < 0.5 ? -1 : 1); $10 -= 40 * $11} 1' "$BATS_FILE_TMPDIR/data.dat" >data.dat
-    giem-invert -q --no-plots case.yaml
+    run -0 giem-invert -q --no-plots case.yaml
+    says 'the RMS leaves out'
     holds "$(likeness out "$BATS_FILE_TMPDIR/plain") > 0.95"
     holds "near($(grep -c ',1$' out/residuals.csv), 2 * $(awk '!/^[#>]/ && NR % 19 == 0' data.dat | wc -l), 0.15)"
 }

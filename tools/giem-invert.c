@@ -42,6 +42,11 @@ static void invert(const struct giem_case *job, struct giem_inversion_folder fol
     struct giem_course course = giem_take_up_folder(&folder, afresh);
     const enum giem_ending ending =
         giem_invert(&problem, &course, (struct giem_inversion_hooks){&folder, giem_save_iteration, giem_save_result});
+    if (folder.outliers)
+        giem_warn(GIEM_IN(folder.path),
+                  "the RMS leaves out %zu outliers, %.2g %% of the data; look at them in residuals.csv, and lower "
+                  "target_rms if they are real signal",
+                  folder.outliers, 100 * (double)folder.outliers / (double)job->inversion.data.count);
     const double target = problem.settings.target_rms;
     const char *cause = ending == GIEM_AT_LAST_ITERATION ? "after max_iterations; raise that to go on"
                                                          : "because the misfit no longer falls; see residuals.csv, and "

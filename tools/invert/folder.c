@@ -264,6 +264,7 @@ void giem_save_result(void *context, const struct giem_course *course, const str
 {
     struct giem_inversion_folder *folder = context;
     folder->rms = best->misfit.rms;
+    folder->outliers = best->misfit.outliers;
     giem_team_deal(1, write_result, &(struct saving){folder, course, best});
     giem_team_wait();
 }

@@ -11,6 +11,7 @@ struct giem_inversion_folder {
     const struct giem_inverse_problem *problem;
     bool plots;
     double rms; /* of the model that it holds */
+    size_t outliers;
 };
 
 /* Goes on from the folder's state, unless `afresh`. Refuses the state of another inversion. */
