@@ -21,8 +21,9 @@ AC_CHECK_PROGS([GNU_MAKE], [gmake make], [make])
 AC_CHECK_PROG([BATS], [bats], [bats], [false])
 
 # Complex products and quotients without the checks for infinities, which keep loops from being vectorised.
-# All numbers here stay far inside the range where that is safe.
-for flag in -fcx-limited-range -ffp-contract=fast -fno-math-errno -fno-trapping-math; do
+# All numbers here stay far inside the range where that is safe. Vectors are passed to inline functions alone, so the
+# warning about their calling convention does not apply.
+for flag in -fcx-limited-range -ffp-contract=fast -fno-math-errno -fno-trapping-math -Wno-psabi; do
   saved=$CFLAGS
   CFLAGS="$CFLAGS -Werror $flag"
   AC_COMPILE_IFELSE([AC_LANG_PROGRAM()], [MATH_CFLAGS="$MATH_CFLAGS $flag"])

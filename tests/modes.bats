@@ -175,7 +175,7 @@ sites: [{x: 900, y: 300}, {x: -200, y: 1500}]'
 
 @test "a factor that fails is told of" {
     small_case 's/conductivity: .0.01, 0.1./conductivity: [1e-14, 1e-14]/; s/conductivity: 1}/conductivity: 1e10}/' \
-        's/1e-9/1e-9, max_iterations: 5/'
+        's/1e-9/1e-9, max_iterations: 5/; s/^grid:/&\n  basis: constant/'
     run -1 solve case.yaml
     says "could not be factored"
 }

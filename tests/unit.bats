@@ -5,6 +5,8 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 
 @test "each instruction set's kernel equals the plain one" { unit kernels; }
 @test "each instruction set's sweep equals the plain one" { unit sweeps; }
+@test "each instruction set's small matrix products and transposes are right" { unit panels; }
+@test "a mirrored grid's folded product equals the whole one" { unit mirror; }
 @test "the lateral modes have the wavenumbers of sines, and are complete" { unit lateral-modes; }
 @test "the product by modes nears the FFT's as the degree rises" { unit two-operators; }
 @test "the split transforms equal the Fourier sum" { unit transforms; }
@@ -15,6 +17,8 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 @test "Hankel transforms match closed forms" { unit hankel; }
 @test "deep dipoles are as in a whole space" { unit whole-space; }
 @test "GMRES converges on true residuals, or says that it has not" { unit gmres; }
+@test "a search space stays orthonormal in single precision, however much cancels" { unit orthogonal; }
+@test "flat cells share nodes, and the network's current still has no divergence" { unit nodes; }
 @test "the sparse factor solves its system" { unit cholesky; }
 @test "averaged bodies keep their volume and conductance" { unit averaging; }
 @test "the projection matches WGS 84 and inverts" { unit projection; }

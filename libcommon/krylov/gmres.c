@@ -1,42 +1,44 @@
 #include "krylov/gmres.h"
 
-#include <string.h>
-
+#include "krylov/space.h"
 #include "support/memory.h"
 
-/* A vector that orthogonalising shrinks to this part of itself adds nothing to the space. */
-#define DEPENDENT 1e-11
-/* One that it shrinks to this part is orthogonalised again. */
-#define CANCELLED 0.02
 /* A residual that a step leaves above this part of itself is a poor next direction. */
 #define STAGNANT 0.9
 /* A residual under this part of the tolerance gives no more directions. It soon would be rounding alone, and the same
  * direction again and again makes R singular. */
 #define SETTLED 0.01
+/* Of the goal: a search goes a little further, since the true residual is a little larger than its own. */
+#define AIM 0.9
+/* Of the goal: with less rounding than this, the search's operator is good enough for a true residual. */
+#define HARMLESS_ROUNDING 0.2
+
+/* Rounding leaves a little of a residual along the old images, where no new step can reach it. So all of them reduce
+ * it again whenever it has fallen by this factor. */
+#define FALL_BETWEEN_PROJECTIONS 1e-4
 
 struct state {
     const struct giem_gmres *problem;
     double goal; /* for the relative residual */
-    struct giem_vectors b, x, residual;
-    struct giem_vectors direction; /* and then its image */
-    struct giem_vectors step;
-    struct giem_store images, steps; /* C and Z */
-    size_t capacity, last_added, products;
-    giem_complex *triangle;   /* R as [column][capacity] */
-    giem_complex *projection; /* [source][capacity]: what was taken from the residual since x was last updated */
-    giem_complex *small;      /* [source][capacity] */
-    double *step_norm;
-    double *b_norm, *relative, *before; /* for each source */
+    struct giem_vectors b, x;
+    struct giem_space space;
+    struct giem_vectors direction, step; /* D and M D, in the search's precision */
+    struct giem_vectors difference;      /* b - A x in double precision; it lies on the two above */
+    size_t products;
+    /* For each source. The space holds its residual in units that keep it near 1, and so within single precision. */
+    double *b_norm, *unit, *norm, *relative, *before, *projected, *spare;
+    enum giem_lead *lead;
     enum giem_gmres_request request;
 };
 
-static double measure(struct state *s)
+/* Returns the largest relative residual. */
+static double measure(struct state *s, struct giem_vectors residuals, const double *unit)
 {
     double worst = 0;
+    giem_vectors_norms(residuals, s->norm);
     for (size_t j = 0; j < s->b.count; j++) {
         s->before[j] = s->relative[j];
-        s->relative[j] =
-            s->b_norm[j] > 0 ? giem_vector_norm(s->residual.data + j * s->b.length, s->b.length) / s->b_norm[j] : 0;
+        s->relative[j] = s->b_norm[j] > 0 ? s->norm[j] * (unit ? unit[j] : 1) / s->b_norm[j] : 0;
         worst = isfinite(s->relative[j]) ? fmax(worst, s->relative[j]) : HUGE_VAL;
     }
     return worst;
@@ -49,119 +51,65 @@ static void report(struct state *s, bool exact)
     if (request > s->request) s->request = request;
 }
 
-/* Removes the vectors' parts along the basis, and adds them to coefficient[vector][capacity] where that is given. */
-static void project_out(struct state *s, struct giem_store basis, struct giem_vectors vectors,
-                        giem_complex *coefficient)
+/* Returns M times the first directions. */
+static struct giem_vectors precondition(const struct state *s, size_t count)
 {
-    giem_vectors_dot(basis, vectors, s->small);
-    giem_vectors_add(vectors, -1, s->small, basis);
-    for (size_t j = 0; coefficient && j < vectors.count; j++)
-        for (size_t i = 0; i < basis.count; i++) coefficient[j * s->capacity + i] += s->small[j * basis.count + i];
+    if (!s->problem->precondition) return giem_vectors_part(s->direction, 0, count);
+    s->problem->precondition(s->problem->context, s->direction.data, s->step.data, count);
+    return giem_vectors_part(s->step, 0, count);
 }
 
-/* Solves R y = projection into small[source][columns], and returns the rounding that y implies in the residual. */
-static double solve_triangle(struct state *s)
+/* The rounding that the search's steps leave in the relative residual. */
+static double noise_of_search(const struct state *s)
 {
-    const size_t k = s->images.count;
     double noise = 0;
-    for (size_t j = 0; j < s->b.count; j++) {
-        giem_complex *y = memcpy(s->small + j * k, s->projection + j * s->capacity, k * sizeof *y);
-        double size = 0;
-        for (size_t column = k; column-- > 0;) {
-            const giem_complex *r = s->triangle + column * s->capacity;
-            y[column] /= creal(r[column]);
-            for (size_t row = 0; row < column; row++) y[row] -= r[row] * y[column];
-            size += giem_norm2(y[column]) * s->step_norm[column] * s->step_norm[column];
-        }
-        if (s->b_norm[j] > 0) noise = fmax(noise, s->problem->rounding * sqrt(size) / s->b_norm[j]);
-    }
+    giem_space_step_sizes(&s->space, s->spare);
+    for (size_t j = 0; j < s->b.count; j++)
+        if (s->b_norm[j] > 0) noise = fmax(noise, s->problem->rounding * s->spare[j] * s->unit[j] / s->b_norm[j]);
     return noise;
 }
 
 static void update_solution(struct state *s)
 {
-    solve_triangle(s);
-    giem_vectors_add(s->x, 1, s->small, s->steps);
-    memset(s->projection, 0, s->b.count * s->capacity * sizeof *s->projection);
-}
-
-/* The residuals, or the newest images where those stagnate, made orthonormal. */
-static size_t choose_directions(struct state *s)
-{
-    const size_t n = s->b.length;
-    size_t count = 0;
-    for (size_t j = 0; j < s->b.count; j++) {
-        const bool stagnant = j < s->last_added && s->relative[j] > STAGNANT * s->before[j];
-        if (s->relative[j] <= SETTLED * s->problem->tolerance) continue;
-        const struct giem_vectors next = giem_vectors_part(s->direction, count, 1);
-        if (stagnant) giem_store_get(s->images, s->images.count - s->last_added + j, next.data);
-        else giem_vector_scale(next.data, 1 / (s->relative[j] * s->b_norm[j]), s->residual.data + j * n, n);
-        project_out(s, giem_as_store(giem_vectors_part(s->direction, 0, count)), next, NULL);
-        const double left = count ? giem_vector_norm(next.data, n) : 1;
-        if (left < DEPENDENT) continue;
-        if (count) giem_vector_scale(next.data, 1 / left, next.data, n);
-        count++;
-    }
-    return count;
-}
-
-/* Takes the newest images and their steps into the space, less those that add nothing. */
-static void extend_space(struct state *s, size_t count)
-{
-    const size_t old = s->images.count, n = s->b.length;
-    giem_complex *columns = memset(s->triangle + old * s->capacity, 0, count * s->capacity * sizeof *columns);
-    project_out(s, s->images, giem_vectors_part(s->direction, 0, count), columns);
-    for (size_t j = 0; j < count; j++) {
-        const size_t k = s->images.count;
-        const struct giem_vectors image = giem_vectors_part(s->direction, j, 1);
-        giem_complex *column =
-            memmove(s->triangle + k * s->capacity, columns + j * s->capacity, s->capacity * sizeof *column);
-        project_out(s, giem_store_part(s->images, old, k - old), image, column + old);
-        double left = giem_vector_norm(image.data, n), taken = 0;
-        for (size_t i = 0; i < k; i++) taken += giem_norm2(column[i]);
-        if (left < CANCELLED * sqrt(taken)) {
-            project_out(s, s->images, image, column);
-            left = giem_vector_norm(image.data, n);
-        }
-        if (!(left > DEPENDENT * sqrt(taken))) continue;
-        column[k] = left;
-        giem_store_put(s->images, k, 1 / left, image.data);
-        giem_store_put(s->steps, k, 1, s->step.data + j * n);
-        s->step_norm[k] = giem_vector_norm(s->step.data + j * n, n);
-        s->steps.count = ++s->images.count;
-    }
-    s->last_added = s->images.count - old;
-    project_out(s, giem_store_part(s->images, old, s->last_added), s->residual, s->projection + old);
+    giem_space_take_correction(&s->space, s->direction);
+    giem_vectors_gain(s->x, s->unit, precondition(s, s->b.count));
 }
 
 static void take_step(struct state *s)
 {
-    const struct giem_gmres *problem = s->problem;
-    const size_t count = choose_directions(s), n = s->b.length;
-    giem_complex *step = s->step.data;
-    if (problem->precondition) problem->precondition(problem->context, s->direction.data, step, count);
-    else giem_vector_scale(step, 1, s->direction.data, count * n);
-    problem->search(problem->context, step, s->direction.data, count);
-    extend_space(s, count);
+    bool by_all = false;
+    for (size_t j = 0; j < s->b.count; j++) {
+        s->lead[j] = s->relative[j] > STAGNANT * s->before[j] ? GIEM_FROM_IMAGE : GIEM_FROM_RESIDUAL;
+        if (s->relative[j] <= SETTLED * s->problem->tolerance) s->lead[j] = GIEM_NO_LEAD;
+        by_all = by_all || s->relative[j] < FALL_BETWEEN_PROJECTIONS * s->projected[j];
+    }
+    for (size_t j = 0; by_all && j < s->b.count; j++) s->projected[j] = s->relative[j];
+    const size_t count = giem_space_directions(&s->space, s->lead, s->norm, s->direction);
+    const struct giem_vectors step = precondition(s, count);
+    giem_vectors_norms(step, s->spare);
+    s->problem->search(s->problem->context, step.data, giem_space_next_images(&s->space, count).data, count);
+    giem_space_extend(&s->space, count, s->spare, by_all);
 }
 
-static bool is_full(const struct state *s) { return s->images.count + s->b.count > s->capacity; }
-
-/* Searches until the residual is small enough, or can be trusted no further, and updates x. Returns that residual. */
-static double search(struct state *s)
+/* Searches from the residuals that were measured last, until they are small enough or can be trusted no further, and
+ * updates x. Returns the largest of them. */
+static double search(struct state *s, struct giem_vectors residuals)
 {
     const struct giem_gmres *problem = s->problem;
-    if (is_full(s)) s->images.count = s->steps.count = 0;
-    s->last_added = 0;
-    project_out(s, s->images, s->residual, s->projection);
-    double worst = measure(s), saved_noise = 0;
-    while (worst > 0.9 * s->goal && !is_full(s) && s->products + 1 < problem->most_products &&
+    for (size_t j = 0; j < s->b.count; j++) {
+        s->unit[j] = s->norm[j];
+        s->projected[j] = s->relative[j];
+        s->spare[j] = s->norm[j] > 0 ? 1 / s->norm[j] : 0;
+    }
+    giem_space_start(&s->space, s->spare, residuals);
+    double worst = measure(s, giem_space_residuals(&s->space), s->unit), saved_noise = 0;
+    while (worst > AIM * s->goal && !giem_space_is_full(&s->space) && s->products + 1 < problem->most_products &&
            s->request != GIEM_SAVE_AND_STOP) {
         take_step(s);
-        worst = measure(s);
+        worst = measure(s, giem_space_residuals(&s->space), s->unit);
         report(s, false);
-        const double noise = fmax(saved_noise, solve_triangle(s));
-        if (s->last_added == 0 || !isfinite(worst) || worst < noise) break;
+        const double noise = fmax(saved_noise, noise_of_search(s));
+        if (s->space.last_added == 0 || !isfinite(worst) || worst < noise) break;
         if (s->request != GIEM_SAVE) continue;
         update_solution(s);
         problem->save(problem->context);
@@ -172,78 +120,108 @@ static double search(struct state *s)
     return worst;
 }
 
+/* Whether the search's operator will do for A x. If so, it writes into `spare` the factors that bring x near 1. */
+static bool rounding_is_harmless(const struct state *s)
+{
+    if (!s->problem->single) return false;
+    bool harmless = true;
+    giem_vectors_norms(s->x, s->spare);
+    for (size_t j = 0; j < s->b.count; j++) {
+        harmless = harmless && s->problem->rounding * s->spare[j] <= HARMLESS_ROUNDING * s->goal * s->b_norm[j];
+        s->spare[j] = s->spare[j] > 0 ? 1 / s->spare[j] : 1;
+    }
+    return harmless || !s->problem->exact;
+}
+
+/* Leaves b - A x in `difference`, and returns the largest relative residual. */
 static double true_residual(struct state *s)
 {
-    s->problem->exact(s->problem->context, s->x.data, s->residual.data, s->b.count);
+    const struct giem_gmres *problem = s->problem;
+    const size_t count = s->b.count;
+    if (rounding_is_harmless(s)) {
+        if (giem_space_is_full(&s->space)) giem_space_clear(&s->space);
+        const struct giem_vectors product = giem_space_next_images(&s->space, count);
+        giem_vectors_copy(s->direction, s->spare, s->x);
+        problem->search(problem->context, s->direction.data, product.data, count);
+        for (size_t j = 0; j < count; j++) s->spare[j] = 1 / s->spare[j];
+        giem_vectors_copy(s->difference, s->spare, product);
+    } else {
+        (problem->exact ? problem->exact : problem->search)(problem->context, s->x.data, s->difference.data, count);
+    }
+    const giem_complex *b = s->b.data;
+    giem_complex *difference = s->difference.data;
 #pragma omp parallel for
-    for (size_t i = 0; i < s->b.count * s->b.length; i++) s->residual.data[i] = s->b.data[i] - s->residual.data[i];
-    const double worst = measure(s);
+    for (size_t i = 0; i < count * s->b.length; i++) difference[i] = b[i] - difference[i];
+    const double worst = measure(s, s->difference, NULL);
     report(s, true);
     return worst;
 }
 
 static enum giem_gmres_status iterate(struct state *s, bool guessed)
 {
-    double worst = guessed ? true_residual(s) : measure(s);
+    s->goal = s->problem->tolerance;
+    struct giem_vectors residuals = guessed ? s->difference : s->b;
+    double worst = guessed ? true_residual(s) : measure(s, s->b, NULL);
     s->goal = fmax(s->problem->tolerance, s->problem->reduction * fmin(worst, 1));
     for (size_t setbacks = 0; worst > s->goal;) {
         if (s->products + 1 >= s->problem->most_products) return GIEM_OUT_OF_ITERATIONS;
         if (!isfinite(worst) || setbacks == 2) return GIEM_STALLED;
-        const double start = worst, promised = search(s);
+        const double start = worst, promised = search(s, residuals);
         if (s->request == GIEM_SAVE_AND_STOP) {
             s->problem->save(s->problem->context);
             return GIEM_INTERRUPTED;
         }
         if (s->problem->reduction > 0 && promised <= s->goal) break;
         worst = true_residual(s);
+        residuals = s->difference;
         /* Slow but honest progress is no setback; progress that rounding undoes is. */
         const bool setback = worst >= start || (worst > 0.5 * start && worst > 1.2 * promised);
         setbacks = setback ? setbacks + 1 : 0;
-        if (setback) s->images.count = s->steps.count = 0;
+        if (setback) giem_space_clear(&s->space);
     }
     return GIEM_CONVERGED;
 }
 
-static size_t stored_bytes(bool single) { return single ? sizeof(float complex) : sizeof(giem_complex); }
-
-double giem_gmres_fixed_bytes(double numbers)
+double giem_gmres_fixed_bytes(double numbers, bool single)
 {
-    enum { BLOCKS = 5 }; /* b, x, the residual, the direction and the step */
-    return BLOCKS * numbers * sizeof(giem_complex);
+    /* b and x; and in the search's precision the direction, the step and mostly two sets of residuals. */
+    enum { IN_DOUBLE = 2, IN_SEARCH = 4 };
+    return numbers * (double)(IN_DOUBLE * sizeof(giem_complex) + IN_SEARCH * giem_complex_bytes(single));
 }
 
-double giem_gmres_step_bytes(double numbers, bool single) { return 2 * numbers * (double)stored_bytes(single); }
+double giem_gmres_step_bytes(double numbers, bool single) { return numbers * (double)giem_complex_bytes(single); }
 
 enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_vectors b, struct giem_vectors x,
                                   bool guessed)
 {
-    const size_t n = b.length, capacity = problem->most_steps * b.count;
+    enum { FIGURES = 7 };
+    const size_t count = b.count;
+    const struct giem_vectors work = giem_vectors_new(2 * count, b.length, problem->single);
+    double *figures = GIEM_NEW(double, FIGURES *count);
     struct state s = {
         .problem = problem,
         .b = b,
         .x = x,
-        .capacity = capacity,
-        .residual = {giem_duplicate(b.data, b.count * n, sizeof *b.data), b.count, n},
-        .direction = {GIEM_NEW(giem_complex, b.count * n), b.count, n},
-        .step = {GIEM_NEW(giem_complex, b.count * n), b.count, n},
-        .images = {giem_allocate_aligned(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
-        .steps = {giem_allocate_aligned(capacity * n, stored_bytes(problem->single)), 0, n, problem->single},
-        .triangle = GIEM_NEW(giem_complex, capacity * capacity),
-        .projection = GIEM_NEW(giem_complex, b.count * capacity),
-        .small = GIEM_NEW(giem_complex, b.count * capacity),
-        .step_norm = GIEM_NEW(double, capacity),
-        .b_norm = GIEM_NEW(double, b.count),
-        .relative = GIEM_NEW(double, b.count),
-        .before = GIEM_NEW(double, b.count),
+        .space = giem_space_new(count, problem->most_steps, b.length, problem->single),
+        .direction = giem_vectors_part(work, 0, count),
+        .step = giem_vectors_part(work, count, count),
+        .difference = {work.data, count, b.length, false},
+        .b_norm = figures,
+        .unit = figures + count,
+        .norm = figures + 2 * count,
+        .relative = figures + 3 * count,
+        .before = figures + 4 * count,
+        .projected = figures + 5 * count,
+        .spare = figures + 6 * count,
+        .lead = GIEM_NEW(enum giem_lead, count),
     };
     bool finite = true;
-    for (size_t j = 0; j < b.count; j++) {
-        s.b_norm[j] = giem_vector_norm(b.data + j * n, n);
-        finite = finite && isfinite(s.b_norm[j]);
-    }
+    giem_vectors_norms(b, s.b_norm);
+    for (size_t j = 0; j < count; j++) finite = finite && isfinite(s.b_norm[j]);
     const enum giem_gmres_status status = finite ? iterate(&s, guessed) : GIEM_STALLED;
-    void *const arrays[] = {s.residual.data, s.direction.data, s.step.data, s.images.data, s.steps.data, s.triangle,
-                            s.projection,    s.small,          s.step_norm, s.b_norm,      s.relative,   s.before};
-    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+    giem_space_free(&s.space);
+    free(work.data);
+    free(figures);
+    free(s.lead);
     return status;
 }

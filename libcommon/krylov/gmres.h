@@ -1,23 +1,24 @@
-/* Flexible GMRES for a block of right-hand sides that share one search space.
+/* GMRES for a block of right-hand sides that share one search space, preconditioned from the right.
  *
- * It is kept in the "simpler" form A Z = C R, with C orthonormal, in which the residual is a vector that can be
- * replaced without losing the space. So the search may use a cheap, rounded operator: whenever the residual nears
- * that operator's rounding, the true one takes its place. Only a true residual ends the iteration. */
+ * In the form of space.h the residual is a vector that can be replaced without losing the space. So the search may use
+ * a cheap, rounded operator: whenever the residual nears that operator's rounding, the true one takes its place. Only
+ * a true residual ends the iteration. */
 #ifndef GIEM_KRYLOV_GMRES_H
 #define GIEM_KRYLOV_GMRES_H
 
 #include "krylov/vectors.h"
 
-typedef void giem_linear_map(void *context, const giem_complex *x, giem_complex *y, size_t count);
+typedef void giem_linear_map(void *context, const void *x, void *y, size_t count);
 
 enum giem_gmres_status { GIEM_CONVERGED, GIEM_OUT_OF_ITERATIONS, GIEM_STALLED, GIEM_INTERRUPTED };
 enum giem_gmres_request { GIEM_GO_ON, GIEM_SAVE, GIEM_SAVE_AND_STOP };
 
 struct giem_gmres {
     void *context;
-    giem_linear_map *exact, *search, *precondition; /* the last may be NULL */
-    double rounding;                                /* of `search`, relative to its argument */
-    bool single;                                    /* keeps the search space in single precision */
+    giem_linear_map *exact;                 /* in double precision; NULL where `search` will do */
+    giem_linear_map *search, *precondition; /* the last must be linear, or NULL */
+    double rounding;                        /* of `search`, relative to its argument */
+    bool single; /* the search space, and the vectors of `search` and `precondition`, are in single precision */
     double tolerance;
     /* If not 0, it is enough that the residual falls to this part of the first, and its estimate is trusted. */
     double reduction;
@@ -27,12 +28,12 @@ struct giem_gmres {
     void (*save)(void *context); /* x is up to date */
 };
 
-/* Collective. Improves x; `guessed` says that it is not zero. */
+/* Collective. Improves x; it and b are in double precision. `guessed` says that it is not zero. */
 enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_vectors b, struct giem_vectors x,
                                   bool guessed);
 
 /* The memory for a block of so many complex numbers in all: b, x and the work vectors; and each step. */
-double giem_gmres_fixed_bytes(double numbers);
+double giem_gmres_fixed_bytes(double numbers, bool single);
 double giem_gmres_step_bytes(double numbers, bool single);
 
 #endif

@@ -6,7 +6,13 @@
 #include "support/team.h"
 
 /* These loops are bound by memory. A chunk of the vectors stays in the cache while the basis streams past it once. */
-enum { CHUNK = 1024, AT_ONCE = 4 };
+enum { CHUNK = 2048, AT_ONCE = 4 };
+
+struct combination {
+    struct giem_vectors vectors, basis;
+    const giem_complex *coefficient;
+    bool add;
+};
 
 #define REAL double
 #define NAME(name) name##_double
@@ -28,7 +34,13 @@ static void *scratch_for(struct giem_vectors vectors)
     return giem_allocate_aligned(vectors.count, sizeof(giem_complex[2][CHUNK]));
 }
 
-void giem_vectors_dot(struct giem_store basis, struct giem_vectors vectors, giem_complex *product)
+struct giem_vectors giem_vectors_new(size_t count, size_t length, bool single)
+{
+    return (struct giem_vectors){giem_allocate_aligned(count * length, giem_complex_bytes(single)), count, length,
+                                 single};
+}
+
+void giem_vectors_dot(struct giem_vectors basis, struct giem_vectors vectors, giem_complex *product)
 {
     const size_t size = basis.count * vectors.count, threads = giem_threads();
     if (size == 0) return;
@@ -54,70 +66,80 @@ void giem_vectors_dot(struct giem_store basis, struct giem_vectors vectors, giem
     giem_team_sum((double *)product, 2 * size);
 }
 
-void giem_vectors_add(struct giem_vectors vectors, double sign, const giem_complex *coefficient,
-                      struct giem_store basis)
+static void combine(const struct combination *job)
 {
-    if (basis.count == 0) return;
+    const size_t length = job->vectors.length;
 #pragma omp parallel
     {
         const unsigned saved = giem_flush_subnormals();
-        void *scratch = scratch_for(vectors);
+        void *scratch = scratch_for(job->vectors);
 #pragma omp for schedule(static)
-        for (size_t first = 0; first < basis.length; first += CHUNK) {
-            const struct giem_range chunk = chunk_at(first, basis.length);
-            if (basis.single) add_chunk_single(basis, vectors, chunk, scratch, coefficient, sign);
-            else add_chunk_double(basis, vectors, chunk, scratch, coefficient, sign);
+        for (size_t first = 0; first < length; first += CHUNK) {
+            if (job->basis.single) combine_chunk_single(job, chunk_at(first, length), scratch);
+            else combine_chunk_double(job, chunk_at(first, length), scratch);
         }
         free(scratch);
         giem_restore_subnormals(saved);
     }
 }
 
-void giem_store_put(struct giem_store store, size_t index, double factor, const giem_complex *vector)
+void giem_vectors_combine(struct giem_vectors vectors, const giem_complex *coefficient, struct giem_vectors basis)
 {
-    void *kept = giem_store_part(store, index, 1).data;
-    if (!store.single) {
-        giem_vector_scale(kept, factor, vector, store.length);
-        return;
+    combine(&(struct combination){vectors, basis, coefficient, false});
+}
+
+void giem_vectors_add(struct giem_vectors vectors, const giem_complex *coefficient, struct giem_vectors basis)
+{
+    if (basis.count) combine(&(struct combination){vectors, basis, coefficient, true});
+}
+
+void giem_vectors_norms(struct giem_vectors vectors, double *norm)
+{
+    for (size_t j = 0; j < vectors.count; j++) {
+        double sum = 0;
+#pragma omp parallel reduction(+ : sum)
+        {
+            /* A double keeps even its smallest squares. */
+            const unsigned saved = vectors.single ? giem_flush_subnormals() : 0;
+#pragma omp for schedule(static)
+            for (size_t first = 0; first < vectors.length; first += CHUNK) {
+                const struct giem_range chunk = chunk_at(first, vectors.length);
+                sum += vectors.single ? sum_of_squares_single(vectors, j, chunk)
+                                      : sum_of_squares_double(vectors, j, chunk);
+            }
+            if (vectors.single) giem_restore_subnormals(saved);
+        }
+        norm[j] = sum;
     }
+    giem_team_sum(norm, vectors.count);
+    for (size_t j = 0; j < vectors.count; j++) norm[j] = sqrt(norm[j]);
+}
+
+static void convert(struct giem_vectors to, const double *factor, struct giem_vectors from, bool add)
+{
 #pragma omp parallel
     {
         const unsigned saved = giem_flush_subnormals();
-#pragma omp for simd
-        for (size_t i = 0; i < 2 * store.length; i++)
-            ((float *)kept)[i] = (float)(factor * ((const double *)vector)[i]);
+        double values[2 * CHUNK];
+#pragma omp for schedule(static)
+        for (size_t first = 0; first < to.length; first += CHUNK)
+            for (size_t j = 0; j < to.count; j++) {
+                const struct giem_range chunk = chunk_at(first, to.length);
+                if (from.single) read_chunk_single(from, j, chunk, factor ? factor[j] : 1, values);
+                else read_chunk_double(from, j, chunk, factor ? factor[j] : 1, values);
+                if (to.single) write_chunk_single(to, j, chunk, add, values);
+                else write_chunk_double(to, j, chunk, add, values);
+            }
         giem_restore_subnormals(saved);
     }
 }
 
-void giem_store_get(struct giem_store store, size_t index, giem_complex *vector)
+void giem_vectors_copy(struct giem_vectors to, const double *factor, struct giem_vectors from)
 {
-    const void *kept = giem_store_part(store, index, 1).data;
-#pragma omp parallel for
-    for (size_t i = 0; i < store.length; i++)
-        vector[i] = store.single ? ((const float complex *)kept)[i] : ((const giem_complex *)kept)[i];
+    convert(to, factor, from, false);
 }
 
-GIEM_VECTORISED static double sum_of_squares(const double *real, size_t count)
+void giem_vectors_gain(struct giem_vectors to, const double *factor, struct giem_vectors from)
 {
-    double sum = 0;
-#pragma omp simd simdlen(16) reduction(+ : sum)
-    for (size_t i = 0; i < count; i++) sum += real[i] * real[i];
-    return sum;
-}
-
-double giem_vector_norm(const giem_complex *vector, size_t length)
-{
-    double sum = 0;
-#pragma omp parallel for reduction(+ : sum)
-    for (size_t first = 0; first < length; first += CHUNK)
-        sum += sum_of_squares((const double *)(vector + first), 2 * chunk_at(first, length).count);
-    giem_team_sum(&sum, 1);
-    return sqrt(sum);
-}
-
-void giem_vector_scale(giem_complex *to, double factor, const giem_complex *from, size_t length)
-{
-#pragma omp parallel for
-    for (size_t i = 0; i < length; i++) to[i] = factor * from[i];
+    convert(to, factor, from, true);
 }

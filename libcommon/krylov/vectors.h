@@ -5,48 +5,33 @@
 #include "support/numbers.h"
 
 struct giem_vectors {
-    giem_complex *data;
+    void *data;
     size_t count, length;
+    bool single; /* the numbers are float complex, and else double complex */
 };
 
 static inline struct giem_vectors giem_vectors_part(struct giem_vectors all, size_t first, size_t count)
 {
-    return (struct giem_vectors){all.data + first * all.length, count, all.length};
+    char *data = (char *)all.data + first * all.length * giem_complex_bytes(all.single);
+    return (struct giem_vectors){data, count, all.length, all.single};
 }
 
-/* Vectors that are only read once they are stored, and so may be kept in single precision. */
-struct giem_store {
-    void *data;
-    size_t count, length;
-    bool single;
-};
+/* Not zeroed, and takes no memory until it is written. */
+struct giem_vectors giem_vectors_new(size_t count, size_t length, bool single);
 
-static inline struct giem_store giem_store_part(struct giem_store all, size_t first, size_t count)
-{
-    const size_t bytes = all.single ? sizeof(float complex) : sizeof(giem_complex);
-    return (struct giem_store){(char *)all.data + first * all.length * bytes, count, all.length, all.single};
-}
+/* Collective: product[j][i] = conj(basis i) . (vector j). Both sets have one precision. */
+void giem_vectors_dot(struct giem_vectors basis, struct giem_vectors vectors, giem_complex *product);
 
-static inline struct giem_store giem_as_store(struct giem_vectors vectors)
-{
-    return (struct giem_store){vectors.data, vectors.count, vectors.length, false};
-}
+/* Vector j becomes, or gains, the sum over i of coefficient[j][i] * (basis i). Both sets have one precision, and the
+ * vectors may be part of the basis. */
+void giem_vectors_combine(struct giem_vectors vectors, const giem_complex *coefficient, struct giem_vectors basis);
+void giem_vectors_add(struct giem_vectors vectors, const giem_complex *coefficient, struct giem_vectors basis);
 
-/* Stores factor * vector, or reads one back. */
-void giem_store_put(struct giem_store store, size_t index, double factor, const giem_complex *vector);
-void giem_store_get(struct giem_store store, size_t index, giem_complex *vector);
+/* Collective: the length of each. */
+void giem_vectors_norms(struct giem_vectors vectors, double *norm);
 
-/* Collective: product[j][i] = conj(basis i) . (vector j) */
-void giem_vectors_dot(struct giem_store basis, struct giem_vectors vectors, giem_complex *product);
-
-/* vector j += sign * sum over i of coefficient[j][i] * (basis i) */
-void giem_vectors_add(struct giem_vectors vectors, double sign, const giem_complex *coefficient,
-                      struct giem_store basis);
-
-/* Collective. */
-double giem_vector_norm(const giem_complex *vector, size_t length);
-
-/* to = factor * from; they may be the same. */
-void giem_vector_scale(giem_complex *to, double factor, const giem_complex *from, size_t length);
+/* to j = factor[j] * (from j), or to j gains that. The precisions may differ. Without factors, all are 1. */
+void giem_vectors_copy(struct giem_vectors to, const double *factor, struct giem_vectors from);
+void giem_vectors_gain(struct giem_vectors to, const double *factor, struct giem_vectors from);
 
 #endif

@@ -1,33 +1,35 @@
-/* The products with one chunk of a basis, in the basis's own precision. vectors.c includes this once for each, and
- * defines REAL and NAME(x). Complex numbers are handled as pairs of reals, so that no shuffle is needed in the loops.
- */
+/* The products with one chunk of a basis. vectors.c includes this once for each precision, and defines REAL and
+ * NAME(x). Complex numbers are handled as pairs of reals, so that no shuffle is needed in the long loops. */
+
+static inline REAL *NAME(reals_of)(struct giem_vectors vectors, size_t vector, size_t first)
+{
+    return (REAL *)vectors.data + 2 * (vector * vectors.length + first);
+}
 
 /* Past the basis's end, its last vector stands in. */
-static inline void NAME(point_at)(struct giem_store basis, size_t i, size_t first, const REAL *b[AT_ONCE])
+static inline void NAME(point_at)(struct giem_vectors basis, size_t i, size_t first, const REAL *b[AT_ONCE])
 {
-    for (size_t k = 0; k < AT_ONCE; k++)
-        b[k] = (const REAL *)basis.data + 2 * (giem_min(i + k, basis.count - 1) * basis.length + first);
+    for (size_t k = 0; k < AT_ONCE; k++) b[k] = NAME(reals_of)(basis, giem_min(i + k, basis.count - 1), first);
 }
 
 /* Re(conj(b) v) = b . v and Im(conj(b) v) = b . (-i v), as real vectors. Adds to product[vector][basis]. */
-GIEM_VECTORISED static void NAME(dot_chunk)(struct giem_store basis, struct giem_vectors vectors,
+GIEM_VECTORISED static void NAME(dot_chunk)(struct giem_vectors basis, struct giem_vectors vectors,
                                             struct giem_range chunk, void *scratch, giem_complex *product)
 {
-    REAL(*both)[2][2 * CHUNK] = scratch;
+    REAL(*all_turned)[2 * CHUNK] = scratch;
     for (size_t j = 0; j < vectors.count; j++) {
-        const double *v = (const double *)(vectors.data + j * vectors.length + chunk.first);
+        const REAL *v = NAME(reals_of)(vectors, j, chunk.first);
 #pragma omp simd
         for (size_t k = 0; k < 2 * chunk.count; k += 2) {
-            const REAL real = (REAL)v[k], imaginary = (REAL)v[k + 1];
-            both[j][0][k] = real, both[j][0][k + 1] = imaginary;
-            both[j][1][k] = imaginary, both[j][1][k + 1] = -real;
+            all_turned[j][k] = v[k + 1];
+            all_turned[j][k + 1] = -v[k];
         }
     }
     for (size_t i = 0; i < basis.count; i += AT_ONCE) {
         const REAL *b[AT_ONCE];
         NAME(point_at)(basis, i, chunk.first, b);
         for (size_t j = 0; j < vectors.count; j++) {
-            const REAL *v = both[j][0], *turned = both[j][1];
+            const REAL *v = NAME(reals_of)(vectors, j, chunk.first), *turned = all_turned[j];
             REAL r0 = 0, r1 = 0, r2 = 0, r3 = 0, i0 = 0, i1 = 0, i2 = 0, i3 = 0;
 #pragma omp simd reduction(+ : r0, r1, r2, r3, i0, i1, i2, i3)
             for (size_t k = 0; k < 2 * chunk.count; k++) {
@@ -44,10 +46,9 @@ GIEM_VECTORISED static void NAME(dot_chunk)(struct giem_store basis, struct giem
 }
 
 /* Sums Re(c) b and Im(c) b apart, and joins them at the end. */
-GIEM_VECTORISED static void NAME(add_chunk)(struct giem_store basis, struct giem_vectors vectors,
-                                            struct giem_range chunk, void *scratch, const giem_complex *coefficient,
-                                            double sign)
+GIEM_VECTORISED static void NAME(combine_chunk)(const struct combination *job, struct giem_range chunk, void *scratch)
 {
+    const struct giem_vectors basis = job->basis, vectors = job->vectors;
     REAL(*sums)[2][2 * CHUNK] = memset(scratch, 0, vectors.count * sizeof *sums);
     for (size_t i = 0; i < basis.count; i += AT_ONCE) {
         const REAL *b[AT_ONCE];
@@ -55,8 +56,8 @@ GIEM_VECTORISED static void NAME(add_chunk)(struct giem_store basis, struct giem
         for (size_t j = 0; j < vectors.count; j++) {
             REAL re[AT_ONCE] = {0}, im[AT_ONCE] = {0}, *by_real = sums[j][0], *by_imaginary = sums[j][1];
             for (size_t k = 0; k < giem_min(AT_ONCE, basis.count - i); k++) {
-                re[k] = (REAL)(sign * creal(coefficient[j * basis.count + i + k]));
-                im[k] = (REAL)(sign * cimag(coefficient[j * basis.count + i + k]));
+                re[k] = (REAL)creal(job->coefficient[j * basis.count + i + k]);
+                im[k] = (REAL)cimag(job->coefficient[j * basis.count + i + k]);
             }
 #pragma omp simd
             for (size_t k = 0; k < 2 * chunk.count; k++) {
@@ -67,11 +68,35 @@ GIEM_VECTORISED static void NAME(add_chunk)(struct giem_store basis, struct giem
         }
     }
     for (size_t j = 0; j < vectors.count; j++) {
-        double *v = (double *)(vectors.data + j * vectors.length + chunk.first);
+        REAL *v = NAME(reals_of)(vectors, j, chunk.first);
+        if (!job->add) memset(v, 0, 2 * chunk.count * sizeof *v);
 #pragma omp simd
         for (size_t k = 0; k < 2 * chunk.count; k += 2) {
             v[k] += sums[j][0][k] - sums[j][1][k + 1];
             v[k + 1] += sums[j][0][k + 1] + sums[j][1][k];
         }
     }
+}
+
+GIEM_VECTORISED static double NAME(sum_of_squares)(struct giem_vectors vectors, size_t vector, struct giem_range chunk)
+{
+    const REAL *v = NAME(reals_of)(vectors, vector, chunk.first);
+    REAL sum = 0;
+#pragma omp simd simdlen(32) reduction(+ : sum)
+    for (size_t k = 0; k < 2 * chunk.count; k++) sum += v[k] * v[k];
+    return sum;
+}
+
+GIEM_VECTORISED static void NAME(read_chunk)(struct giem_vectors vectors, size_t vector, struct giem_range chunk,
+                                             double factor, double *values)
+{
+    const REAL *v = NAME(reals_of)(vectors, vector, chunk.first);
+    for (size_t k = 0; k < 2 * chunk.count; k++) values[k] = factor * v[k];
+}
+
+GIEM_VECTORISED static void NAME(write_chunk)(struct giem_vectors vectors, size_t vector, struct giem_range chunk,
+                                              bool add, const double *values)
+{
+    REAL *v = NAME(reals_of)(vectors, vector, chunk.first);
+    for (size_t k = 0; k < 2 * chunk.count; k++) v[k] = (REAL)(add ? v[k] + values[k] : values[k]);
 }

@@ -1,10 +1,12 @@
 #include "modal/lateral.h"
 
-#include "support/linear.h"
+#include "modal/mirror.h"
 #include "support/memory.h"
 
 /* Of the empty pieces that lead from the last cell to a wall. */
 #define EMPTY_GROWTH 4.0
+/* Pieces are mirror images where their widths agree this well. */
+#define MIRRORED_WITHIN 1e-12
 /* In ln(lambda). */
 #define SAMPLING_STEP 0.05
 
@@ -68,6 +70,24 @@ static void pieces_free(struct pieces *pieces)
 {
     free(pieces->width);
     free(pieces->degree);
+}
+
+static bool pieces_are_mirrored(const struct pieces *pieces, size_t cells)
+{
+    bool mirrored = 2 * pieces->first_cell + cells == pieces->count;
+    for (size_t n = 0, image = pieces->count - 1; n < image; n++, image--)
+        mirrored = mirrored && pieces->degree[n] == pieces->degree[image] &&
+                   fabs(pieces->width[n] - pieces->width[image]) <= MIRRORED_WITHIN * pieces->width[n];
+    return mirrored;
+}
+
+bool giem_is_mirrored(const struct giem_grid *grid, size_t axis)
+{
+    if (grid->cells[axis] == 1) return false;
+    struct pieces pieces = pieces_of(grid, axis);
+    const bool mirrored = pieces_are_mirrored(&pieces, grid->cells[axis]);
+    pieces_free(&pieces);
+    return mirrored;
 }
 
 size_t giem_lateral_count(const struct giem_grid *grid, size_t axis)
@@ -203,6 +223,19 @@ static void sample_modes(const struct giem_grid *grid, size_t axis, const struct
     free(u);
 }
 
+/* The derivative has a row for each polynomial of each piece, and in a mirror the odd polynomials change sign. */
+static struct giem_svd mirrored_svd(const struct pieces *pieces, const double *derivative, double *parity)
+{
+    const size_t rows = pieces->modes - 1;
+    struct giem_mirrored_row *mirror = GIEM_NEW(struct giem_mirrored_row, rows);
+    for (size_t n = 0, first = 0; n < pieces->count; first += pieces->degree[n++])
+        for (size_t d = 0; d < pieces->degree[n]; d++)
+            mirror[first + d] = (struct giem_mirrored_row){rows - first - pieces->degree[n] + d, d % 2 ? -1 : 1};
+    const struct giem_svd svd = giem_svd_by_parity(derivative, rows, pieces->modes, mirror, parity);
+    free(mirror);
+    return svd;
+}
+
 /* With mass = L L', the singular values of derivative * inverse(L') are the wavenumbers, and its two sets of vectors
  * give w and u. An eigensolver would square the range of the wavenumbers, and lose the small ones. */
 static struct giem_lateral modes_between_walls(const struct giem_grid *grid, size_t axis, const struct sampled *at)
@@ -214,7 +247,10 @@ static struct giem_lateral modes_between_walls(const struct giem_grid *grid, siz
     giem_dense_cholesky(all.mass, size);
     giem_divide_by_factor(all.derivative, size - 1, all.mass, size);
     giem_divide_by_factor(all.in_cells, 2 * cells, all.mass, size);
-    struct giem_svd svd = giem_svd(all.derivative, size - 1, size, 0);
+    const bool mirrored = giem_is_mirrored(grid, axis);
+    double *parity_of_w = GIEM_NEW(double, size);
+    struct giem_svd svd =
+        mirrored ? mirrored_svd(&pieces, all.derivative, parity_of_w) : giem_svd(all.derivative, size - 1, size, 0);
     double *u = GIEM_NEW(double, (size - 1) * 2 * cells);
     giem_multiply((struct giem_product){.rows = size - 1, .columns = 2 * cells, .inner = size, .b_transposed = true},
                   svd.right, all.in_cells, u);
@@ -232,6 +268,9 @@ static struct giem_lateral modes_between_walls(const struct giem_grid *grid, siz
         }
         first_polynomial += pieces.degree[pieces.first_cell + i];
     }
+    for (size_t mode = 0; mirrored && mode < size; mode++)
+        giem_impose_parity(&lateral, mode, mode ? -parity_of_w[size - 1 - mode] : 1);
+    free(parity_of_w);
     if (at) sample_modes(grid, axis, &pieces, all.mass, &svd, at);
     giem_svd_free(&svd);
     free(u);

@@ -22,6 +22,9 @@ struct giem_lateral {
 size_t giem_lateral_count(const struct giem_grid *grid, size_t axis);
 struct giem_lateral giem_lateral_modes(const struct giem_grid *grid, size_t axis);
 
+/* Whether the cells and the walls are their own mirror image. Each mode is then exactly even or odd. */
+bool giem_is_mirrored(const struct giem_grid *grid, size_t axis);
+
 /* u and w at some positions, each as [position][mode]. Beyond the walls they are 0. */
 struct giem_mode_values {
     double *u, *w;

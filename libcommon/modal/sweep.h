@@ -9,7 +9,7 @@
 enum giem_current { GIEM_JX, GIEM_JZ, GIEM_JZ_SLOPE, GIEM_JY, GIEM_CURRENTS };
 
 enum {
-    GIEM_WIDEST_LANES = 16, /* the count of modes is padded to a multiple of this */
+    GIEM_WIDEST_LANES = 16, /* of any kernel; the count of modes is a multiple of the kernel's own */
     GIEM_FACTOR_GROUP = 12, /* reals that are interpolated at once, in registers */
     GIEM_FACTOR_REALS = (2 * GIEM_FACTORS + GIEM_FACTOR_GROUP - 1) / GIEM_FACTOR_GROUP * GIEM_FACTOR_GROUP
 };

@@ -154,55 +154,83 @@ static void move_column(const struct giem_convolution *c, size_t column, size_t 
 
 struct vectors {
     struct giem_weights weight;
-    const giem_complex *x;
-    giem_complex *y;
+    const void *x;
+    void *y;
     size_t sources;
 };
 
-/* Where a cell's first function of one source lies in a row. */
-static size_t slot(const struct giem_convolution *c, const struct giem_cell *cell, size_t source)
+/* Where a cell's first function lies in a row, in lanes, for the pair that starts with this source. */
+static inline size_t slot(const struct giem_convolution *c, const struct giem_cell *cell, size_t source)
 {
-    return c->along[0].row_of_position[cell->index[0]] * c->along[0].width + source / GIEM_PAIR * c->pair_size +
-           (size_t)cell->index[2] * GIEM_PAIR + source % GIEM_PAIR;
+    return (c->along[0].row_of_position[cell->index[0]] * c->along[0].width + source / GIEM_PAIR * c->pair_size) /
+               GIEM_PAIR +
+           cell->index[2];
 }
 
-static void forward_row(const struct giem_convolution *c, const struct vectors *v, size_t row, char *line)
+/* Writes weight x into the line, and x - weight x into y. */
+GIEM_INLINE void gather_row(const struct giem_convolution *c, const struct vectors v, size_t row, char *line,
+                            const size_t functions, const bool single)
 {
     const struct giem_anomaly *anomaly = c->anomaly;
-    const size_t functions = anomaly->grid.basis->count, stride = GIEM_PAIR * anomaly->grid.cells[2];
-    memset(line, 0, c->along[0].length * c->site_bytes);
-    for (size_t s = 0; s < v->sources; s++)
+    const size_t nz = anomaly->grid.cells[2];
+    for (size_t s = 0; s < v.sources; s += GIEM_PAIR) {
+        const struct giem_places at = giem_places_of(s, v.sources, giem_unknowns(anomaly));
+        for (size_t n = anomaly->row_start[row]; n < anomaly->row_start[row + 1]; n++) {
+            const size_t first = slot(c, &anomaly->cell[n], s);
+            giem_lanes x[GIEM_MOST_FUNCTIONS], weighted[GIEM_MOST_FUNCTIONS];
+            for (size_t f = 0; f < functions; f++)
+                weighted[f] = x[f] = giem_load_pair(v.x, at, n * functions + f, single);
+            giem_weigh(v.weight, functions, n, weighted);
+            for (size_t f = 0; f < functions; f++) {
+                giem_store_lanes(line, first + f * nz, weighted[f], single);
+                giem_store_pair(v.y, at, n * functions + f, x[f] - weighted[f], single);
+            }
+        }
+    }
+}
+
+/* Takes the line from y. */
+GIEM_INLINE void scatter_row(const struct giem_convolution *c, const struct vectors v, size_t row, const char *line,
+                             const size_t functions, const bool single)
+{
+    const struct giem_anomaly *anomaly = c->anomaly;
+    const size_t nz = anomaly->grid.cells[2];
+    const double scale = 1 / (double)(c->along[0].length * c->along[1].length);
+    for (size_t s = 0; s < v.sources; s += GIEM_PAIR) {
+        const struct giem_places at = giem_places_of(s, v.sources, giem_unknowns(anomaly));
         for (size_t n = anomaly->row_start[row]; n < anomaly->row_start[row + 1]; n++) {
             const size_t first = slot(c, &anomaly->cell[n], s);
             for (size_t f = 0; f < functions; f++) {
-                const giem_complex value =
-                    giem_weighted(v->weight, functions, n, f, v->x + (s * anomaly->count + n) * functions);
-                if (!c->single) ((giem_complex *)line)[first + f * stride] = value;
-                else if (giem_norm2(value) > 1e-36) ((float complex *)line)[first + f * stride] = (float complex)value;
+                const giem_lanes y = giem_load_pair(v.y, at, n * functions + f, single);
+                giem_store_pair(v.y, at, n * functions + f, y - scale * giem_load_lanes(line, first + f * nz, single),
+                                single);
             }
         }
+    }
+}
+
+GIEM_VECTORISED static void forward_row(const struct giem_convolution *c, const struct vectors *v, size_t row,
+                                        char *line)
+{
+    const struct giem_anomaly *anomaly = c->anomaly;
+    const unsigned saved = giem_flush_subnormals();
+    memset(line, 0, c->along[0].length * c->site_bytes);
+    GIEM_SPECIALISE(gather_row, anomaly->grid.basis->count, c->single, c, *v, row, line);
     if (anomaly->row_start[row] < anomaly->row_start[row + 1]) giem_transform_run(&c->along[0], line, false);
     move_row(c, row, line, true);
+    giem_restore_subnormals(saved);
 }
 
-static void backward_row(const struct giem_convolution *c, const struct vectors *v, size_t row, char *line)
+GIEM_VECTORISED static void backward_row(const struct giem_convolution *c, const struct vectors *v, size_t row,
+                                         char *line)
 {
     const struct giem_anomaly *anomaly = c->anomaly;
-    const size_t functions = anomaly->grid.basis->count, stride = GIEM_PAIR * anomaly->grid.cells[2];
-    const double scale = 1 / (double)(c->along[0].length * c->along[1].length);
     if (anomaly->row_start[row] == anomaly->row_start[row + 1]) return;
+    const unsigned saved = giem_flush_subnormals();
     move_row(c, row, line, false);
     giem_transform_run(&c->along[0], line, true);
-    for (size_t s = 0; s < v->sources; s++)
-        for (size_t n = anomaly->row_start[row]; n < anomaly->row_start[row + 1]; n++) {
-            const size_t first = slot(c, &anomaly->cell[n], s);
-            for (size_t f = 0; f < functions; f++) {
-                const size_t i = (s * anomaly->count + n) * functions + f;
-                const giem_complex value = c->single ? ((float complex *)line)[first + f * stride]
-                                                     : ((giem_complex *)line)[first + f * stride];
-                v->y[i] = v->x[i] - giem_weighted(v->weight, functions, n, f, v->x + i - f) - scale * value;
-            }
-        }
+    GIEM_SPECIALISE(scatter_row, anomaly->grid.basis->count, c->single, c, *v, row, line);
+    giem_restore_subnormals(saved);
 }
 
 static const char *spectra_of(const struct giem_convolution *c, struct workspace *work, size_t column,
@@ -234,6 +262,7 @@ static void multiply(const struct giem_convolution *c, struct workspace *work, c
 static void convolve_column(const struct giem_convolution *c, struct workspace *work, size_t column, size_t sources)
 {
     const size_t batch = giem_tensor_batch(c->nky);
+    const unsigned saved = giem_flush_subnormals();
     for (size_t sign = 0; sign < 2; sign++) {
         move_column(c, column, sign, work->line[sign], false);
 
@@ -247,9 +276,10 @@ static void convolve_column(const struct giem_convolution *c, struct workspace *
         giem_transform_run(&c->along[1], work->line[sign], true);
         move_column(c, column, sign, work->line[sign], true);
     }
+    giem_restore_subnormals(saved);
 }
 
-static void apply(void *planned, struct giem_weights weight, const giem_complex *x, giem_complex *y, size_t sources)
+static void apply(void *planned, struct giem_weights weight, const void *x, void *y, size_t sources)
 {
     struct giem_convolution *c = planned;
     const double start = giem_clock();

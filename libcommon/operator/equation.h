@@ -11,6 +11,7 @@
 #define GIEM_OPERATOR_EQUATION_H
 
 #include "model/anomaly.h"
+#include "support/lanes.h"
 
 /* A matrix on each cell's functions. */
 struct giem_weights {
@@ -18,14 +19,30 @@ struct giem_weights {
     giem_complex *cross; /* [cell][axis], between a mean and its slope; NULL where no cell is cut */
 };
 
-/* Function f of the weights times the values, which are those of cell n. */
-static inline giem_complex giem_weighted(struct giem_weights weights, size_t functions, size_t n, size_t f,
-                                         const giem_complex *values)
+/* Replaces the functions of cell n by the weights times them. */
+GIEM_INLINE void giem_weigh(struct giem_weights weights, const size_t functions, size_t n, giem_lanes *values)
 {
-    const giem_complex own = weights.own[n * functions + f] * values[f];
-    if (!weights.cross) return own;
-    return f < 3 ? own + weights.cross[3 * n + f] * values[f + 3] : own + weights.cross[3 * n + f - 3] * values[f - 3];
+    const giem_complex *own = weights.own + n * functions;
+    if (functions < GIEM_MOST_FUNCTIONS || !weights.cross) {
+        for (size_t f = 0; f < functions; f++) values[f] = giem_lanes_times(own[f], values[f]);
+        return;
+    }
+    for (size_t axis = 0; axis < 3; axis++) {
+        const giem_lanes mean = values[axis], slope = values[3 + axis];
+        const giem_complex cross = weights.cross[3 * n + axis];
+        values[axis] = giem_lanes_times(own[axis], mean) + giem_lanes_times(cross, slope);
+        values[3 + axis] = giem_lanes_times(own[3 + axis], slope) + giem_lanes_times(cross, mean);
+    }
 }
+
+/* Calls an inline function whose last two parameters, the count of functions and the precision, must be constants. */
+#define GIEM_SPECIALISE(function, functions, single, ...)                                                              \
+    do {                                                                                                               \
+        if ((functions) == GIEM_MOST_FUNCTIONS && (single)) function(__VA_ARGS__, GIEM_MOST_FUNCTIONS, true);          \
+        else if ((functions) == GIEM_MOST_FUNCTIONS) function(__VA_ARGS__, GIEM_MOST_FUNCTIONS, false);                \
+        else if (single) function(__VA_ARGS__, 3, true);                                                               \
+        else function(__VA_ARGS__, 3, false);                                                                          \
+    } while (0)
 
 struct giem_equation {
     struct giem_weights gamma;

@@ -1,13 +1,15 @@
-/* The kernels of each instruction set. One is the sweep of modal/sweep.h.
+/* The kernels of each instruction set. Those of the modes are in modal/sweep.h and modal/panel.h.
  * The other is the FFT's dense product at one wavenumber, in which each packed entry is loaded once for its transpose,
  * the four mirror wavenumbers and two sources. */
 #ifndef GIEM_OPERATOR_KERNEL_H
 #define GIEM_OPERATOR_KERNEL_H
 
+#include "modal/panel.h"
 #include "modal/sweep.h"
 #include "operator/blocks.h"
+#include "support/lanes.h"
 
-enum { GIEM_MIRRORS = 4, GIEM_PAIR = 2, GIEM_ROW_REALS = 2 * GIEM_MIRRORS * GIEM_PAIR };
+enum { GIEM_MIRRORS = 4, GIEM_ROW_REALS = 2 * GIEM_MIRRORS * GIEM_PAIR };
 
 struct giem_dense {
     const struct giem_blocks *blocks;
@@ -20,8 +22,11 @@ struct giem_dense {
 struct giem_kernel {
     const char *name;
     bool (*usable)(void);
+    size_t vector_bytes;
     void (*product[2])(const struct giem_dense *dense); /* in double and in single precision */
-    void (*sweep[2])(const struct giem_sweep *sweep);   /* likewise, for the operator by modes */
+    void (*sweep[2])(const struct giem_sweep *sweep);   /* likewise; this and the next two serve the modes */
+    void (*panel[2])(const struct giem_panel *panel);
+    void (*transpose[2])(const struct giem_transposal *job);
 };
 
 extern const struct giem_kernel giem_plain_kernel, giem_vector_kernel, giem_avx2_kernel, giem_avx512_kernel;

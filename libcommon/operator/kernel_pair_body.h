@@ -16,6 +16,7 @@
 typedef REAL VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias));
 #include "operator/kernel_body.h"
 
+#include "modal/panel_body.h"
 #include "modal/sweep_body.h"
 #undef REAL
 #undef NAME
@@ -25,6 +26,7 @@ typedef REAL VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef REAL VECTOR __attribute__((vector_size(VECTOR_BYTES), may_alias));
 #include "operator/kernel_body.h" // NOLINT(readability-duplicate-include)
 
+#include "modal/panel_body.h" // NOLINT(readability-duplicate-include)
 #include "modal/sweep_body.h" // NOLINT(readability-duplicate-include)
 
 static bool usable(void) { return SUPPORTED; }
@@ -39,5 +41,10 @@ __attribute__((constructor)) static void prepare(void)
     prepare_single();
 }
 
-const struct giem_kernel KERNEL = {
-    KERNEL_NAME, usable, {product_double, product_single}, {sweep_modes_double, sweep_modes_single}};
+const struct giem_kernel KERNEL = {KERNEL_NAME,
+                                   usable,
+                                   VECTOR_BYTES,
+                                   {product_double, product_single},
+                                   {sweep_modes_double, sweep_modes_single},
+                                   {panel_double, panel_single},
+                                   {transpose_double, transpose_single}};

@@ -49,7 +49,54 @@ static void product_double(const struct giem_dense *dense) { product(dense, fals
 
 static void product_single(const struct giem_dense *dense) { product(dense, true); }
 
+enum { VECTOR_BYTES = 16 };
+
+static double real_at(const void *array, size_t i, bool single)
+{
+    return single ? ((const float *)array)[i] : ((const double *)array)[i];
+}
+
+static void set_real(void *array, size_t i, double value, bool single)
+{
+    if (single) ((float *)array)[i] = (float)value;
+    else ((double *)array)[i] = value;
+}
+
+static void panel(const struct giem_panel *p, bool single)
+{
+    const size_t lanes = VECTOR_BYTES / (single ? sizeof(float) : sizeof(double));
+    for (size_t row = 0; row < p->rows; row++)
+        for (size_t j = 0; j < p->vectors * lanes; j++) {
+            const size_t to = row * p->c_row + j / lanes * p->c_vector + j % lanes;
+            double sum = p->add ? real_at(p->c, to, single) : 0;
+            for (size_t k = 0; k < p->inner; k++)
+                sum +=
+                    real_at(p->a, row * p->a_row + k * p->a_inner, single) * real_at(p->b, k * p->b_inner + j, single);
+            set_real(p->c, to, sum, single);
+        }
+}
+
+static void panel_double(const struct giem_panel *p) { panel(p, false); }
+
+static void panel_single(const struct giem_panel *p) { panel(p, true); }
+
+static void transpose(const struct giem_transposal *job, bool single)
+{
+    const size_t lanes = VECTOR_BYTES / (single ? sizeof(float) : sizeof(double));
+    for (size_t i = 0; i < job->rows * lanes; i++)
+        set_real(job->to, i % lanes * job->to_lane + i / lanes, real_at(job->from, i, single), single);
+}
+
+static void transpose_double(const struct giem_transposal *job) { transpose(job, false); }
+
+static void transpose_single(const struct giem_transposal *job) { transpose(job, true); }
+
 static bool usable(void) { return true; }
 
-const struct giem_kernel giem_plain_kernel = {
-    "plain", usable, {product_double, product_single}, {giem_plain_sweep_double, giem_plain_sweep_single}};
+const struct giem_kernel giem_plain_kernel = {"plain",
+                                              usable,
+                                              VECTOR_BYTES,
+                                              {product_double, product_single},
+                                              {giem_plain_sweep_double, giem_plain_sweep_single},
+                                              {panel_double, panel_single},
+                                              {transpose_double, transpose_single}};

@@ -62,8 +62,8 @@ struct giem_operator_type {
     /* The plan borrows the anomaly and the spectra. */
     void *(*plan)(const struct giem_anomaly *anomaly, const struct giem_spectra *spectra,
                   struct giem_operator_setup setup);
-    /* Collective: y = x - weight x - T (weight x). Allocates nothing. */
-    void (*apply)(void *plan, struct giem_weights weight, const giem_complex *x, giem_complex *y, size_t sources);
+    /* Collective: y = x - weight x - T (weight x). The vectors have the plan's precision. Allocates nothing. */
+    void (*apply)(void *plan, struct giem_weights weight, const void *x, void *y, size_t sources);
     struct giem_operator_time (*time)(const void *plan);
     void (*release)(void *plan);
 

@@ -4,22 +4,32 @@
 
 #include "support/memory.h"
 
-/* The sweeps take this many columns at a time, to load and store the front less often. */
-enum { GROUP = 4 };
+/* The sweeps take the columns in groups of one or two quartets, to load and store the front less often. */
+enum { QUARTET = 4, GROUP = 2 * QUARTET };
 
-/* In entries: how far ahead of a sweep the factor is fetched. */
-enum { LEAST_AHEAD = 1024 };
+/* In bytes: how far ahead of a sweep the factor is fetched. */
+enum { AHEAD = 2048 };
 
-/* CHOLMOD keeps each supernode as a rectangle; the copy keeps only the trapezoid, in the order of the sweep. */
+/* CHOLMOD keeps each supernode as a rectangle of columns. The copy keeps only the trapezoid, in the order of the sweep.
+ * A group has first its triangle, row by row with the diagonal inverted. Then come the rows beneath, each filled up
+ * with zeros to whole quartets. */
 struct giem_cholesky {
     size_t supernodes, entries;
     size_t *first_column, *first_row; /* of each supernode, and one past the last */
     uint32_t *row;
     bool single;
-    void *value;     /* column by column from the diagonal down, the diagonal inverted */
-    double *widened; /* one group of columns, where they are kept in single precision */
+    void *value;
     giem_lanes *front;
 };
+
+static inline size_t quartets_of(size_t columns) { return (columns + QUARTET - 1) / QUARTET; }
+
+static inline size_t triangle_of(size_t columns) { return columns * (columns + 1) / 2; }
+
+static inline size_t entries_of(size_t columns, size_t height)
+{
+    return triangle_of(columns) + (height - columns) * QUARTET * quartets_of(columns);
+}
 
 static void check(const cholmod_common *common)
 {
@@ -44,35 +54,53 @@ static cholmod_sparse *assemble(size_t size, const struct giem_entry *entries, s
     return matrix;
 }
 
-/* Packs the factor's values where they lie, and takes them over. */
-static struct giem_cholesky *take_factor(cholmod_factor *factor, bool single)
+/* The group's first column starts at its diagonal, and the columns are `stride` apart. */
+static void pack_group(const double *group, size_t columns, size_t height, size_t stride, double *packed)
 {
-    const int64_t *columns = factor->super, *rows = factor->pi, *start = factor->px, *index = factor->s;
+    for (size_t i = 0; i < columns; i++)
+        for (size_t k = 0; k <= i; k++) *packed++ = k == i ? 1 / group[k * stride + i] : group[k * stride + i];
+    for (size_t i = columns; i < height; i++)
+        for (size_t k = 0; k < QUARTET * quartets_of(columns); k++) *packed++ = k < columns ? group[k * stride + i] : 0;
+}
+
+static void copy_values(struct giem_cholesky *c, const cholmod_factor *factor, size_t tallest)
+{
+    const size_t real_bytes = giem_complex_bytes(c->single) / 2;
+    double *packed = GIEM_NEW(double, GROUP *tallest);
+    char *next = c->value = giem_allocate_aligned(c->entries, real_bytes);
+    for (size_t s = 0; s < c->supernodes; s++) {
+        const size_t width = c->first_column[s + 1] - c->first_column[s],
+                     height = c->first_row[s + 1] - c->first_row[s];
+        const double *rectangle = (const double *)factor->x + ((const int64_t *)factor->px)[s];
+        for (size_t j = 0; j < width; j += GROUP) {
+            const size_t columns = giem_min(GROUP, width - j), count = entries_of(columns, height - j);
+            pack_group(rectangle + j * height + j, columns, height - j, height, c->single ? packed : (double *)next);
+            if (c->single) giem_round_to_single(packed, count, next);
+            next += count * real_bytes;
+        }
+    }
+    free(packed);
+}
+
+static struct giem_cholesky *copy_factor(const cholmod_factor *factor, bool single)
+{
+    const int64_t *columns = factor->super, *rows = factor->pi, *index = factor->s;
     struct giem_cholesky *c = GIEM_NEW(struct giem_cholesky, 1);
     *c = (struct giem_cholesky){.supernodes = factor->nsuper,
                                 .first_column = GIEM_NEW(size_t, factor->nsuper + 1),
                                 .first_row = GIEM_NEW(size_t, factor->nsuper + 1),
                                 .row = GIEM_NEW(uint32_t, factor->ssize),
                                 .single = single};
-    double *value = factor->x;
     size_t tallest = 0;
     for (size_t s = 0; s < c->supernodes; s++) {
-        const size_t height = (size_t)(rows[s + 1] - rows[s]);
+        const size_t width = (size_t)(columns[s + 1] - columns[s]), height = (size_t)(rows[s + 1] - rows[s]);
         c->first_column[s + 1] = (size_t)columns[s + 1];
         c->first_row[s + 1] = (size_t)rows[s + 1];
         tallest = giem_max(tallest, height);
         for (size_t i = c->first_row[s]; i < c->first_row[s + 1]; i++) c->row[i] = (uint32_t)index[i];
-        for (size_t j = 0; j < c->first_column[s + 1] - c->first_column[s]; j++) {
-            const double *column = value + start[s] + j * height;
-            value[c->entries++] = 1 / column[j];
-            for (size_t i = j + 1; i < height; i++) value[c->entries++] = column[i];
-        }
+        for (size_t j = 0; j < width; j += GROUP) c->entries += entries_of(giem_min(GROUP, width - j), height - j);
     }
-    factor->x = NULL;
-    if (single) giem_round_to_single(value, c->entries, value);
-    c->value = realloc(value, giem_cholesky_bytes(c) + 1);
-    if (!c->value) giem_fail("out of memory while factoring the preconditioner");
-    c->widened = giem_allocate_aligned(GROUP * tallest, sizeof(double));
+    copy_values(c, factor, tallest);
     c->front = giem_allocate_aligned(tallest, sizeof(giem_lanes));
     return c;
 }
@@ -91,7 +119,7 @@ struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry 
     check(&common);
     cholmod_l_factorize(matrix, factor, &common);
     check(&common);
-    struct giem_cholesky *cholesky = factor->minor == size ? take_factor(factor, single) : NULL;
+    struct giem_cholesky *cholesky = factor->minor == size ? copy_factor(factor, single) : NULL;
     cholmod_l_free_factor(&factor, &common);
     cholmod_l_free_sparse(&matrix, &common);
     cholmod_l_finish(&common);
@@ -105,7 +133,7 @@ void giem_cholesky_free(struct giem_cholesky *c)
     free(c->first_row);
     free(c->row);
     free(c->value);
-    free(c->widened);
+
     free(c->front);
     free(c);
 }
@@ -119,111 +147,113 @@ struct giem_cholesky_cost giem_cholesky_cost(double matrix_entries, double facto
 {
     /* CHOLMOD's rectangles and its workspace, over the trapezoids; and its copies of the matrix, beside ours. */
     const double rectangles = 1.4, matrix_copies = 4;
-    return (struct giem_cholesky_cost){factor_entries * (double)(single ? sizeof(float) : sizeof(double)),
-                                       rectangles * factor_entries * sizeof(double) +
-                                           matrix_copies * matrix_entries * sizeof(struct giem_entry)};
+    const double held = factor_entries * (double)(single ? sizeof(float) : sizeof(double));
+    return (struct giem_cholesky_cost){held, held + rectangles * factor_entries * sizeof(double) +
+                                                 matrix_copies * matrix_entries * sizeof(struct giem_entry)};
 }
 
-/* The entries of the first columns of a trapezoid. */
-static inline size_t entries_of(size_t columns, size_t height)
+GIEM_INLINE double entry_at(const char *values, size_t i, const bool single)
 {
-    return columns * height - columns * (columns - 1) / 2;
+    return single ? ((const float *)values)[i] : ((const double *)values)[i];
 }
 
-struct ahead {
-    const char *start;
-    size_t row_bytes;
-};
-
-/* Column j of a trapezoid, indexed by its rows. */
-static inline const double *column_of(const double *trapezoid, size_t height, size_t j)
+/* Lane r of the result is lane r ^ turn. */
+GIEM_INLINE giem_lanes turned(giem_lanes v, const size_t turn)
 {
-    return trapezoid + entries_of(j, height) - j;
+    return (giem_lanes){v[turn], v[1 ^ turn], v[2 ^ turn], v[3 ^ turn]};
 }
 
-/* Both take a group's own trapezoid, and the front from its first row on. The factor is far larger than the cache,
- * so meanwhile they fetch the next group, which lies at `ahead`. */
-static inline __attribute__((always_inline)) void sweep_down(const double *group, size_t width, size_t height,
-                                                             giem_lanes *front, struct ahead ahead)
+/* A quartet of a row is one vector, and it meets four right-hand sides. So that no entry need be spread over a vector,
+ * column k meets side k ^ turn in lane k, for each of the four turns. */
+GIEM_INLINE void sweep_down(const char *group, size_t columns, size_t height, giem_lanes *front, const size_t quartets,
+                            const bool single)
 {
-    const size_t end = width == GROUP ? GROUP : height;
-    for (size_t k = 0; k < width; k++) {
-        const double *column = column_of(group, height, k);
-        const giem_lanes x = front[k] *= column[k];
-        for (size_t i = k + 1; i < end; i++) front[i] -= column[i] * x;
+    giem_lanes x[GROUP] = {{0}}, against[2][QUARTET] = {{{0}}};
+    for (size_t i = 0; i < columns; i++) {
+        giem_lanes sum = front[i];
+        for (size_t k = 0; k < i; k++) sum -= entry_at(group, triangle_of(i) + k, single) * x[k];
+        front[i] = x[i] = sum * entry_at(group, triangle_of(i) + i, single);
     }
-    if (end == height) return;
-    const double *a = group, *b = column_of(group, height, 1), *c = column_of(group, height, 2),
-                 *d = column_of(group, height, 3);
-    const giem_lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
-    for (size_t i = end; i < height; i++) {
-        __builtin_prefetch(ahead.start + i * ahead.row_bytes);
-        front[i] = front[i] - a[i] * xa - b[i] * xb - c[i] * xc - d[i] * xd;
-    }
-}
-
-static inline __attribute__((always_inline)) void sweep_up(const double *group, size_t width, size_t height,
-                                                           giem_lanes *front, struct ahead ahead)
-{
-    const size_t end = width == GROUP ? GROUP : height;
-    if (end < height) {
-        const double *a = group, *b = column_of(group, height, 1), *c = column_of(group, height, 2),
-                     *d = column_of(group, height, 3);
-        giem_lanes xa = front[0], xb = front[1], xc = front[2], xd = front[3];
-        /* Two rows at a time keep twice as many sums in flight. */
-        giem_lanes ya = {0}, yb = {0}, yc = {0}, yd = {0};
-        size_t i = end;
-        for (; i + 1 < height; i += 2) {
-            __builtin_prefetch(ahead.start + i * ahead.row_bytes);
-            const giem_lanes even = front[i], odd = front[i + 1];
-            xa -= a[i] * even, xb -= b[i] * even, xc -= c[i] * even, xd -= d[i] * even;
-            ya -= a[i + 1] * odd, yb -= b[i + 1] * odd, yc -= c[i + 1] * odd, yd -= d[i + 1] * odd;
+    for (size_t q = 0; q < quartets; q++)
+        for (size_t turn = 0; turn < QUARTET; turn++) {
+            const giem_lanes *own = x + q * QUARTET;
+            against[q][turn] = (giem_lanes){own[0][turn], own[1][1 ^ turn], own[2][2 ^ turn], own[3][3 ^ turn]};
         }
-        if (i < height) xa -= a[i] * front[i], xb -= b[i] * front[i], xc -= c[i] * front[i], xd -= d[i] * front[i];
-        front[0] = xa + ya, front[1] = xb + yb, front[2] = xc + yc, front[3] = xd + yd;
+    const size_t row_bytes = quartets * giem_lanes_bytes(single);
+    const char *row = group + triangle_of(columns) * giem_complex_bytes(single) / 2;
+    for (size_t i = columns; i < height; i++, row += row_bytes) {
+        __builtin_prefetch(row + AHEAD);
+        giem_lanes sum[QUARTET];
+        for (size_t turn = 0; turn < QUARTET; turn++) {
+            sum[turn] = giem_load_lanes(row, 0, single) * against[0][turn];
+            if (quartets > 1) sum[turn] += giem_load_lanes(row, 1, single) * against[1][turn];
+        }
+        front[i] -= sum[0] + turned(sum[1], 1) + turned(sum[2] + turned(sum[3], 1), 2);
     }
-    for (size_t k = width; k-- > 0;) {
-        const double *column = column_of(group, height, k);
-        giem_lanes x = front[k];
-        for (size_t i = k + 1; i < end; i++) x -= column[i] * front[i];
-        front[k] = x * column[k];
+}
+
+/* It takes the rows from the last, so that the whole sweep reads the factor backward. */
+GIEM_INLINE void sweep_up(const char *group, size_t columns, size_t height, giem_lanes *front, const size_t quartets,
+                          const bool single)
+{
+    giem_lanes sum[2][QUARTET] = {{{0}}}, taken[GROUP];
+    const size_t row_bytes = quartets * giem_lanes_bytes(single);
+    const char *row = group + entries_of(columns, height) * giem_complex_bytes(single) / 2;
+    for (size_t i = height; i-- > columns;) {
+        row -= row_bytes;
+        __builtin_prefetch(row - AHEAD);
+        const giem_lanes halves = turned(front[i], 2);
+        const giem_lanes side[QUARTET] = {front[i], turned(front[i], 1), halves, turned(halves, 1)};
+        for (size_t q = 0; q < quartets; q++)
+            for (size_t turn = 0; turn < QUARTET; turn++) sum[q][turn] += giem_load_lanes(row, q, single) * side[turn];
+    }
+    for (size_t q = 0; q < quartets; q++)
+        for (size_t k = 0; k < QUARTET; k++)
+            taken[q * QUARTET + k] = (giem_lanes){sum[q][k][k], sum[q][1 ^ k][k], sum[q][2 ^ k][k], sum[q][3 ^ k][k]};
+    for (size_t i = giem_min(columns, quartets * QUARTET); i-- > 0;) {
+        const giem_lanes x = front[i] = (front[i] - taken[i]) * entry_at(group, triangle_of(i) + i, single);
+        for (size_t k = 0; k < i; k++) taken[k] += entry_at(group, triangle_of(i) + k, single) * x;
     }
 }
 
 /* Returns where the next supernode of the sweep starts, or ends. */
-GIEM_VECTORISED static size_t sweep_supernode(const struct giem_cholesky *c, size_t position, size_t width,
-                                              size_t height, bool down)
+GIEM_INLINE const char *sweep_supernode(const char *position, size_t width, size_t height, giem_lanes *front,
+                                        const bool down, const bool single)
 {
     const size_t groups = (width + GROUP - 1) / GROUP;
     for (size_t g = 0; g < groups; g++) {
-        const size_t j = GROUP * (down ? g : groups - 1 - g), columns = giem_min(GROUP, width - j),
-                     count = entries_of(columns, height - j);
-        const size_t first = down ? position : position - count;
-        position = down ? position + count : first;
-        const size_t real_bytes = c->single ? sizeof(float) : sizeof(double);
-        const size_t distance = giem_max(count, LEAST_AHEAD);
-        const size_t next = down ? giem_min(first + distance, c->entries - count) : first - giem_min(first, distance);
-        const struct ahead ahead = {(const char *)c->value + next * real_bytes, GROUP * real_bytes};
-        if (c->single)
-            for (size_t i = 0; i < count; i++) c->widened[i] = ((const float *)c->value)[first + i];
-        const double *group = c->single ? c->widened : (const double *)c->value + first;
-        if (down) sweep_down(group, columns, height - j, c->front + j, ahead);
-        else sweep_up(group, columns, height - j, c->front + j, ahead);
+        const size_t j = GROUP * (down ? g : groups - 1 - g), columns = giem_min(GROUP, width - j);
+        const size_t bytes = entries_of(columns, height - j) * giem_complex_bytes(single) / 2;
+        if (!down) position -= bytes;
+        if (down && columns > QUARTET) sweep_down(position, columns, height - j, front + j, 2, single);
+        else if (down) sweep_down(position, columns, height - j, front + j, 1, single);
+        else if (columns > QUARTET) sweep_up(position, columns, height - j, front + j, 2, single);
+        else sweep_up(position, columns, height - j, front + j, 1, single);
+        if (down) position += bytes;
     }
     return position;
 }
 
+GIEM_INLINE void sweep(const struct giem_cholesky c, giem_lanes *x, const bool down, const bool single)
+{
+    const char *position = (const char *)c.value + (down ? 0 : giem_cholesky_bytes(&c));
+    for (size_t step = 0; step < c.supernodes; step++) {
+        const size_t s = down ? step : c.supernodes - 1 - step;
+        const size_t width = c.first_column[s + 1] - c.first_column[s], height = c.first_row[s + 1] - c.first_row[s];
+        const uint32_t *row = c.row + c.first_row[s];
+        for (size_t i = 0; i < height; i++) c.front[i] = x[row[i]];
+        position = sweep_supernode(position, width, height, c.front, down, single);
+        for (size_t i = 0; i < (down ? height : width); i++) x[row[i]] = c.front[i];
+    }
+}
+
 GIEM_VECTORISED void giem_cholesky_solve(const struct giem_cholesky *c, giem_lanes *values)
 {
-    giem_lanes *x = values, *front = c->front;
-    for (size_t step = 0, position = 0; step < 2 * c->supernodes; step++) {
-        const bool down = step < c->supernodes;
-        const size_t s = down ? step : 2 * c->supernodes - 1 - step;
-        const size_t width = c->first_column[s + 1] - c->first_column[s],
-                     height = c->first_row[s + 1] - c->first_row[s];
-        const uint32_t *row = c->row + c->first_row[s];
-        for (size_t i = 0; i < height; i++) front[i] = x[row[i]];
-        position = sweep_supernode(c, position, width, height, down);
-        for (size_t i = 0; i < (down ? height : width); i++) x[row[i]] = front[i];
+    if (c->single) {
+        sweep(*c, values, true, true);
+        sweep(*c, values, false, true);
+    } else {
+        sweep(*c, values, true, false);
+        sweep(*c, values, false, false);
     }
 }

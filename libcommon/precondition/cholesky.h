@@ -3,21 +3,7 @@
 #ifndef GIEM_PRECONDITION_CHOLESKY_H
 #define GIEM_PRECONDITION_CHOLESKY_H
 
-#include "support/numbers.h"
-
-/* The real and imaginary parts of two sources. */
-enum { GIEM_SWEEP_REALS = 4 };
-
-typedef double giem_lanes
-    __attribute__((vector_size(GIEM_SWEEP_REALS * sizeof(double)), aligned(sizeof(double)), may_alias));
-
-typedef float giem_single_lanes
-    __attribute__((vector_size(GIEM_SWEEP_REALS * sizeof(float)), aligned(sizeof(float)), may_alias));
-
-static inline __attribute__((always_inline)) void giem_widen_lanes(const giem_single_lanes *from, giem_lanes *to)
-{
-    *to = (giem_lanes){(*from)[0], (*from)[1], (*from)[2], (*from)[3]};
-}
+#include "support/lanes.h"
 
 struct giem_entry {
     uint32_t row, column;

@@ -10,11 +10,18 @@ struct giem_inverse_cost {
     double held, factoring;
 };
 
+/* Lanes, in the precision that the inverse was factored for. Cell n has its functions from offset[n] * stride on. */
+struct giem_patch_values {
+    void *data;
+    const size_t *offset;
+    size_t stride;
+};
+
 struct giem_inverse_type {
     /* Keeps nothing of the cells. NULL where rounding leaves the matrix indefinite. */
     void *(*factor)(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count, bool single);
-    /* Turns an incident field into the total one, in place: cell n has its functions at values + offset[n] * stride. */
-    void (*apply)(const void *inverse, giem_lanes *values, const size_t *offset, size_t stride);
+    /* Turns an incident field into the total one, in place. */
+    void (*apply)(const void *inverse, struct giem_patch_values values);
     double (*bytes)(const void *inverse);
     void (*release)(void *inverse);
     struct giem_inverse_cost (*cost)(const struct giem_grid *grid, double cells, bool single);

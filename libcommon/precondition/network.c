@@ -2,293 +2,291 @@
 
 #include <string.h>
 
-#include "precondition/ordering.h"
+#include "precondition/nodes.h"
 #include "precondition/screen.h"
 #include "support/memory.h"
 
-/* In a cell's widths: how far beyond the shell the potential is taken to vanish. */
-#define FAR_FIELD 8.0
-
-/* Current leaks through a resistor in the parts of the field that the basis lacks, so the integral equation never sees
- * its whole contrast. The network must not either. Less leaks vertically through a cell that is flatter than FLAT,
- * and hardly any with modes of degree 1, which have no such parts across. */
-#define MOST_RESISTIVE 4.0
-#define MOST_RESISTIVE_AT_DEGREE_1 30.0
-#define FLAT 5.0
-
-/* Current flows from the low node to the high one. The last node is the ground. */
-struct face {
-    uint32_t low, high;
-    double conductance; /* S */
-};
-
-/* Element n's high faces are 3 n + axis. The low faces that no other element has come after all those. */
-struct node {
-    uint32_t low_face[3], cell;
-    bool cut[3];
-    double width[3], over_volume;
-    double outside[3];        /* sigma_b */
-    double resistivity[3][2]; /* on the low and the high face */
-};
-
 struct network {
-    size_t nodes, faces;
-    struct node *node;
-    struct face *face;
+    bool single;
+    struct giem_circuit circuit;
+    struct giem_nodes nodes;
     struct giem_cholesky *cholesky;
     struct giem_screen *screen;
-    giem_lanes
-        *potential; /* [node], in the order of elimination; before a solve, the current that the batteries push there */
-    giem_lanes *battery; /* [face]: V */
+    giem_lanes *at_node;   /* the current that the batteries push there; a solve turns it into the potential */
+    giem_lanes *potential; /* [junction] */
+    void *battery;         /* [face]: V, in the network's precision */
 };
-
-/* From the centre of an element to where the potential vanishes, past a face that has no neighbour. */
-static double resistance_beyond(enum giem_boundary boundary, const struct giem_medium *medium, size_t axis)
-{
-    if (boundary == GIEM_OPEN_AIR) return HUGE_VAL;
-    if (boundary == GIEM_WALL) return 0;
-    const double far = FAR_FIELD * fmax(fmin(medium->width[0], medium->width[1]), medium->width[axis]);
-    return far / (medium->outside[axis] * giem_face_area(medium, axis));
-}
-
-static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
-{
-    struct giem_medium medium = giem_medium_of(mesh, n);
-    const double flatness = fmin(1, FLAT * medium.width[2] / fmin(medium.width[0], medium.width[1]));
-    const double most = mesh->anomaly->grid.degree == 1 ? MOST_RESISTIVE_AT_DEGREE_1 : MOST_RESISTIVE;
-    const double leak[3] = {1, 1, flatness * flatness};
-    for (size_t axis = 0; axis < 3; axis++)
-        for (size_t side = 0; side < 2; side++)
-            medium.on_face[axis][side] = fmax(medium.on_face[axis][side], leak[axis] * medium.outside[axis] / most);
-    return medium;
-}
-
-/* Links element n to its faces along one axis, and adds to their resistances, which `conductance` holds for now. */
-static void connect(struct network *net, const struct giem_mesh *mesh, const struct giem_medium *medium,
-                    const uint32_t *place, size_t n, size_t axis)
-{
-    const struct giem_element *element = &mesh->element[n];
-    for (size_t side = 2 * axis; side < 2 * axis + 2; side++) {
-        const bool is_low = side % 2 == 0, open = element->neighbour[side] == GIEM_NOTHING;
-        const enum giem_boundary boundary = giem_boundary_at(&mesh->anomaly->grid, element->index, side);
-        size_t number = 3 * n + axis;
-        if (is_low && !open) number = 3 * (size_t)element->neighbour[side] + axis;
-        if (is_low && open && boundary != GIEM_SAME_CELL) number = net->faces++;
-        struct face *face = &net->face[number];
-        face->conductance += medium->width[axis] / (2 * medium->on_face[axis][side % 2] * giem_face_area(medium, axis));
-        if (open && boundary != GIEM_SAME_CELL) {
-            face->conductance += resistance_beyond(boundary, medium, axis);
-            face->low = face->high = (uint32_t)net->nodes;
-        }
-        if (is_low) {
-            face->high = place[n];
-            net->node[n].low_face[axis] = (uint32_t)number;
-        } else {
-            face->low = place[n];
-        }
-    }
-}
-
-static void build(struct network *net, const struct giem_mesh *mesh)
-{
-    uint32_t *place = giem_order_elements(mesh);
-    size_t room = 3 * mesh->count;
-    for (size_t n = 0; n < mesh->count; n++)
-        for (size_t axis = 0; axis < 3; axis++) room += mesh->element[n].neighbour[2 * axis] == GIEM_NOTHING;
-    net->nodes = mesh->count;
-    net->faces = 3 * mesh->count;
-    net->node = GIEM_NEW(struct node, net->nodes);
-    net->face = GIEM_NEW(struct face, room);
-    for (size_t n = 0; n < mesh->count; n++) {
-        const struct giem_medium medium = limited_medium(mesh, n);
-        struct node *node = &net->node[n];
-        node->cell = mesh->element[n].cell;
-        node->over_volume = 1 / (medium.width[0] * medium.width[1] * medium.width[2]);
-        for (size_t axis = 0; axis < 3; axis++) {
-            node->width[axis] = medium.width[axis];
-            node->cut[axis] = medium.cut[axis];
-            node->outside[axis] = medium.outside[axis];
-            for (size_t side = 0; side < 2; side++) node->resistivity[axis][side] = 1 / medium.on_face[axis][side];
-            connect(net, mesh, &medium, place, n, axis);
-        }
-    }
-    for (size_t f = 0; f < net->faces; f++) net->face[f].conductance = 1 / net->face[f].conductance;
-    free(place);
-}
-
-/* Kirchhoff's law at each node. */
-static struct giem_cholesky *factor_matrix(const struct network *net, bool single)
-{
-    struct giem_entry *entry = GIEM_NEW(struct giem_entry, net->nodes + net->faces);
-    size_t count = net->nodes;
-    double *diagonal = GIEM_NEW(double, net->nodes + 1);
-    for (const struct face *face = net->face; face < net->face + net->faces; face++) {
-        const uint32_t first = (uint32_t)giem_min(face->low, face->high),
-                       last = (uint32_t)giem_max(face->low, face->high);
-        if (first == last) continue;
-        diagonal[first] += face->conductance;
-        diagonal[last] += face->conductance;
-        if (last < net->nodes) entry[count++] = (struct giem_entry){last, first, -face->conductance};
-    }
-    for (uint32_t n = 0; n < net->nodes; n++) entry[n] = (struct giem_entry){n, n, diagonal[n]};
-    struct giem_cholesky *cholesky = giem_cholesky_factor(net->nodes, entry, count, single);
-    free(diagonal);
-    free(entry);
-    return cholesky;
-}
 
 static void release(void *inverse)
 {
     struct network *net = inverse;
     giem_cholesky_free(net->cholesky);
     giem_screen_free(net->screen);
-    void *const arrays[] = {net->node, net->face, net->potential, net->battery, net};
-    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+    giem_circuit_free(&net->circuit);
+    giem_nodes_free(&net->nodes);
+    free(net->at_node);
+    free(net->potential);
+    free(net->battery);
+    free(net);
 }
 
 static void *factor(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count, bool single)
 {
     struct giem_mesh mesh = giem_mesh_around(anomaly, cells, count);
     struct network *net = GIEM_NEW(struct network, 1);
-    build(net, &mesh);
-    net->cholesky = factor_matrix(net, single);
-    if (net->cholesky) net->screen = giem_screen_plan(&mesh);
+    *net = (struct network){.single = single, .circuit = giem_circuit_of(&mesh)};
+    net->nodes = giem_nodes_of(&net->circuit);
+    net->cholesky = giem_nodes_factor(&net->nodes, &net->circuit, single);
+    if (net->cholesky) net->screen = giem_screen_plan(&mesh, single);
     giem_mesh_free(&mesh);
     if (!net->cholesky) {
         release(net);
         return NULL;
     }
-    net->potential = giem_allocate_aligned(net->nodes + 1, sizeof(giem_lanes));
-    net->battery = giem_allocate_aligned(net->faces, sizeof(giem_lanes));
+    net->at_node = giem_allocate_aligned(net->nodes.count + 1, sizeof(giem_lanes));
+    net->potential = giem_allocate_aligned(net->circuit.junctions + 1, sizeof(giem_lanes));
+    net->potential[net->circuit.junctions] = (giem_lanes){0};
+    net->battery = giem_allocate_aligned(net->circuit.faces, giem_lanes_bytes(single));
     return net;
 }
 
-#define INLINE static inline __attribute__((always_inline))
-
 /* What a field's slope adds on the high face. A cut cell's equation is lumped already; a whole one's is lumped here. */
-INLINE double slope_on_face(const struct node *node, size_t axis)
+GIEM_INLINE double slope_on_face(const struct giem_junction *junction, size_t axis)
 {
-    return node->cut[axis] ? 1 / GIEM_ROOT3 : GIEM_ROOT3;
+    return junction->cut[axis] ? 1 / GIEM_ROOT3 : GIEM_ROOT3;
 }
 
-/* Adds the batteries of a field in one element. Its functions are the three means, and then the three slopes.
- * Of an incident field, the part that drives sigma_b e0 is left out. */
-INLINE void add_batteries(const struct network *net, size_t n, const giem_lanes *field, const bool incident)
+/* A field on the two faces of each axis. */
+struct on_faces {
+    giem_lanes low[3], high[3];
+};
+
+/* Of an incident field, the part that drives sigma_b e0 is left out. */
+GIEM_INLINE struct on_faces incident_on_faces(const struct giem_circuit *circuit, size_t n,
+                                              const struct giem_patch_values *values, const bool single)
 {
-    const struct node *node = &net->node[n];
+    const struct giem_junction *junction = &circuit->junction[n];
+    struct on_faces field = {{{0}}, {{0}}};
+    if (junction->cell == GIEM_NOTHING) return field;
+    const size_t first = values->offset[junction->cell] * values->stride;
     for (size_t axis = 0; axis < 3; axis++) {
-        const giem_lanes mean = field[axis], slope = field[3 + axis];
-        giem_lanes low = mean - slope_on_face(node, axis) * slope, high = mean + slope_on_face(node, axis) * slope;
-        if (incident) {
-            low -= (node->outside[axis] * node->resistivity[axis][0]) * (mean - GIEM_ROOT3 * slope);
-            high -= (node->outside[axis] * node->resistivity[axis][1]) * (mean + GIEM_ROOT3 * slope);
+        const giem_lanes mean = giem_load_lanes(values->data, first + axis, single),
+                         slope = giem_load_lanes(values->data, first + 3 + axis, single);
+        const giem_lanes lumped = slope_on_face(junction, axis) * slope, whole = GIEM_ROOT3 * slope;
+        const double outside = circuit->outside[junction->index[2]][axis], *rho = circuit->resistivity[n][axis];
+        field.low[axis] = mean - lumped - (outside * rho[0]) * (mean - whole);
+        field.high[axis] = mean + lumped - (outside * rho[1]) * (mean + whole);
+    }
+    return field;
+}
+
+GIEM_INLINE struct on_faces induced_on_faces(const struct giem_junction *junction, size_t n,
+                                             struct giem_screen_values induced, const bool single)
+{
+    struct on_faces field;
+    for (size_t axis = 0; axis < 3; axis++) {
+        const giem_lanes mean = giem_load_lanes(induced.means, 3 * n + axis, single);
+        const giem_lanes slope = slope_on_face(junction, axis) * giem_load_lanes(induced.slopes, 3 * n + axis, single);
+        field.low[axis] = mean - slope;
+        field.high[axis] = mean + slope;
+    }
+    return field;
+}
+
+/* Each half of an element is a battery of its field times its length. */
+GIEM_INLINE void add_batteries(const struct giem_circuit *circuit, void *battery, size_t n,
+                               const struct on_faces *field, const bool first, const bool single)
+{
+    const struct giem_junction *junction = &circuit->junction[n];
+    for (size_t axis = 0; axis < 3; axis++) {
+        const double half = circuit->width[axis][junction->index[axis]] / 2;
+        const size_t high_face = 3 * n + axis, low_face = junction->low_face[axis];
+        giem_lanes high = half * field->high[axis];
+        if (!first) high += giem_load_lanes(battery, high_face, single);
+        giem_store_lanes(battery, high_face, high, single);
+        giem_store_lanes(battery, low_face, giem_load_lanes(battery, low_face, single) + half * field->low[axis],
+                         single);
+    }
+}
+
+GIEM_INLINE giem_lanes flow_through(const struct network *net, size_t f, const bool single)
+{
+    const struct giem_branch *face = &net->circuit.face[f];
+    const giem_lanes drop = net->potential[face->low] - net->potential[face->high];
+    return (double)face->conductance * (giem_load_lanes(net->battery, f, single) + drop);
+}
+
+/* With all nodes at 0 V, the vertical batteries push a current through each span, and set the potentials in it. */
+GIEM_INLINE void push_down_columns(const struct network *net, const bool single)
+{
+    size_t first = 0;
+    for (const struct giem_span *span = net->nodes.span; span < net->nodes.span + net->nodes.count; span++) {
+        const size_t end = first + span->count;
+        giem_lanes sum = {0};
+        for (size_t n = first; n < end; n++)
+            net->potential[n] = sum += giem_load_lanes(net->battery, net->circuit.junction[n].low_face[2], single);
+        for (size_t n = first; n < end; n++) net->potential[n] -= (double)net->nodes.lever[n] * sum;
+        net->at_node[span->upper] -= (double)span->conductance * sum;
+        net->at_node[span->lower] += (double)span->conductance * sum;
+        if (span->grounded) net->at_node[span->lower] -= flow_through(net, 3 * (end - 1) + 2, single);
+        first = end;
+    }
+}
+
+/* What then comes through a junction's sides parts between its two nodes. */
+GIEM_INLINE void push_through_sides(const struct network *net, const bool single)
+{
+    size_t n = 0;
+    for (const struct giem_span *span = net->nodes.span; span < net->nodes.span + net->nodes.count; span++) {
+        giem_lanes all = {0}, lower = {0};
+        for (const size_t end = n + span->count; n < end; n++) {
+            const uint32_t *low_face = net->circuit.junction[n].low_face;
+            const giem_lanes inflow = (flow_through(net, low_face[0], single) - flow_through(net, 3 * n, single)) +
+                                      (flow_through(net, low_face[1], single) - flow_through(net, 3 * n + 1, single));
+            all += inflow;
+            lower += (double)net->nodes.lever[n] * inflow;
         }
-        net->battery[node->low_face[axis]] += (node->width[axis] / 2) * low;
-        net->battery[3 * n + axis] += (node->width[axis] / 2) * high;
+        net->at_node[span->upper] += all - lower;
+        net->at_node[span->lower] += lower;
     }
 }
 
-GIEM_VECTORISED static void solve_for_potentials(const struct network *net)
+GIEM_INLINE void solve_for_potentials(const struct network *net, const bool single)
 {
-    giem_lanes *potential = net->potential;
-    memset(potential, 0, (net->nodes + 1) * sizeof *potential);
-    for (size_t f = 0; f < net->faces; f++) {
-        const struct face *face = &net->face[f];
-        if (face->low == face->high) continue;
-        const giem_lanes pushed = face->conductance * net->battery[f];
-        potential[face->low] -= pushed;
-        potential[face->high] += pushed;
+    memset(net->at_node, 0, (net->nodes.count + 1) * sizeof *net->at_node);
+    push_down_columns(net, single);
+    push_through_sides(net, single);
+    giem_cholesky_solve(net->cholesky, net->at_node);
+    net->at_node[net->nodes.count] = (giem_lanes){0};
+    size_t n = 0;
+    for (const struct giem_span *span = net->nodes.span; span < net->nodes.span + net->nodes.count; span++) {
+        const giem_lanes lower = net->at_node[span->lower], rise = net->at_node[span->upper] - lower;
+        for (const size_t end = n + span->count; n < end; n++)
+            net->potential[n] += lower + (1 - (double)net->nodes.lever[n]) * rise;
     }
-    giem_cholesky_solve(net->cholesky, potential);
-    potential[net->nodes] = (giem_lanes){0};
 }
 
-INLINE void flow_through(const struct network *net, size_t f, giem_lanes *flow)
+/* Within a span, what flows through a junction's bottom is what its other faces leave over. So no charge arises from
+ * the interpolation. `carried` takes that flow to the next junction. */
+GIEM_INLINE struct on_faces current_density(const struct network *net, size_t n, giem_lanes *carried, const bool single)
 {
-    const struct face *face = &net->face[f];
-    *flow = face->conductance * (net->battery[f] + (net->potential[face->low] - net->potential[face->high]));
-}
-
-INLINE void current_density(const struct network *net, size_t n, giem_lanes *density)
-{
-    const struct node *node = &net->node[n];
+    const struct giem_junction *junction = &net->circuit.junction[n];
+    struct on_faces flow;
+    for (size_t axis = 0; axis < 2; axis++) {
+        flow.low[axis] = flow_through(net, junction->low_face[axis], single);
+        flow.high[axis] = flow_through(net, 3 * n + axis, single);
+    }
+    if (junction->in_span[0]) flow.low[2] = *carried;
+    else flow.low[2] = flow_through(net, junction->low_face[2], single);
+    if (junction->in_span[1]) flow.high[2] = flow.low[2] + (flow.low[0] - flow.high[0]) + (flow.low[1] - flow.high[1]);
+    else flow.high[2] = flow_through(net, 3 * n + 2, single);
+    *carried = flow.high[2];
+    double over[3];
+    for (size_t axis = 0; axis < 3; axis++) over[axis] = net->circuit.over_width[axis][junction->index[axis]];
+    const double over_area[3] = {over[1] * over[2], over[0] * over[2], over[0] * over[1]};
     for (size_t axis = 0; axis < 3; axis++) {
-        const double half_over_area = node->width[axis] * node->over_volume / 2;
-        giem_lanes low, high;
-        flow_through(net, node->low_face[axis], &low);
-        flow_through(net, 3 * n + axis, &high);
-        density[axis] = half_over_area * (high + low);
-        density[3 + axis] = (half_over_area * (1 / GIEM_ROOT3)) * (high - low);
+        flow.low[axis] *= over_area[axis];
+        flow.high[axis] *= over_area[axis];
     }
+    return flow;
 }
 
-GIEM_VECTORISED static void add_induced_batteries(const struct network *net)
+GIEM_INLINE giem_lanes times_minus_i(double factor, giem_lanes v)
 {
-    giem_lanes values[GIEM_MOST_FUNCTIONS];
-    giem_single_lanes *currents = giem_screen_currents(net->screen);
-    for (size_t n = 0; n < net->nodes; n++) {
-        current_density(net, n, values);
-        for (size_t f = 0; f < GIEM_MOST_FUNCTIONS; f++)
-            currents[n * GIEM_MOST_FUNCTIONS + f] = __builtin_convertvector(values[f], giem_single_lanes);
+    return (giem_lanes){factor, -factor, factor, -factor} * (giem_lanes){v[1], v[0], v[3], v[2]};
+}
+
+GIEM_INLINE void add_induced_batteries(const struct network *net, const bool single)
+{
+    const struct giem_screen_values currents = giem_screen_currents(net->screen);
+    giem_lanes carried = {0};
+    for (size_t n = 0; n < net->circuit.junctions; n++) {
+        const struct on_faces j = current_density(net, n, &carried, single);
+        for (size_t axis = 0; axis < 3; axis++) {
+            giem_store_lanes(currents.means, 3 * n + axis, times_minus_i(0.5, j.high[axis] + j.low[axis]), single);
+            giem_store_lanes(currents.slopes, 3 * n + axis, times_minus_i(0.5 / GIEM_ROOT3, j.high[axis] - j.low[axis]),
+                             single);
+        }
     }
-    const giem_single_lanes *induced = giem_screen_solve(net->screen);
-    for (size_t n = 0; n < net->nodes; n++) {
-        for (size_t f = 0; f < GIEM_MOST_FUNCTIONS; f++)
-            giem_widen_lanes(&induced[n * GIEM_MOST_FUNCTIONS + f], &values[f]);
-        add_batteries(net, n, values, false);
+    const struct giem_screen_values induced = giem_screen_solve(net->screen);
+    for (size_t n = 0; n < net->circuit.junctions; n++) {
+        const struct on_faces field = induced_on_faces(&net->circuit.junction[n], n, induced, single);
+        add_batteries(&net->circuit, net->battery, n, &field, false, single);
     }
 }
 
-GIEM_VECTORISED static void apply(const void *inverse, giem_lanes *values, const size_t *offset, size_t stride)
+/* e = rho (J + sigma_b e0) on each face. */
+GIEM_INLINE void write_fields(const struct network *net, const struct giem_patch_values *values, const bool single)
+{
+    const struct giem_circuit *circuit = &net->circuit;
+    giem_lanes carried = {0};
+    for (size_t n = 0; n < circuit->junctions; n++) {
+        const struct giem_junction *junction = &circuit->junction[n];
+        const struct on_faces j = current_density(net, n, &carried, single);
+        if (junction->cell == GIEM_NOTHING) continue;
+        const size_t first = values->offset[junction->cell] * values->stride;
+        for (size_t axis = 0; axis < 3; axis++) {
+            const double outside = circuit->outside[junction->index[2]][axis], *rho = circuit->resistivity[n][axis];
+            const giem_lanes mean = outside * giem_load_lanes(values->data, first + axis, single),
+                             slope = (GIEM_ROOT3 * outside) * giem_load_lanes(values->data, first + 3 + axis, single);
+            const giem_lanes low = rho[0] * (j.low[axis] + mean - slope), high = rho[1] * (j.high[axis] + mean + slope);
+            const double to_slope = junction->cut[axis] ? GIEM_ROOT3 / 2 : 0.5 / GIEM_ROOT3;
+            giem_store_lanes(values->data, first + axis, 0.5 * (high + low), single);
+            giem_store_lanes(values->data, first + 3 + axis, to_slope * (high - low), single);
+        }
+    }
+}
+
+/* Takes copies, which the compiler knows that no store can change. */
+GIEM_INLINE void apply_in(const struct network net, const struct giem_patch_values values, const bool single)
+{
+    const size_t own_faces = 3 * net.circuit.junctions, bytes = giem_lanes_bytes(single);
+    memset((char *)net.battery + own_faces * bytes, 0, (net.circuit.faces - own_faces) * bytes);
+    for (size_t n = 0; n < net.circuit.junctions; n++) {
+        const struct on_faces field = incident_on_faces(&net.circuit, n, &values, single);
+        add_batteries(&net.circuit, net.battery, n, &field, true, single);
+    }
+    solve_for_potentials(&net, single);
+    if (net.screen) {
+        add_induced_batteries(&net, single);
+        solve_for_potentials(&net, single);
+    }
+    write_fields(&net, &values, single);
+}
+
+GIEM_VECTORISED static void apply(const void *inverse, struct giem_patch_values values)
 {
     const struct network *net = inverse;
     const unsigned saved = giem_flush_subnormals();
-    memset(net->battery, 0, net->faces * sizeof *net->battery);
-    for (size_t n = 0; n < net->nodes; n++)
-        if (net->node[n].cell != GIEM_NOTHING) add_batteries(net, n, values + offset[net->node[n].cell] * stride, true);
-    solve_for_potentials(net);
-    if (net->screen) {
-        add_induced_batteries(net);
-        solve_for_potentials(net);
-    }
-    for (size_t n = 0; n < net->nodes; n++) {
-        const struct node *node = &net->node[n];
-        if (node->cell == GIEM_NOTHING) continue;
-        giem_lanes *e = values + offset[node->cell] * stride, density[GIEM_MOST_FUNCTIONS];
-        current_density(net, n, density);
-        /* e = rho (J + sigma_b e0) on each face. */
-        for (size_t axis = 0; axis < 3; axis++) {
-            const giem_lanes mean = density[axis] + node->outside[axis] * e[axis];
-            const giem_lanes slope = GIEM_ROOT3 * (density[3 + axis] + node->outside[axis] * e[3 + axis]);
-            const giem_lanes low = node->resistivity[axis][0] * (mean - slope),
-                             high = node->resistivity[axis][1] * (mean + slope);
-            e[axis] = 0.5 * (high + low);
-            e[3 + axis] = (0.5 / slope_on_face(node, axis)) * (high - low);
-        }
-    }
+    if (net->single) apply_in(*net, values, true);
+    else apply_in(*net, values, false);
     giem_restore_subnormals(saved);
 }
 
-static double bytes_beside_factor(double nodes, double faces)
+static double bytes_beside_factor(double junctions, double faces, bool single)
 {
-    return nodes * (sizeof(struct node) + sizeof(giem_lanes)) + faces * (sizeof(struct face) + sizeof(giem_lanes));
+    return giem_circuit_bytes(junctions, faces) + junctions * (2 * sizeof(giem_lanes) + sizeof(struct giem_span)) +
+           faces * (double)giem_lanes_bytes(single);
 }
 
 static double bytes(const void *inverse)
 {
     const struct network *net = inverse;
-    return (double)giem_cholesky_bytes(net->cholesky) + bytes_beside_factor((double)net->nodes, (double)net->faces) +
-           (net->screen ? giem_screen_bytes((double)net->nodes) : 0);
+    const double junctions = (double)net->circuit.junctions;
+    return (double)giem_cholesky_bytes(net->cholesky) +
+           bytes_beside_factor(junctions, (double)net->circuit.faces, net->single) +
+           (net->screen ? giem_screen_bytes(junctions, net->single) : 0);
 }
 
 static struct giem_inverse_cost cost(const struct giem_grid *grid, double cells, bool single)
 {
-    const double nodes = giem_mesh_elements(grid, cells), faces = 3 * nodes;
+    const double junctions = giem_mesh_elements(grid, cells), nodes = junctions * giem_share_of_nodes(grid);
     /* Fits to the factors of compact bodies, and of sections. */
     const double fill = grid->uniform[0] || grid->uniform[1] ? 3 * log2(nodes) : 4.5 * cbrt(nodes);
-    const struct giem_cholesky_cost matrix = giem_cholesky_cost(nodes + faces, fill * nodes, single);
-    const double beside = bytes_beside_factor(nodes, faces);
-    return (struct giem_inverse_cost){matrix.held + beside + giem_screen_bytes(nodes), matrix.factoring + beside};
+    const struct giem_cholesky_cost matrix = giem_cholesky_cost(nodes + 3 * junctions, fill * nodes, single);
+    const double beside = bytes_beside_factor(junctions, 3 * junctions, single);
+    return (struct giem_inverse_cost){matrix.held + beside + giem_screen_bytes(junctions, single),
+                                      matrix.factoring + beside};
 }
 
 const struct giem_inverse_type giem_network_inverse = {factor, apply, bytes, release, cost};

@@ -6,12 +6,13 @@
 
 enum { LARGEST_UNCUT = 6 };
 
-static const int32_t normals[][3] = {{1, 0, 0}, {0, 1, 0},  {0, 0, 1}, {1, 1, 0},  {1, -1, 0}, {1, 0, 1}, {1, 0, -1},
-                                     {0, 1, 1}, {0, 1, -1}, {1, 1, 1}, {1, 1, -1}, {1, -1, 1}, {-1, 1, 1}};
+/* None points up, so a stack's top has its least level. */
+static const int32_t normals[][3] = {{1, 0, 0}, {0, 1, 0},  {0, 0, 1}, {1, 1, 0},   {1, -1, 0}, {1, 0, 1}, {-1, 0, 1},
+                                     {0, 1, 1}, {0, -1, 1}, {1, 1, 1}, {-1, -1, 1}, {1, -1, 1}, {-1, 1, 1}};
 
 struct member {
-    int32_t index[3];
-    uint32_t element;
+    int32_t index[3], extra_height;
+    uint32_t stack;
 };
 
 struct plane {
@@ -20,38 +21,47 @@ struct plane {
     double cost;
 };
 
-static inline int32_t level_of(const struct member *member, const int32_t normal[3])
+/* For each level, the members whose top lies at it and those whose bottom does. Level 0 is `middle` along them. */
+struct histograms {
+    uint32_t *tops, *bottoms;
+    size_t middle;
+};
+
+static inline int32_t top_level(const struct member *member, const int32_t normal[3])
 {
     return normal[0] * member->index[0] + normal[1] * member->index[1] + normal[2] * member->index[2];
 }
 
-/* Few elements in the plane, against sides of like size. */
-static void consider(const struct member *member, size_t count, const int32_t normal[3], uint32_t *histogram,
+/* Few members in the plane, against sides of like size. Leaves the histograms empty. */
+static void consider(const struct member *member, size_t count, const int32_t normal[3], struct histograms histograms,
                      struct plane *best)
 {
+    uint32_t *tops = histograms.tops + histograms.middle, *bottoms = histograms.bottoms + histograms.middle;
     int32_t low = INT32_MAX, high = INT32_MIN;
     for (size_t n = 0; n < count; n++) {
-        const int32_t level = level_of(&member[n], normal);
-        low = level < low ? level : low;
-        high = level > high ? level : high;
+        const int32_t top = top_level(&member[n], normal), bottom = top + normal[2] * member[n].extra_height;
+        tops[top]++;
+        bottoms[bottom]++;
+        low = top < low ? top : low;
+        high = bottom > high ? bottom : high;
     }
-    memset(histogram, 0, (size_t)(high - low + 1) * sizeof *histogram);
-    for (size_t n = 0; n < count; n++) histogram[level_of(&member[n], normal) - low]++;
-    size_t below = histogram[0];
-    for (int32_t level = low + 1; level < high; level++) {
-        const size_t within = histogram[level - low], above = count - below - within;
-        const double cost = ((double)within + 0.5) / ((double)below * (double)above);
-        if (cost < best->cost) *best = (struct plane){normal, level, cost};
-        below += within;
+    size_t before = 0, after = count;
+    for (int32_t level = low; level <= high; level++) {
+        after -= tops[level];
+        const double within = (double)(count - before - after) + 0.5, sides = (double)before * (double)after;
+        if (sides > 0 && within < best->cost * sides) *best = (struct plane){normal, level, within / sides};
+        before += bottoms[level];
+        tops[level] = bottoms[level] = 0;
     }
 }
 
-/* Moves to the front the members on one side of the plane, and returns how many they are. */
-static size_t take_side(struct member *member, size_t count, const struct plane *plane, int32_t sign)
+/* Moves to the front the members that lie wholly before the plane, or wholly after it. Returns how many they are. */
+static size_t take_side(struct member *member, size_t count, const struct plane *plane, bool before)
 {
     size_t taken = 0;
     for (size_t n = 0; n < count; n++) {
-        if (sign * (level_of(&member[n], plane->normal) - plane->level) <= 0) continue;
+        const int32_t top = top_level(&member[n], plane->normal);
+        if (before ? top + plane->normal[2] * member[n].extra_height >= plane->level : top <= plane->level) continue;
         const struct member moved = member[n];
         member[n] = member[taken];
         member[taken++] = moved;
@@ -59,30 +69,34 @@ static size_t take_side(struct member *member, size_t count, const struct plane 
     return taken;
 }
 
-static void dissect(struct member *member, size_t count, uint32_t *histogram)
+static void dissect(struct member *member, size_t count, struct histograms histograms)
 {
     if (count <= LARGEST_UNCUT) return;
     struct plane plane = {.cost = HUGE_VAL};
-    for (size_t n = 0; n < GIEM_COUNT(normals); n++) consider(member, count, normals[n], histogram, &plane);
+    for (size_t n = 0; n < GIEM_COUNT(normals); n++) consider(member, count, normals[n], histograms, &plane);
     if (!plane.normal) return;
-    const size_t below = take_side(member, count, &plane, -1);
-    const size_t above = take_side(member + below, count - below, &plane, 1);
-    dissect(member, below, histogram);
-    dissect(member + below, above, histogram);
+    const size_t before = take_side(member, count, &plane, true);
+    const size_t after = take_side(member + before, count - before, &plane, false);
+    dissect(member, before, histograms);
+    dissect(member + before, after, histograms);
 }
 
-uint32_t *giem_order_elements(const struct giem_mesh *mesh)
+uint32_t *giem_order_stacks(const struct giem_stack *stack, size_t count)
 {
-    const size_t *cells = mesh->anomaly->grid.cells, levels = cells[0] + cells[1] + cells[2] + GIEM_SIDES;
-    struct member *member = GIEM_NEW(struct member, mesh->count);
-    uint32_t *histogram = GIEM_NEW(uint32_t, levels), *place = GIEM_NEW(uint32_t, mesh->count);
-    for (size_t n = 0; n < mesh->count; n++) {
-        const uint32_t *index = mesh->element[n].index;
-        member[n] = (struct member){{(int32_t)index[0], (int32_t)index[1], (int32_t)index[2]}, (uint32_t)n};
+    struct member *member = GIEM_NEW(struct member, count);
+    size_t farthest = 0;
+    for (size_t n = 0; n < count; n++) {
+        const uint32_t *index = stack[n].index;
+        member[n] = (struct member){
+            {(int32_t)index[0], (int32_t)index[1], (int32_t)index[2]}, (int32_t)stack[n].height - 1, (uint32_t)n};
+        farthest = giem_max(farthest, (size_t)index[0] + index[1] + index[2] + stack[n].height);
     }
-    dissect(member, mesh->count, histogram);
-    for (size_t n = 0; n < mesh->count; n++) place[member[n].element] = (uint32_t)n;
+    const struct histograms histograms = {GIEM_NEW(uint32_t, 2 * farthest), GIEM_NEW(uint32_t, 2 * farthest), farthest};
+    dissect(member, count, histograms);
+    uint32_t *place = GIEM_NEW(uint32_t, count);
+    for (size_t n = 0; n < count; n++) place[member[n].stack] = (uint32_t)n;
     free(member);
-    free(histogram);
+    free(histograms.tops);
+    free(histograms.bottoms);
     return place;
 }

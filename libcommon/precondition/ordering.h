@@ -6,9 +6,14 @@
 #ifndef GIEM_PRECONDITION_ORDERING_H
 #define GIEM_PRECONDITION_ORDERING_H
 
-#include "precondition/mesh.h"
+#include "support/numbers.h"
 
-/* Gives each element's place in the order of elimination. */
-uint32_t *giem_order_elements(const struct giem_mesh *mesh);
+/* Elements that lie on each other, from this one down, and share one unknown. */
+struct giem_stack {
+    uint32_t index[3], height;
+};
+
+/* Each stack's place in the order. */
+uint32_t *giem_order_stacks(const struct giem_stack *stack, size_t count);
 
 #endif

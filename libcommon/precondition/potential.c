@@ -24,6 +24,7 @@ struct active {
 
 struct potential {
     size_t count, faces;
+    bool single;
     struct active *cell;
     struct giem_cholesky *cholesky;
     giem_lanes *charge; /* [face]; the solve turns it into the potential */
@@ -113,6 +114,7 @@ static void *factor(const struct giem_anomaly *anomaly, const struct giem_cell *
     uint32_t *face = GIEM_NEW(uint32_t, GIEM_SIDES * mesh.count);
     struct potential *p = GIEM_NEW(struct potential, 1);
     *p = (struct potential){.count = count,
+                            .single = single,
                             .faces = giem_order_faces(&mesh, face),
                             .cell = GIEM_NEW(struct active, count),
                             .induction = giem_induction_plan(&mesh, count)};
@@ -136,39 +138,39 @@ static void *factor(const struct giem_anomaly *anomaly, const struct giem_cell *
     return p;
 }
 
-/* Without offsets, the cells follow each other. */
-GIEM_VECTORISED static void project(const struct potential *p, giem_lanes *values, const size_t *offset, size_t stride)
+/* Takes the field of the charges from the incident field, less what is screened where that is given. */
+GIEM_INLINE void project(const struct potential *p, struct giem_patch_values incident, const giem_lanes *screened,
+                         struct giem_patch_values total, const bool single_in, const bool single_out)
 {
     memset(p->charge, 0, p->faces * sizeof *p->charge);
-    for (size_t n = 0; n < p->count; n++) {
-        const struct active *cell = &p->cell[n];
-        const giem_lanes *e = values + (offset ? offset[n] : n) * stride;
+    for (size_t n = 0; n < p->count; n++)
         for (size_t axis = 0; axis < 3; axis++) {
-            p->charge[cell->face[2 * axis]] -= cell->current[axis] * e[axis];
-            p->charge[cell->face[2 * axis + 1]] += cell->current[axis] * e[axis];
+            giem_lanes e = giem_load_lanes(incident.data, incident.offset[n] * incident.stride + axis, single_in);
+            if (screened) e -= screened[3 * n + axis];
+            p->charge[p->cell[n].face[2 * axis]] -= p->cell[n].current[axis] * e;
+            p->charge[p->cell[n].face[2 * axis + 1]] += p->cell[n].current[axis] * e;
         }
-    }
     giem_cholesky_solve(p->cholesky, p->charge);
-    for (size_t n = 0; n < p->count; n++) {
-        const struct active *cell = &p->cell[n];
-        giem_lanes *e = values + (offset ? offset[n] : n) * stride;
-        for (size_t axis = 0; axis < 3; axis++)
-            e[axis] -= cell->over_width[axis] * (p->charge[cell->face[2 * axis + 1]] - p->charge[cell->face[2 * axis]]);
-    }
+    for (size_t n = 0; n < p->count; n++)
+        for (size_t axis = 0; axis < 3; axis++) {
+            const struct active *cell = &p->cell[n];
+            giem_lanes e = giem_load_lanes(incident.data, incident.offset[n] * incident.stride + axis, single_in);
+            if (screened) e -= screened[3 * n + axis];
+            e -= cell->over_width[axis] * (p->charge[cell->face[2 * axis + 1]] - p->charge[cell->face[2 * axis]]);
+            giem_store_lanes(total.data, (total.offset ? total.offset[n] : n) * total.stride + axis, e, single_out);
+        }
 }
 
-static void apply(const void *inverse, giem_lanes *values, const size_t *offset, size_t stride)
+GIEM_VECTORISED static void apply(const void *inverse, struct giem_patch_values values)
 {
     const struct potential *p = inverse;
+    const unsigned saved = giem_flush_subnormals();
     if (p->induction) {
-        for (size_t n = 0; n < p->count; n++)
-            memcpy(p->screened + 3 * n, values + offset[n] * stride, 3 * sizeof *values);
-        project(p, p->screened, NULL, 3);
+        project(p, values, NULL, (struct giem_patch_values){p->screened, NULL, 3}, p->single, false);
         giem_induction_screen(p->induction, p->screened);
-        for (size_t n = 0; n < p->count; n++)
-            for (size_t axis = 0; axis < 3; axis++) values[offset[n] * stride + axis] -= p->screened[3 * n + axis];
     }
-    project(p, values, offset, stride);
+    project(p, values, p->screened, values, p->single, p->single);
+    giem_restore_subnormals(saved);
 }
 
 static double bytes_beside_factor(double cells, double faces, bool screens)

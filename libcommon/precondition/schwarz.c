@@ -7,27 +7,27 @@
 #include "precondition/potential.h"
 #include "support/memory.h"
 
-enum { PAIR = 2 };
-
 struct own_patch {
     size_t count;
     size_t *offset; /* of each cell among those received */
     void *inverse;  /* NULL where its factoring failed */
 };
 
-/* Cells travel ordered by the rank that owns the patch, then by patch; each carries [pair][function][source]. */
+/* Cells travel ordered by the rank that owns the patch, then by patch; each carries lanes as [pair][function]. */
 struct giem_schwarz {
     const struct giem_anomaly *anomaly;
     const struct giem_equation *equation;
     const struct giem_inverse_type *type;
+    bool single;
     size_t patches, owned, stride;
     struct own_patch *own;
     size_t *send_counts, *receive_counts;
     size_t sent_count, received_count;
     size_t *sent_cell;
     uint8_t *copies;         /* for each cell, the patches that hold it */
+    bool *is_first;          /* for each cell that is sent, whether it is that cell's first copy */
     size_t *run_start, runs; /* where the cells of each patch start among those sent */
-    giem_complex *sent, *received;
+    char *sent, *received;
 };
 
 static const struct giem_inverse_type *inverse_for(const struct giem_grid *grid)
@@ -44,7 +44,7 @@ static size_t counted_workers(const struct giem_grid *grid, size_t workers)
 
 static size_t stride_of(const struct giem_grid *grid, size_t sources)
 {
-    return (sources + 1) / PAIR * PAIR * grid->basis->count;
+    return (sources + 1) / GIEM_PAIR * grid->basis->count;
 }
 
 static struct giem_census take_census(const struct giem_anomaly *anomaly)
@@ -76,6 +76,8 @@ static void list_sent(struct giem_schwarz *s, const struct giem_patches *patches
             for (size_t n = row_start[0]; n < row_start[y.count]; n++) {
                 if (anomaly->cell[n].index[0] < x.first || anomaly->cell[n].index[0] >= x.first + x.count) continue;
                 s->sent_cell = giem_grow(s->sent_cell, s->sent_count, sizeof *s->sent_cell);
+                s->is_first = giem_grow(s->is_first, s->sent_count, sizeof *s->is_first);
+                s->is_first[s->sent_count] = s->copies[n] == 0;
                 s->sent_cell[s->sent_count++] = n;
                 s->send_counts[rank]++;
                 if (s->copies[n] < UINT8_MAX) s->copies[n]++;
@@ -131,6 +133,7 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
     *s = (struct giem_schwarz){.anomaly = anomaly,
                                .equation = equation,
                                .type = inverse_for(&anomaly->grid),
+                               .single = single,
                                .patches = patches.count,
                                .stride = stride_of(&anomaly->grid, sources),
                                .send_counts = GIEM_NEW(size_t, giem_ranks()),
@@ -140,8 +143,8 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
     free(patches.patch);
     free(census.count);
     factor_patches(s, single);
-    s->sent = GIEM_NEW(giem_complex, s->sent_count * s->stride);
-    s->received = giem_ranks() > 1 ? GIEM_NEW(giem_complex, s->received_count * s->stride) : s->sent;
+    s->sent = giem_allocate(s->sent_count * s->stride, giem_lanes_bytes(single));
+    s->received = giem_ranks() > 1 ? giem_allocate(s->received_count * s->stride, giem_lanes_bytes(single)) : s->sent;
     return s;
 }
 
@@ -153,64 +156,103 @@ void giem_schwarz_free(struct giem_schwarz *s)
         free(s->own[o].offset);
     }
     if (s->received != s->sent) free(s->received);
-    void *const arrays[] = {s->sent,      s->own,    s->send_counts, s->receive_counts,
-                            s->sent_cell, s->copies, s->run_start,   s};
+    void *const arrays[] = {
+        s->sent, s->own, s->send_counts, s->receive_counts, s->sent_cell, s->copies, s->is_first, s->run_start, s};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
-static size_t slot(size_t functions, size_t source, size_t function)
-{
-    return (source / PAIR * functions + function) * PAIR + source % PAIR;
-}
+/* One application's vectors. */
+struct job {
+    const void *residual;
+    void *x;
+    size_t sources;
+};
 
-void giem_schwarz_apply(struct giem_schwarz *s, const giem_complex *residual, giem_complex *x, size_t sources)
+/* Turns residuals into incident fields, and shares each among the patches that hold its cell. */
+GIEM_INLINE void pack_in(const struct giem_schwarz s, struct job job, struct giem_range sent, const size_t functions,
+                         const bool single)
 {
-    const size_t functions = s->anomaly->grid.basis->count, unknowns = giem_unknowns(s->anomaly),
-                 bytes = s->stride * sizeof *x;
-#pragma omp parallel for
-    for (size_t i = 0; i < s->sent_count; i++) {
-        const size_t first = s->sent_cell[i] * functions;
-        for (size_t f = 0; f < functions; f++) {
-            const double scale = 1 / (s->equation->source_scale[first + f] * s->copies[s->sent_cell[i]]);
-            for (size_t j = 0; j < sources + sources % PAIR; j++)
-                s->sent[i * s->stride + slot(functions, j, f)] =
-                    j < sources ? scale * residual[j * unknowns + first + f] : 0;
-        }
-    }
-    if (giem_ranks() > 1) giem_team_exchange(s->sent, s->send_counts, s->received, s->receive_counts, bytes);
-#pragma omp parallel for schedule(dynamic)
-    for (size_t o = 0; o < s->owned; o++) {
-        const struct own_patch *own = &s->own[o];
-        if (!own->inverse) continue;
-        for (size_t j = 0; j < sources; j += PAIR)
-            s->type->apply(own->inverse, (giem_lanes *)(s->received + slot(functions, j, 0)), own->offset,
-                           s->stride / PAIR);
-    }
-    if (giem_ranks() > 1) giem_team_exchange(s->received, s->receive_counts, s->sent, s->send_counts, bytes);
-    giem_clear(x, sources * unknowns);
-    /* Within one patch no cell comes twice. */
-    for (size_t run = 0; run < s->runs; run++) {
-#pragma omp parallel for
-        for (size_t i = s->run_start[run]; i < s->run_start[run + 1]; i++) {
-            const size_t n = s->sent_cell[i];
-            for (size_t j = 0; j < sources; j++) {
-                giem_complex field[GIEM_MOST_FUNCTIONS] = {0};
-                for (size_t f = 0; f < functions; f++) field[f] = s->sent[i * s->stride + slot(functions, j, f)];
-                for (size_t f = 0; f < functions; f++)
-                    x[j * unknowns + n * functions + f] +=
-                        giem_weighted(s->equation->unknown_scale, functions, n, f, field);
+    const double *source_scale = s.equation->source_scale;
+    for (size_t j = 0; j < job.sources; j += GIEM_PAIR) {
+        const struct giem_places at = giem_places_of(j, job.sources, giem_unknowns(s.anomaly));
+        for (size_t i = sent.first; i < sent.first + sent.count; i++) {
+            const size_t first = s.sent_cell[i] * functions, lanes = i * s.stride + j / GIEM_PAIR * functions;
+            for (size_t axis = 0; axis < 3; axis++) {
+                const double scale = 1 / (source_scale[first + axis] * s.copies[s.sent_cell[i]]);
+                for (size_t f = axis; f < functions; f += 3)
+                    giem_store_lanes(s.sent, lanes + f, scale * giem_load_pair(job.residual, at, first + f, single),
+                                     single);
             }
         }
     }
 }
 
+/* Turns the patches' fields into unknowns, and adds them up. */
+GIEM_INLINE void unpack_in(const struct giem_schwarz s, struct job job, struct giem_range sent, const size_t functions,
+                           const bool single)
+{
+    const struct giem_weights scale = s.equation->unknown_scale;
+    for (size_t j = 0; j < job.sources; j += GIEM_PAIR) {
+        const struct giem_places at = giem_places_of(j, job.sources, giem_unknowns(s.anomaly));
+        for (size_t i = sent.first; i < sent.first + sent.count; i++) {
+            const size_t n = s.sent_cell[i], lanes = i * s.stride + j / GIEM_PAIR * functions;
+            giem_lanes field[GIEM_MOST_FUNCTIONS];
+            for (size_t f = 0; f < functions; f++) field[f] = giem_load_lanes(s.sent, lanes + f, single);
+            giem_weigh(scale, functions, n, field);
+            for (size_t f = 0; f < functions; f++) {
+                if (!s.is_first[i]) field[f] += giem_load_pair(job.x, at, n * functions + f, single);
+                giem_store_pair(job.x, at, n * functions + f, field[f], single);
+            }
+        }
+    }
+}
+
+/* Each thread takes its share of the cells. */
+GIEM_VECTORISED static void move_cells(const struct giem_schwarz *s, struct job job, struct giem_range all, bool back)
+{
+    const size_t functions = s->anomaly->grid.basis->count;
+    struct giem_range sent = giem_share(all.count, (size_t)omp_get_thread_num(), (size_t)omp_get_num_threads());
+    sent.first += all.first;
+    const unsigned saved = giem_flush_subnormals();
+    if (back) GIEM_SPECIALISE(unpack_in, functions, s->single, *s, job, sent);
+    else GIEM_SPECIALISE(pack_in, functions, s->single, *s, job, sent);
+    giem_restore_subnormals(saved);
+}
+
+void giem_schwarz_apply(struct giem_schwarz *s, const void *residual, void *x, size_t sources)
+{
+    const size_t lanes_bytes = giem_lanes_bytes(s->single), bytes = s->stride * lanes_bytes;
+    const struct job job = {residual, x, sources};
+#pragma omp parallel
+    move_cells(s, job, (struct giem_range){0, s->sent_count}, false);
+    if (giem_ranks() > 1) giem_team_exchange(s->sent, s->send_counts, s->received, s->receive_counts, bytes);
+#pragma omp parallel for schedule(dynamic)
+    for (size_t o = 0; o < s->owned; o++) {
+        const struct own_patch *own = &s->own[o];
+        for (size_t j = 0; own->inverse && j < sources; j += GIEM_PAIR) {
+            char *pair = s->received + j / GIEM_PAIR * s->anomaly->grid.basis->count * lanes_bytes;
+            s->type->apply(own->inverse, (struct giem_patch_values){pair, own->offset, s->stride});
+        }
+    }
+    if (giem_ranks() > 1) giem_team_exchange(s->received, s->receive_counts, s->sent, s->send_counts, bytes);
+    /* Within one patch no cell comes twice. */
+    for (size_t run = 0; run < s->runs; run++) {
+#pragma omp parallel
+        move_cells(s, job, (struct giem_range){s->run_start[run], s->run_start[run + 1] - s->run_start[run]}, true);
+    }
+}
+
 /* Of a cell in a patch: its values, where it comes from and where it lies. */
-static double travel_bytes(size_t stride) { return (double)(stride * sizeof(giem_complex) + 2 * sizeof(size_t)); }
+static double travel_bytes(size_t stride, bool single)
+{
+    return (double)(stride * giem_lanes_bytes(single) + 2 * sizeof(size_t));
+}
 
 struct giem_schwarz_size giem_schwarz_size(const struct giem_schwarz *s)
 {
     const size_t travelling = s->sent_count + (s->received == s->sent ? 0 : s->received_count);
-    struct giem_schwarz_size size = {.patches = s->patches, .bytes = (double)travelling * travel_bytes(s->stride)};
+    struct giem_schwarz_size size = {.patches = s->patches,
+                                     .bytes = (double)travelling * travel_bytes(s->stride, s->single)};
     uint64_t failures = 0;
     for (size_t o = 0; o < s->owned; o++) {
         if (s->own[o].inverse) size.bytes += s->type->bytes(s->own[o].inverse);
@@ -230,7 +272,7 @@ struct giem_schwarz_cost giem_schwarz_cost(const struct giem_operator_load *load
     const double owned = ceil(patches.count / (double)load->ranks), at_once = fmin(owned, (double)load->threads);
     const double travelling = owned * patches.cells * (load->ranks > 1 ? 2 : 1);
     return (struct giem_schwarz_cost){.held = owned * each.held +
-                                              travelling * travel_bytes(stride_of(load->grid, load->sources)),
+                                              travelling * travel_bytes(stride_of(load->grid, load->sources), single),
                                       .factoring = (owned - at_once) * each.held + at_once * each.factoring +
                                                    giem_anomaly_bytes(travelling + at_once * patches.cells)};
 }

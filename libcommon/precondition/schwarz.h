@@ -17,7 +17,7 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
 void giem_schwarz_free(struct giem_schwarz *schwarz);
 
 /* Collective: turns residuals into corrections of x. */
-void giem_schwarz_apply(struct giem_schwarz *schwarz, const giem_complex *residual, giem_complex *x, size_t sources);
+void giem_schwarz_apply(struct giem_schwarz *schwarz, const void *residual, void *x, size_t sources);
 
 struct giem_schwarz_size {
     size_t patches, failures; /* of all ranks: those whose factoring failed leave the residual as it is */

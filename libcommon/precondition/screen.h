@@ -1,24 +1,30 @@
-/* Induction, as far as a local operator can stand for it. A current J induces the field -i omega mu A, where
+/* Induction, for the resistor network: the field u = -i omega A that currents J induce, where
  *
- *     (-Laplacian + i omega mu sigma) A = J
+ *     (-Laplacian + i omega mu sigma) A = mu J
  *
- * for each component. Cells are mostly far thinner than they are wide, so this is solved exactly down each column, and
- * by a few red-black passes between the columns. */
+ * for each component. It is solved exactly down each column, and across the columns by one cycle of multigrid. */
 #ifndef GIEM_PRECONDITION_SCREEN_H
 #define GIEM_PRECONDITION_SCREEN_H
 
-#include "precondition/cholesky.h"
 #include "precondition/mesh.h"
+#include "support/lanes.h"
 
 struct giem_screen;
 
-/* Keeps nothing of the mesh. NULL where induction is too weak to repay a second solve of the network. */
-struct giem_screen *giem_screen_plan(const struct giem_mesh *mesh);
-void giem_screen_free(struct giem_screen *screen);
-double giem_screen_bytes(double elements);
+/* Each is [element][axis] of lanes, in the screen's precision. */
+struct giem_screen_values {
+    void *means, *slopes;
+};
 
-/* The first is where J goes, and the second gives the induced field. Both are [element][GIEM_MOST_FUNCTIONS]. */
-giem_single_lanes *giem_screen_currents(const struct giem_screen *screen);
-const giem_single_lanes *giem_screen_solve(const struct giem_screen *screen);
+/* NULL where induction is too weak to matter. */
+struct giem_screen *giem_screen_plan(const struct giem_mesh *mesh, bool single);
+void giem_screen_free(struct giem_screen *screen);
+double giem_screen_bytes(double elements, bool single);
+
+/* Where -i J must be written. */
+struct giem_screen_values giem_screen_currents(const struct giem_screen *screen);
+
+/* Returns the induced field. */
+struct giem_screen_values giem_screen_solve(const struct giem_screen *screen);
 
 #endif

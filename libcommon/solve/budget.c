@@ -65,7 +65,7 @@ struct giem_budget giem_budget_for(const struct giem_workload *work, double memo
     if (work->preconditioner_bytes > 0) preconditioner.held = work->preconditioner_bytes;
     const double factoring = common + preconditioner.factoring;
     const double fixed = common + exact.work_bytes + (budget.single ? search.work_bytes : 0) + preconditioner.held +
-                         giem_gmres_fixed_bytes(vectors);
+                         giem_gmres_fixed_bytes(vectors, budget.single);
 
     /* Where memory is short the spectra give way first: rebuilding them costs less than restarting often. */
     const double step = fmax(giem_gmres_step_bytes(vectors, budget.single), 1), spare = USABLE_SHARE * memory - fixed;

@@ -25,15 +25,17 @@ struct giem_solver {
     struct giem_equation factored; /* the preconditioner's; it shares the arrays of the first until an update */
     struct giem_schwarz *schwarz;
     const struct giem_operator_type *type;
-    void *search, *exact; /* its plans; the second only beside a first in single precision */
+    void *search, *exact; /* its plans; the second is made on first use, beside a first in single precision */
     struct giem_block_solution *block;
     size_t block_size, preconditionings;
     double tolerance; /* of the block */
     double precondition_seconds;
 };
 
-static void release_operator(struct giem_solver *s)
+static void release(struct giem_solver *s)
 {
+    giem_schwarz_free(s->schwarz);
+    if (s->factored.source_scale != s->equation.source_scale) giem_equation_free(&s->factored);
     if (s->search) s->type->release(s->search);
     if (s->exact) s->type->release(s->exact);
     s->exact = NULL;
@@ -48,8 +50,6 @@ static void set_up_operator(struct giem_solver *s)
     const bool single = s->budget.single;
     s->search = s->type->plan(anomaly, spectra,
                               (struct giem_operator_setup){single, s->block_size, s->budget.resident_columns});
-    if (single && !(s->problem.rough && s->work.contrast < MOST_ROUGH_CONTRAST))
-        s->exact = s->type->plan(anomaly, spectra, (struct giem_operator_setup){false, s->block_size, 0});
     char *form = s->budget.columns
                      ? giem_format("%zu of %zu columns expanded", s->budget.resident_columns, s->budget.columns)
                      : giem_format("%zu x %zu modes", spectra->modal.lateral[0].modes, spectra->modal.lateral[1].modes);
@@ -57,6 +57,34 @@ static void set_up_operator(struct giem_solver *s)
         giem_detail("tensor: %s precision, %s, %.2f s; kernel %s, OpenBLAS %s", single ? "single" : "double", form,
                     giem_clock() - start, giem_choose_kernel()->name, giem_blas_kernel());
     free(form);
+}
+
+static void set_up_preconditioner(struct giem_solver *s)
+{
+    const struct giem_anomaly *anomaly = s->problem.anomaly;
+    const double start = giem_clock();
+    s->schwarz = giem_schwarz_plan(anomaly, &s->factored, s->block_size, s->budget.single);
+    const struct giem_schwarz_size size = giem_schwarz_size(s->schwarz);
+    s->work.preconditioner_bytes = giem_team_max(size.bytes);
+    if (!s->problem.silent)
+        giem_detail("preconditioner: %zu active cells in %zu patches, %.0f MiB, %.2f s", anomaly->total, size.patches,
+                    s->work.preconditioner_bytes / GIEM_MIB, giem_clock() - start);
+    if (size.failures)
+        giem_warn(
+            GIEM_NOWHERE,
+            "at %g s, %zu of the preconditioner's %zu patches could not be factored, because the contrast of %.1e "
+            "is too high for the rounding; going on without them, which takes many more iterations",
+            anomaly->period, size.failures, size.patches, s->work.contrast);
+}
+
+/* The preconditioner comes first: the operator's spectra get the memory that it leaves. */
+static void set_up(struct giem_solver *s)
+{
+    s->factored = s->equation;
+    s->work.preconditioner_bytes = 0;
+    s->budget = giem_budget_for(&s->work, s->problem.memory);
+    if (s->budget.precondition) set_up_preconditioner(s);
+    set_up_operator(s);
 }
 
 struct giem_solver *giem_solver_start(const struct giem_problem *problem)
@@ -77,43 +105,34 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem)
         .type = giem_operator_for(&anomaly->grid),
         .block_size = giem_min(problem->sources, GIEM_SOURCE_BLOCK),
     };
-    s->factored = s->equation;
+
     s->problem.memory = -giem_team_max(-problem->memory);
     if (anomaly->total == 0) return s;
-    s->budget = giem_budget_for(&s->work, s->problem.memory);
-    if (s->budget.precondition) {
-        const double start = giem_clock();
-        s->schwarz = giem_schwarz_plan(anomaly, &s->factored, s->block_size, s->budget.single);
-        const struct giem_schwarz_size size = giem_schwarz_size(s->schwarz);
-        s->work.preconditioner_bytes = giem_team_max(size.bytes);
-        if (!problem->silent)
-            giem_detail("preconditioner: %zu active cells in %zu patches, %.0f MiB, %.2f s", anomaly->total,
-                        size.patches, s->work.preconditioner_bytes / GIEM_MIB, giem_clock() - start);
-        if (size.failures)
-            giem_warn(
-                GIEM_NOWHERE,
-                "at %g s, %zu of the preconditioner's %zu patches could not be factored, because the contrast of %.1e "
-                "is too high for the rounding; going on without them, which takes many more iterations",
-                anomaly->period, size.failures, size.patches, s->work.contrast);
-    }
-
-    set_up_operator(s);
+    set_up(s);
     return s;
 }
 
-static void search_product(void *context, const giem_complex *x, giem_complex *y, size_t count)
+static void search_product(void *context, const void *x, void *y, size_t count)
 {
     const struct giem_solver *s = context;
     s->type->apply(s->search, s->equation.gamma, x, y, count);
 }
 
-static void exact_product(void *context, const giem_complex *x, giem_complex *y, size_t count)
+static void *plan_in_double(struct giem_solver *s)
 {
-    const struct giem_solver *s = context;
-    s->type->apply(s->exact ? s->exact : s->search, s->equation.gamma, x, y, count);
+    if (s->budget.single && !s->exact)
+        s->exact = s->type->plan(s->problem.anomaly, s->problem.spectra,
+                                 (struct giem_operator_setup){false, s->block_size, 0});
+    return s->exact ? s->exact : s->search;
 }
 
-static void precondition(void *context, const giem_complex *residual, giem_complex *x, size_t count)
+static void exact_product(void *context, const void *x, void *y, size_t count)
+{
+    struct giem_solver *s = context;
+    s->type->apply(plan_in_double(s), s->equation.gamma, x, y, count);
+}
+
+static void precondition(void *context, const void *residual, void *x, size_t count)
 {
     struct giem_solver *s = context;
     const double start = giem_clock();
@@ -177,7 +196,7 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
     const size_t most = s->problem.settings.most_iterations;
     const struct giem_gmres gmres = {
         .context = s,
-        .exact = exact_product,
+        .exact = s->problem.rough && s->work.contrast < MOST_ROUGH_CONTRAST ? NULL : exact_product,
         .search = search_product,
         .precondition = s->schwarz ? precondition : NULL,
         .rounding = rounding_of(s),
@@ -189,11 +208,11 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
         .report = record,
         .save = save,
     };
-    return giem_gmres(&gmres, b, (struct giem_vectors){s->block->field, b.count, b.length}, guessed);
+    return giem_gmres(&gmres, b, (struct giem_vectors){s->block->field, b.count, b.length, false}, guessed);
 }
 
 /* r sqrt(V) G j = T u, with u = sqrt(V) j / (2 r); and weights of 1 make the product -T u. */
-void giem_solver_radiate(const struct giem_solver *s, giem_complex *values, size_t count)
+void giem_solver_radiate(struct giem_solver *s, giem_complex *values, size_t count)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
@@ -206,14 +225,14 @@ void giem_solver_radiate(const struct giem_solver *s, giem_complex *values, size
             ones[i] = 1;
         }
     }
-    s->type->apply(s->exact ? s->exact : s->search, (struct giem_weights){ones, NULL}, u, values, count);
+    s->type->apply(plan_in_double(s), (struct giem_weights){ones, NULL}, u, values, count);
     for (size_t j = 0; j < count; j++)
         for (size_t i = 0; i < unknowns; i++) values[j * unknowns + i] /= s->equation.source_scale[i];
     free(u);
 }
 
 /* Returns how much better than the host the source's cells conduct. */
-static double set_embedded_side(const struct giem_solver *s, const struct giem_source *source, giem_complex *b)
+static double set_embedded_side(struct giem_solver *s, const struct giem_source *source, giem_complex *b)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
@@ -231,7 +250,7 @@ static double set_embedded_side(const struct giem_solver *s, const struct giem_s
 
 /* Returns the tolerance. An embedded electrode's field in the host is larger than the true one by the contrast of its
  * cells, so the residual must fall by that much more. */
-static double set_right_side(const struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
+static double set_right_side(struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly);
@@ -279,7 +298,7 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_bloc
 {
     if (s->problem.anomaly->total == 0) return GIEM_CONVERGED;
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
-    const struct giem_vectors b = {GIEM_NEW(giem_complex, block->count * unknowns), block->count, unknowns};
+    const struct giem_vectors b = {GIEM_NEW(giem_complex, block->count * unknowns), block->count, unknowns, false};
     s->block = block;
     s->tolerance = block->incident ? take_incident(s, block, b.data) : set_right_side(s, block, b.data);
     const bool guessed = block->guessed || make_guess(s, block);
@@ -288,8 +307,8 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_bloc
     if (status == GIEM_STALLED && s->budget.single) {
         giem_detail("single precision has stalled; going on in double");
         s->work.settings.single = GIEM_NO;
-        release_operator(s);
-        set_up_operator(s);
+        release(s);
+        set_up(s);
         status = run_gmres(s, b, true);
     }
     rescale(s, true);
@@ -326,10 +345,7 @@ static void tell_costs(const struct giem_solver *s)
 void giem_solver_finish(struct giem_solver *s)
 {
     if (s->search && !s->problem.silent) tell_costs(s);
-    release_operator(s);
-    giem_schwarz_free(s->schwarz);
-
-    if (s->factored.source_scale != s->equation.source_scale) giem_equation_free(&s->factored);
+    release(s);
     giem_equation_free(&s->equation);
     free(s);
 }

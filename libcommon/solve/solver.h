@@ -53,7 +53,7 @@ void giem_solver_finish(struct giem_solver *solver);
 void giem_solver_update(struct giem_solver *solver);
 
 /* Collective. Replaces current densities, as [source][cell][function], by their fields in the host. */
-void giem_solver_radiate(const struct giem_solver *solver, giem_complex *values, size_t count);
+void giem_solver_radiate(struct giem_solver *solver, giem_complex *values, size_t count);
 
 /* The largest of the block's last residuals. */
 double giem_last_residual(const struct giem_block_solution *block);

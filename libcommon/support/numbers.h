@@ -37,6 +37,8 @@ static inline size_t giem_clamp_index(double position, size_t limit)
 
 static inline double giem_norm2(giem_complex z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 
+static inline size_t giem_complex_bytes(bool single) { return single ? sizeof(float complex) : sizeof(giem_complex); }
+
 static inline double giem_omega(double period) { return 2 * GIEM_PI / period; }
 
 /* curl E = zeta H */

@@ -1,3 +1,4 @@
+#include "krylov/vectors.h"
 #include "operator/equation.h"
 #include "tests/unit/unit.h"
 
@@ -129,7 +130,13 @@ giem_complex *times_tensor(const struct fixture *fixture, const giem_complex *x,
     double *scale = counted_scales(&fixture->anomaly);
     for (size_t i = 0; i < unknowns; i++) ones[i] = 1;
     for (size_t i = 0; i < sources * unknowns; i++) scaled[i] = x[i] * scale[i % unknowns];
-    type->apply(plan, (struct giem_weights){ones, NULL}, scaled, y, sources);
+    const struct giem_vectors in = giem_vectors_new(sources, unknowns, single),
+                              out = giem_vectors_new(sources, unknowns, single);
+    giem_vectors_copy(in, NULL, (struct giem_vectors){scaled, sources, unknowns, false});
+    type->apply(plan, (struct giem_weights){ones, NULL}, in.data, out.data, sources);
+    giem_vectors_copy((struct giem_vectors){y, sources, unknowns, false}, NULL, out);
+    free(in.data);
+    free(out.data);
     for (size_t i = 0; i < sources * unknowns; i++) y[i] /= -scale[i % unknowns];
     type->release(plan);
     free(ones);

@@ -1,6 +1,7 @@
 /* The operator by modes: its lateral modes, its sweeps, and its agreement with the FFT. */
 #include <string.h>
 
+#include "modal/mirror.h"
 #include "operator/kernel.h"
 #include "tests/unit/unit.h"
 
@@ -89,6 +90,82 @@ void test_sweeps(void)
             }
         void *const arrays[] = {first, table, pair, sweep.current, expected};
         for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+    }
+}
+
+static double real_at(const void *values, size_t i, bool single)
+{
+    return single ? ((const float *)values)[i] : ((const double *)values)[i];
+}
+
+static void check_panel(const struct giem_kernel *kernel, bool single)
+{
+    const size_t lanes = kernel->vector_bytes / (single ? sizeof(float) : sizeof(double));
+    const size_t rows = pick(1, 20), vectors = pick(1, 5), inner = pick(0, 9), width = vectors * lanes;
+    const size_t size = 2 * (rows + inner + 1) * (width + inner);
+    double *given = random_reals(size, 1);
+    void *a = rounded(given, size, single), *c = rounded(given, size, single), *turned = rounded(given, size, single);
+    const bool by_rows = pick(0, 1);
+    const struct giem_panel p = {rows,  vectors, inner,        a,         a, c, by_rows ? inner : 1, by_rows ? 1 : rows,
+                                 width, lanes,   rows * lanes, pick(0, 1)};
+    kernel->panel[single](&p);
+    kernel->transpose[single](&(struct giem_transposal){rows, rows + 1, c, turned});
+    for (size_t row = 0; row < rows; row++)
+        for (size_t j = 0; j < width; j++) {
+            const size_t at = row * p.c_row + j / lanes * p.c_vector + j % lanes;
+            double sum = p.add ? given[at] : 0;
+            for (size_t k = 0; k < inner; k++) sum += given[row * p.a_row + k * p.a_inner] * given[k * width + j];
+            CHECK_BELOW(fabs(real_at(c, at, single) - sum), single ? 3e-6 : 1e-14);
+            if (j < lanes) CHECK(real_at(turned, j * (rows + 1) + row, single) == real_at(c, at, single));
+        }
+    void *const arrays[] = {given, a, c, turned};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+void test_panels(void)
+{
+    for (size_t trial = 0; trial < 60; trial++)
+        for (const struct giem_kernel *const *kernel = giem_kernels; *kernel; kernel++)
+            if ((*kernel)->usable()) check_panel(*kernel, trial % 2);
+}
+
+/* The same cells twice: as their own mirror image, and with one wall moved by a part in 1e9, which rules out folding.
+ */
+void test_mirror(void)
+{
+    for (size_t trial = 0; trial < 12; trial++) {
+        struct fixture any = random_fixture(&giem_linear_basis, false), twin[2];
+        struct giem_grid *grid = &any.anomaly.grid;
+        grid->method = GIEM_BY_MODES;
+        grid->degree = 1 + trial % 4;
+        for (size_t axis = 0; axis < 2; axis++) {
+            const size_t cells = grid->cells[axis];
+            double *edge = grid->edge[axis];
+            for (size_t i = 0; 2 * i <= cells; i++) {
+                edge[cells - i] = 100 * pow((double)(cells - 2 * i), 2);
+                edge[i] = -edge[cells - i];
+            }
+            grid->step[axis] = 0;
+            grid->wall[axis][1] = edge[cells] + 1e5;
+            grid->wall[axis][0] = -grid->wall[axis][1];
+        }
+        const size_t sources = pick(1, 3), count = sources * giem_unknowns(&any.anomaly);
+        giem_complex *x = random_vector(count), *y[2];
+        for (size_t moved = 0; moved < 2; moved++) {
+            twin[moved] = fixture_of(giem_grid_copy(grid), giem_layers_copy(&any.anomaly.layers), any.anomaly.period);
+            y[moved] = times_tensor(&twin[moved], x, sources, false, 0);
+            for (size_t axis = 0; axis < 2; axis++) {
+                struct giem_families families = giem_families_of(&twin[moved].spectra.modal.lateral[axis]);
+                CHECK(families.count == (moved || grid->cells[axis] == 1 ? 1 : 2));
+                giem_families_free(&families);
+                grid->wall[axis][1] *= 1 + 1e-9;
+            }
+            fixture_free(&twin[moved]);
+        }
+        CHECK_BELOW(relative_difference(y[0], y[1], count), 1e-8);
+        void *const arrays[] = {x, y[0], y[1]};
+        for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+        fixture_free(&any);
     }
 }
 

@@ -107,6 +107,13 @@ void test_reciprocity(void)
 }
 
 /* I + T is symmetric, so conjugating between products makes this the power iteration for its norm. */
+static double norm_of(giem_complex *vector, size_t length)
+{
+    double norm = 0;
+    giem_vectors_norms((struct giem_vectors){vector, 1, length, false}, &norm);
+    return norm;
+}
+
 void test_contraction(void)
 {
     for (size_t trial = 0; trial < 30; trial++) {
@@ -114,11 +121,11 @@ void test_contraction(void)
                                            : random_modal_fixture(either_basis(trial), trial > 20);
         const size_t n = giem_unknowns(&fixture.anomaly);
         giem_complex *x = random_vector(n);
-        double growth = giem_vector_norm(x, n);
+        double growth = norm_of(x, n);
         for (size_t step = 0; step < 40; step++) {
             giem_complex *y = times_tensor(&fixture, x, 1, false, SIZE_MAX);
             for (size_t i = 0; i < n; i++) x[i] = conj(x[i] + y[i]) / growth;
-            growth = giem_vector_norm(x, n);
+            growth = norm_of(x, n);
             free(y);
         }
         CHECK_BELOW(growth, 1 + 1e-6);

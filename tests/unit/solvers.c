@@ -1,6 +1,8 @@
-/* GMRES and the sparse factor, on matrices whose answers are known. */
+/* GMRES, the sparse factor and the network, on problems whose answers are known. */
 #include "krylov/gmres.h"
-#include "precondition/cholesky.h"
+#include "krylov/orthogonal.h"
+#include "precondition/network.h"
+#include "precondition/nodes.h"
 #include "tests/unit/unit.h"
 
 enum { SIZE = 1500, SOURCES = 4 };
@@ -8,7 +10,7 @@ enum { SIZE = 1500, SOURCES = 4 };
 struct system {
     double error; /* of the search operator */
     size_t products;
-    bool last_was_exact;
+    bool single, last_was_exact;
 };
 
 static void apply(double error, const giem_complex *x, giem_complex *y, size_t count)
@@ -18,15 +20,21 @@ static void apply(double error, const giem_complex *x, giem_complex *y, size_t c
                (i % SIZE ? 0.9 * x[i - 1] : 0);
 }
 
-static void exact(void *context, const giem_complex *x, giem_complex *y, size_t count)
+static void exact(void *context, const void *x, void *y, size_t count)
 {
     (void)context;
     apply(0, x, y, count);
 }
 
-static void rough(void *context, const giem_complex *x, giem_complex *y, size_t count)
+static void rough(void *context, const void *x, void *y, size_t count)
 {
-    apply(((struct system *)context)->error, x, y, count);
+    const struct system *system = context;
+    const struct giem_vectors in = giem_vectors_new(count, SIZE, false), out = giem_vectors_new(count, SIZE, false);
+    giem_vectors_copy(in, NULL, (struct giem_vectors){(void *)x, count, SIZE, system->single});
+    apply(system->error, in.data, out.data, count);
+    giem_vectors_copy((struct giem_vectors){y, count, SIZE, system->single}, NULL, out);
+    free(in.data);
+    free(out.data);
 }
 
 static enum giem_gmres_request count_product(void *context, const double *residual, bool is_exact)
@@ -57,7 +65,7 @@ void test_gmres(void)
     for (size_t n = 0; n < 2 * GIEM_COUNT(trials); n++) {
         const size_t t = n / 2;
         const bool single = n % 2;
-        struct system system = {.error = trials[t].error};
+        struct system system = {.error = trials[t].error, .single = single};
         const struct giem_gmres problem = {.context = &system,
                                            .exact = exact,
                                            .search = rough,
@@ -68,8 +76,8 @@ void test_gmres(void)
                                            .most_steps = trials[t].steps,
                                            .report = count_product};
         giem_clear(x, SOURCES * SIZE);
-        CHECK(giem_gmres(&problem, (struct giem_vectors){b, SOURCES, SIZE}, (struct giem_vectors){x, SOURCES, SIZE},
-                         false) == trials[t].status);
+        CHECK(giem_gmres(&problem, (struct giem_vectors){b, SOURCES, SIZE, false},
+                         (struct giem_vectors){x, SOURCES, SIZE, false}, false) == trials[t].status);
         CHECK(system.last_was_exact && system.products <= trials[t].most);
         if (trials[t].status == GIEM_CONVERGED) CHECK_BELOW(relative_difference(x, truth, SOURCES * SIZE), 1e-11);
     }
@@ -107,5 +115,103 @@ void test_cholesky(void)
         free(entry);
         free(truth);
         free(x);
+    }
+}
+
+/* Each new pair is mostly made of the vectors before it, as the images are when GMRES stagnates. */
+void test_orthogonal(void)
+{
+    enum { MOST = 60, NEW = 2 };
+    struct giem_vectors set = giem_vectors_new(MOST, SIZE, true);
+    giem_complex column[NEW][MOST], product[MOST * MOST];
+    size_t old = 0, origin[NEW];
+    for (size_t step = 0; old + NEW <= MOST; step++) {
+        const bool repeats = step % 7 == 6;
+        const struct giem_vectors added = giem_vectors_part(set, old, NEW),
+                                  given = {random_vector(NEW * SIZE), NEW, SIZE, false};
+        const double own = step % 5 == 4 ? 1e-4 : 0.02;
+        giem_complex *mixture = random_vector(NEW * MOST);
+        giem_vectors_copy(added, (const double[NEW]){repeats ? 0 : own, own}, given);
+        giem_vectors_add(added, mixture, giem_vectors_part(set, 0, old));
+        giem_vectors_copy(given, NULL, added);
+        const size_t kept =
+            giem_orthonormalise(giem_vectors_part(set, 0, old + NEW), old, 1e-6, origin, column[0], MOST);
+        CHECK(kept == (repeats ? 1 : NEW) && origin[kept - 1] == NEW - 1);
+        for (size_t n = 0; n < kept; n++) {
+            const struct giem_vectors again = giem_vectors_new(1, SIZE, true), wide = giem_vectors_new(1, SIZE, false);
+            giem_vectors_combine(again, column[n], giem_vectors_part(set, 0, old + n + 1));
+            giem_vectors_copy(wide, NULL, again);
+            CHECK_BELOW(relative_difference(wide.data, giem_vectors_part(given, origin[n], 1).data, SIZE), 1e-6);
+            free(again.data);
+            free(wide.data);
+        }
+        old += kept;
+        free(mixture);
+        free(given.data);
+    }
+    set.count = old;
+    giem_vectors_dot(set, set, product);
+    for (size_t i = 0; i < old * old; i++) CHECK_BELOW(cabs(product[i] - (i / old == i % old)), 1e-5);
+    free(set.data);
+}
+
+/* The total current J = sigma e - sigma_b e0 through one face of a cell, for the first of two sources. */
+static giem_complex flow_of(const struct giem_anomaly *anomaly, const giem_complex *e, const giem_complex *e0, size_t n,
+                            size_t side)
+{
+    const struct giem_cell *cell = &anomaly->cell[n];
+    const size_t axis = side / 2, mean = GIEM_PAIR * (n * GIEM_MOST_FUNCTIONS + axis),
+                 slope = mean + (size_t)3 * GIEM_PAIR;
+    const double sign = side % 2 ? GIEM_ROOT3 : -GIEM_ROOT3,
+                 outside = cabs(anomaly->background[3 * (size_t)cell->index[2] + axis]);
+    double area = 1;
+    for (size_t other = 0; other < 3; other++)
+        area *= other == axis ? 1 : giem_width(&anomaly->grid, other, cell->index[other]);
+    return area * (cabs(cell->sigma[axis]) * (e[mean] + sign * e[slope]) - outside * (e0[mean] + sign * e0[slope]));
+}
+
+void test_nodes(void)
+{
+    enum { ACROSS = 7, DOWN = 16 };
+    for (size_t trial = 0; trial < 4; trial++) {
+        struct giem_grid grid = {.basis = &giem_linear_basis, .cells[2] = DOWN, .edge[2] = GIEM_NEW(double, DOWN + 1)};
+        for (size_t axis = 0; axis < 2; axis++) giem_set_even_axis(&grid, axis, ACROSS, 0, 2e4);
+        for (size_t k = 0; k <= DOWN; k++) grid.edge[2][k] = 200 * (pow(1.3, (double)k) - (double)(trial % 2));
+        const struct giem_layers rock = {1, (double[]){0}, (struct giem_material[]){giem_isotropic(1e-3)}};
+        struct fixture fixture = fixture_of(grid, giem_layers_copy(&rock), trial < 2 ? 1e7 : 100);
+        const struct giem_anomaly *anomaly = &fixture.anomaly;
+        size_t *offset = GIEM_NEW(size_t, anomaly->count);
+        for (size_t n = 0; n < anomaly->count; n++) {
+            offset[n] = n;
+            anomaly->cell[n].sigma[0] = anomaly->cell[n].sigma[1] = anomaly->cell[n].sigma[2] = pow(10, uniform(-3, 0));
+        }
+        struct giem_mesh mesh = giem_mesh_around(anomaly, anomaly->cell, anomaly->count);
+        struct giem_circuit circuit = giem_circuit_of(&mesh);
+        struct giem_nodes nodes = giem_nodes_of(&circuit);
+        CHECK(2 * nodes.count < circuit.junctions);
+        giem_complex *e0 = random_vector(GIEM_PAIR * giem_unknowns(anomaly));
+        giem_complex *e = giem_duplicate(e0, GIEM_PAIR * giem_unknowns(anomaly), sizeof *e);
+        void *inverse = giem_network_inverse.factor(anomaly, anomaly->cell, anomaly->count, false);
+        giem_network_inverse.apply(inverse, (struct giem_patch_values){e, offset, GIEM_MOST_FUNCTIONS});
+        const size_t next[3] = {DOWN, (size_t)DOWN * ACROSS, 1};
+        for (size_t n = 0; n < anomaly->count; n++) {
+            giem_complex net = 0;
+            double size = 0;
+            for (size_t side = 0; side < GIEM_SIDES; side++) {
+                const giem_complex flow = flow_of(anomaly, e, e0, n, side);
+                net += side % 2 ? flow : -flow;
+                size += cabs(flow);
+                if (side % 2 && anomaly->cell[n].index[side / 2] + 1 < anomaly->grid.cells[side / 2])
+                    CHECK_BELOW(cabs(flow - flow_of(anomaly, e, e0, n + next[side / 2], side - 1)), 1e-8 * size);
+            }
+            CHECK_BELOW(cabs(net), 1e-8 * size);
+        }
+        giem_network_inverse.release(inverse);
+        giem_nodes_free(&nodes);
+        giem_circuit_free(&circuit);
+        giem_mesh_free(&mesh);
+        void *const arrays[] = {offset, e0, e};
+        for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+        fixture_free(&fixture);
     }
 }

@@ -35,6 +35,10 @@ giem_complex *times_tensor(const struct fixture *fixture, const giem_complex *x,
 
 void test_kernels(void);
 void test_sweeps(void);
+void test_panels(void);
+void test_mirror(void);
+void test_orthogonal(void);
+void test_nodes(void);
 void test_transforms(void);
 void test_dense_matrix(void);
 void test_reciprocity(void);

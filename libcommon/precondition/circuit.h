@@ -1,0 +1,36 @@
+/* A patch as a circuit: each element is a junction, and each face a resistor between two of them. */
+#ifndef GIEM_PRECONDITION_CIRCUIT_H
+#define GIEM_PRECONDITION_CIRCUIT_H
+
+#include "precondition/mesh.h"
+
+/* Current flows from the low junction to the high one. The ground comes after all the junctions. */
+struct giem_branch {
+    uint32_t low, high;
+    float conductance; /* S */
+};
+
+/* Element n's high faces are 3 n + axis. The low faces that no other element has come after all those. */
+struct giem_junction {
+    uint32_t low_face[3], cell;
+    uint32_t index[3]; /* as its element has it */
+    bool cut[3];
+    bool in_span[2]; /* its top and its bottom face, as nodes.h sets it */
+};
+
+struct giem_circuit {
+    size_t junctions, faces;
+    double period;
+    struct giem_junction *junction;
+    struct giem_branch *face;
+    double (*resistivity)[3][2];      /* [junction][axis][low, high face] */
+    double *width[3], *over_width[3]; /* by a junction's index */
+    double (*outside)[3];             /* sigma_b along each axis, by its index in z */
+};
+
+struct giem_circuit giem_circuit_of(const struct giem_mesh *mesh);
+void giem_circuit_free(struct giem_circuit *circuit);
+
+double giem_circuit_bytes(double junctions, double faces);
+
+#endif
