@@ -1,9 +1,13 @@
 #include "fields/scattered.h"
 
+#include "fields/borehole.h"
 #include "fields/spread.h"
 #include "layered/probe.h"
 #include "support/linear.h"
 #include "support/memory.h"
+
+/* Of the work of a level: a borehole takes its points where they would cost more than this as levels. */
+#define WORK_OF_BOREHOLE 1.5
 
 enum {
     BATCH = 8,
@@ -19,38 +23,6 @@ struct level {
     giem_complex *coefficients[MOST_PLANES]; /* [gaussian][z] */
     struct giem_spread_term term[MOST_TERMS];
 };
-
-struct currents {
-    const struct giem_anomaly *anomaly;
-    const struct giem_filter *filter;
-    size_t sources, layer_size;
-    double *value; /* [function][z][re, im][row][source][x] */
-};
-
-static struct currents lay_out_currents(const struct giem_scattering *scattering, const struct giem_filter *filter)
-{
-    const struct giem_anomaly *anomaly = scattering->anomaly;
-    const struct giem_basis *basis = anomaly->grid.basis;
-    const size_t nx = anomaly->grid.cells[0], nz = anomaly->grid.cells[2],
-                 size = anomaly->rows.count * scattering->sources * nx;
-    const struct currents currents = {anomaly, filter, scattering->sources, size,
-                                      GIEM_NEW(double, basis->count *nz * 2 * size)};
-#pragma omp parallel for
-    for (size_t n = 0; n < anomaly->count; n++) {
-        const struct giem_cell *cell = &anomaly->cell[n];
-        for (size_t s = 0; s < scattering->sources; s++)
-            for (size_t f = 0; f < basis->count; f++) {
-                const size_t k = cell->index[2];
-                const giem_complex current = giem_excess_current(scattering, s, n, f);
-                double *value = currents.value + (f * nz + k) * 2 * size +
-                                ((cell->index[1] - anomaly->rows.first) * scattering->sources + s) * nx +
-                                cell->index[0];
-                value[0] = creal(current);
-                value[size] = cimag(current);
-            }
-    }
-    return currents;
-}
 
 static void add_port(struct level *level, const struct giem_probe *probe, const struct giem_basis *basis, size_t f,
                      enum giem_port port)
@@ -73,7 +45,7 @@ static void add_port(struct level *level, const struct giem_probe *probe, const 
     if (*coefficients) level->planes++;
 }
 
-static struct level level_at(const struct currents *currents, double depth)
+static struct level level_at(const struct giem_currents *currents, double depth)
 {
     const struct giem_anomaly *anomaly = currents->anomaly;
     struct giem_probe probe = giem_probe_at(&anomaly->grid, &anomaly->layers, anomaly->period, currents->filter, depth);
@@ -88,7 +60,7 @@ static struct level level_at(const struct currents *currents, double depth)
 }
 
 /* A complex product written as a real one, so that the planes come out with their parts apart. */
-static void sum_over_depth(const struct currents *currents, const struct level *level, size_t first,
+static void sum_over_depth(const struct giem_currents *currents, const struct level *level, size_t first,
                            const struct giem_planes *planes, double *value)
 {
     const struct giem_anomaly *anomaly = currents->anomaly;
@@ -116,12 +88,8 @@ static void sum_over_depth(const struct currents *currents, const struct level *
     free(matrix);
 }
 
-struct placed {
-    double point[3];
-    size_t index;
-};
-
-static void add_level(const struct currents *currents, const struct placed *placed, size_t count, giem_complex *fields)
+static void add_level(const struct giem_currents *currents, const struct giem_placed *placed, size_t count,
+                      giem_complex *fields)
 {
     const struct giem_anomaly *anomaly = currents->anomaly;
     const struct giem_filter *filter = currents->filter;
@@ -162,28 +130,61 @@ static void add_level(const struct currents *currents, const struct placed *plac
 /* By depth; then by y and x, which keeps neighbours' cells in the cache. */
 static int by_place(const void *left, const void *right)
 {
-    const double *a = ((const struct placed *)left)->point, *b = ((const struct placed *)right)->point;
+    const double *a = ((const struct giem_placed *)left)->point, *b = ((const struct giem_placed *)right)->point;
     for (size_t axis = 3; axis-- > 0;)
         if (a[axis] != b[axis]) return a[axis] < b[axis] ? -1 : 1;
     return 0;
+}
+
+/* By y and x. */
+static int by_position(const void *left, const void *right)
+{
+    const double *a = ((const struct giem_placed *)left)->point, *b = ((const struct giem_placed *)right)->point;
+    for (size_t axis = 2; axis-- > 0;)
+        if (a[axis] != b[axis]) return a[axis] < b[axis] ? -1 : 1;
+    return 0;
+}
+
+/* Does the points that are cheaper as boreholes, moves the others to the front, and returns how many those are. */
+static size_t add_boreholes(const struct giem_currents *currents, struct giem_placed *placed, size_t count,
+                            giem_complex *fields)
+{
+    double *share = GIEM_NEW(double, count); /* of its level, by a point's index */
+    qsort(placed, count, sizeof *placed, by_place);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && placed[end].point[2] == placed[first].point[2]) end++;
+        for (size_t n = first; n < end; n++) share[placed[n].index] = 1 / (double)(end - first);
+    }
+    qsort(placed, count, sizeof *placed, by_position);
+    size_t left = 0;
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        double levels = 0;
+        for (; end < count && by_position(&placed[end], &placed[first]) == 0; end++) levels += share[placed[end].index];
+        if (levels > WORK_OF_BOREHOLE) giem_borehole_fields(currents, placed + first, end - first, fields);
+        else
+            for (size_t n = first; n < end; n++) placed[left++] = placed[n];
+    }
+    free(share);
+    return left;
 }
 
 void giem_scattered_fields(const struct giem_scattering *scattering, const double *points, size_t count,
                            giem_complex *fields)
 {
     if (scattering->anomaly->count == 0 || count == 0) return;
-    struct placed *placed = GIEM_NEW(struct placed, count);
+    struct giem_placed *placed = GIEM_NEW(struct giem_placed, count);
     struct giem_box reach = giem_empty_box();
     for (size_t n = 0; n < count; n++) {
-        placed[n] = (struct placed){{points[3 * n], points[3 * n + 1], points[3 * n + 2]}, n};
+        placed[n] = (struct giem_placed){{points[3 * n], points[3 * n + 1], points[3 * n + 2]}, n};
         giem_box_include(&reach, &points[3 * n]);
     }
-    qsort(placed, count, sizeof *placed, by_place);
     struct giem_filter filter =
         giem_filter_design(giem_sampling_for(&scattering->anomaly->grid, &reach, scattering->filter_step));
-    const struct currents currents = lay_out_currents(scattering, &filter);
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && end - first < MOST_POINTS && placed[end].point[2] == placed[first].point[2]) end++;
+    const struct giem_currents currents = giem_lay_out_currents(scattering, &filter);
+    const size_t left = add_boreholes(&currents, placed, count, fields);
+    qsort(placed, left, sizeof *placed, by_place);
+    for (size_t first = 0, end = 0; first < left; first = end) {
+        while (end < left && end - first < MOST_POINTS && placed[end].point[2] == placed[first].point[2]) end++;
         add_level(&currents, placed + first, end - first, fields);
     }
     free(currents.value);

@@ -15,17 +15,16 @@ static giem_complex *kernel_of(const struct giem_probe *probe, enum giem_port po
     return &probe->kernel[(port * probe->profiles.count + profile) * probe->filter->sampling.count * probe->nz];
 }
 
-/* The probe may cut a cell in two, so the cell's polynomial is expanded in those of the slab. */
-static giem_complex slab_integral(const struct column *column, const struct giem_slab *slab, size_t s, size_t k,
-                                  struct giem_weighting weighting)
+giem_complex giem_slab_in_cell(const struct giem_slab *slab, double top, const double cell[2],
+                               struct giem_weighting weighting, bool is_upper)
 {
     giem_complex (*const side)(const struct giem_slab *, struct giem_weighting) =
-        s < column->edge ? giem_slab_upper : giem_slab_lower;
-    const giem_complex mean = side(&slab[s], (struct giem_weighting){0, weighting.flux});
+        is_upper ? giem_slab_upper : giem_slab_lower;
+    const giem_complex mean = side(slab, (struct giem_weighting){0, weighting.flux});
     if (weighting.degree == 0) return mean;
-    const double thickness = giem_thickness(column->grid, k), middle = column->stack.z[s] + slab[s].thickness / 2;
-    return giem_legendre(1, (middle - column->grid->edge[2][k]) / thickness) * mean +
-           slab[s].thickness / thickness * side(&slab[s], weighting);
+    const double thickness = cell[1] - cell[0], middle = top + slab->thickness / 2;
+    return giem_legendre(1, (middle - cell[0]) / thickness) * mean +
+           slab->thickness / thickness * side(slab, weighting);
 }
 
 /* Adds slab s, whose near edge is `reach` away in g, to the kernels at lambda number m. */
@@ -41,8 +40,9 @@ static void add_slab(struct giem_probe *probe, const struct column *column, stru
     for (size_t p = 0; p < probe->profiles.count; p++) {
         const struct giem_profile profile = probe->profiles.profile[p];
         if (giem_port_mode(profile.port) != mode) continue;
-        const giem_complex g = reach * slab_integral(column, slab, s, k, giem_profile_weighting(profile)) *
-                               giem_port_factor(profile.port, &column->stack, s, lambda);
+        const giem_complex g =
+            reach * giem_slab_in_cell(&slab[s], top, &grid->edge[2][k], giem_profile_weighting(profile), s < r) *
+            giem_port_factor(profile.port, &column->stack, s, lambda);
         for (enum giem_port port = GIEM_TE_ELECTRIC; port < GIEM_PORTS; port++)
             if (giem_port_mode(port) == mode)
                 kernel_of(probe, port, p)[m * probe->nz + k] +=
@@ -92,11 +92,6 @@ struct giem_probe giem_probe_at(const struct giem_grid *grid, const struct giem_
 }
 
 void giem_probe_free(struct giem_probe *probe) { free(probe->kernel); }
-
-bool giem_probe_vanishes(const struct giem_probe *probe, enum giem_port port)
-{
-    return probe->at_surface && (port == GIEM_TM_MAGNETIC || port == GIEM_TM_VERTICAL);
-}
 
 void giem_probe_fit(const struct giem_probe *probe, enum giem_port port, size_t profile, size_t derivatives,
                     giem_complex *coefficients)

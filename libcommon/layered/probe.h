@@ -19,7 +19,20 @@ struct giem_probe giem_probe_at(const struct giem_grid *grid, const struct giem_
 void giem_probe_free(struct giem_probe *probe);
 
 /* No current crosses the surface, which spares MT sites four ports' worth of work. */
-bool giem_probe_vanishes(const struct giem_probe *probe, enum giem_port port);
+static inline bool giem_vanishes_at_surface(enum giem_port port)
+{
+    return port == GIEM_TM_MAGNETIC || port == GIEM_TM_VERTICAL;
+}
+
+static inline bool giem_probe_vanishes(const struct giem_probe *probe, enum giem_port port)
+{
+    return probe->at_surface && giem_vanishes_at_surface(port);
+}
+
+/* The upper or lower integral of a slab that starts at `top`, against a polynomial of the cell between two depths.
+ * A site may cut a cell in two, so the cell's polynomial is expanded in those of the slab. */
+giem_complex giem_slab_in_cell(const struct giem_slab *slab, double top, const double cell[2],
+                               struct giem_weighting weighting, bool is_upper);
 
 /* Writes the coefficients [gaussian][z] of the kernel that will take so many horizontal derivatives. */
 void giem_probe_fit(const struct giem_probe *probe, enum giem_port port, size_t profile, size_t derivatives,
