@@ -133,3 +133,35 @@ CDL
             } } END { exit NR != 24 || error["place"] > 0 || error[0] > 1e-8 * size[0] || error[1] > 1e-8 * size[1] }'
     done
 }
+
+# flat_mesh NX NY NZ: 20 km columns, layers from 70 m on, rock of 3 to 3,000 ohm-m at random, and a sea along one side.
+flat_mesh() {
+    awk -v nx="$1" -v ny="$2" -v nz="$3" 'BEGIN {print "#"; print nx, ny, nz, 0, "LOGE"; seed = 1
+        for (i = 0; i < nx + ny; i++) print 20000
+        for (k = 0; k < nz; k++) print 70 * 1.25 ^ k
+        for (k = 0; k < nz; k++) for (j = 0; j < ny; j++) for (i = 0; i < nx; i++) {
+            seed = seed * 16807 % 2147483647
+            print j < 3 && k < 9 ? log(0.3) : log(3) + log(1000) * seed / 2147483647}}' >model.ws
+    echo '{model: {modem: model.ws}, periods: [100], sites: [{name: A, x: 5000, y: 9000}]}' >case.yaml
+}
+
+@test "flat cells with a sea take few iterations, also where the skin depth is far under their width" {
+    flat_mesh 10 10 24
+    edit 's/.100./[0.3, 30, 3000]/'
+    run -0 giem-run --no-plots case.yaml -o out
+    [ "$(grep -o '[0-9]* iterations' <<<"$output" | awk '$1 < 70' | wc -l)" = 3 ]
+}
+
+@test "only MT on the surface of a large mesh takes the looser default tolerance" {
+    tolerance() {
+        sed "$1" case.yaml | giem-model -q - -o out &&
+            ncdump -h out/sources.nc | sed -n 's/.*:tolerance = \(.*\) ;/\1/p'
+    }
+    flat_mesh 42 40 30
+    [ "$(tolerance '')" = 3.e-05 ]
+    [ "$(tolerance 's/^{/{solver: {tolerance: 1e-6}, /')" = 1.e-06 ]
+    [ "$(tolerance 's/y: 9000/&, z: 500/')" = 1.e-06 ]
+    [ "$(tolerance 's/^{/{sources: [{type: magnetic, x: 0, y: 0, z: -30, dip: 90}], /')" = 1.e-06 ]
+    flat_mesh 10 10 24
+    [ "$(tolerance '')" = 1.e-06 ]
+}

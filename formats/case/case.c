@@ -10,10 +10,12 @@
 #define SMOOTHING_DOWN 0.1
 enum { USUAL_ITERATIONS = 200 };
 
-static void read_solver(struct giem_settings *settings, const struct giem_node *node)
+static void read_solver(struct giem_case *job, const struct giem_node *node)
 {
+    struct giem_settings *settings = &job->settings;
     giem_node_keys(node, "tolerance|max_iterations|preconditioner|precision");
     const struct giem_node *value = giem_node_find(node, "tolerance");
+    job->tolerance_given = value;
     if (value) settings->tolerance = giem_node_positive(value, 1e-300, 0.5);
     if ((value = giem_node_find(node, "max_iterations"))) settings->most_iterations = giem_node_whole(value, 1000000);
     if ((value = giem_node_find(node, "preconditioner")))
@@ -51,7 +53,7 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if (model) giem_read_import(reading, model);
     if ((node = giem_node_find(root, "grid"))) giem_read_wish(reading, node);
     if ((node = giem_node_find(root, "bodies"))) giem_read_bodies(reading, node);
-    if ((node = giem_node_find(root, "solver"))) read_solver(&reading->job->settings, node);
+    if ((node = giem_node_find(root, "solver"))) read_solver(reading->job, node);
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
 
     if ((node = giem_node_find(root, "inversion"))) giem_read_inversion(reading, node);
@@ -75,6 +77,9 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, bool 
     if (giem_is_deck(reading.tree.root)) giem_read_deck(&reading, reading.tree.root);
     else read_sections(&reading, reading.tree.root);
     if (job.sources.count == 0) job.sources = giem_plane_waves();
+    const struct giem_design design = giem_case_design(&job, 0);
+    if (!job.tolerance_given && !job.is_deck && giem_is_survey_over_large_mesh(&design))
+        job.settings.tolerance = GIEM_TOLERANCE_ON_LARGE_MESH;
     free(reading.altitude);
     free(reading.source_from_ground);
     giem_tree_free(&reading.tree);

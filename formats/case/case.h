@@ -43,6 +43,7 @@ struct giem_case {
     size_t periods;
     double *period;
     struct giem_settings settings;
+    bool tolerance_given;
     struct giem_inversion_wish inversion;
     size_t grid_line;
     bool is_deck;

@@ -124,6 +124,17 @@ static size_t usual_degree(const struct giem_design *design, const struct giem_g
     return giem_takes_imported_cells(design) && giem_cell_count(grid) >= LARGE_MESH ? USUAL_DEGREE - 1 : USUAL_DEGREE;
 }
 
+bool giem_is_survey_over_large_mesh(const struct giem_design *design)
+{
+    const size_t *cells = design->earth->cube.cells;
+    bool plain = giem_takes_imported_cells(design) && cells[0] * cells[1] * cells[2] >= LARGE_MESH &&
+                 !giem_has_ground(&design->earth->ground) && giem_earth_is_endless_across(design->earth);
+    for (size_t s = 0; s < design->sources->count; s++)
+        plain = plain && design->sources->source[s].type == GIEM_PLANE_WAVE;
+    for (size_t n = 0; n < design->sites->count; n++) plain = plain && design->sites->point[n][2] <= 0;
+    return plain;
+}
+
 struct giem_designed giem_design_grid(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;

@@ -51,6 +51,9 @@ double giem_counted_cells(const struct giem_grid *grid, double active);
 /* Whether the grid has an imported model's own cells. */
 bool giem_takes_imported_cells(const struct giem_design *design);
 
+/* Whether the case is MT on the flat surface of a large imported mesh without end, as inversions leave them. */
+bool giem_is_survey_over_large_mesh(const struct giem_design *design);
+
 struct giem_designed {
     struct giem_grid grid;
     double coarsening; /* how much wider than they should be the cells were left, to keep their number affordable */
