@@ -18,10 +18,13 @@
 #define LEAST_GAIN 0.005
 /* Late steps avoid the steepest directions, which a new start meets again. So the curvature fades only slowly. */
 #define MEMORY_OF_CURVATURE 0.95
-enum { SLOW_STEPS = 3, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
+/* A new minimiser needs some steps to learn the curvature again, and those do not count as slow. */
+enum { SLOW_STEPS = 3, LEARNING_STEPS = 6, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
 
 /* A check moves the rms a little, so the quick solves aim this part under the target. */
 #define AIM 0.004
+/* On a rough model a check takes back a part of what the quick solves gained. At most this part is foreseen. */
+#define MOST_LOST 0.5
 /* A check comes after so many iterations at the latest. */
 enum { MOST_UNCHECKED = 30 };
 
@@ -32,8 +35,10 @@ struct run {
     size_t unknowns;
     double *gradient;
     double objective;
+    size_t steps; /* of this minimiser */
     size_t slow_steps, idle_coolings, failures, unchecked;
     double rms_at_cooling, rms_at_check;
+    double lost;              /* the part of the gain that the last check took back */
     double *best_x, best_rms; /* of the checked ones */
     double clock_at_start;
 };
@@ -54,12 +59,16 @@ static void forget_curvature(struct run *run)
 {
     giem_minimiser_free(run->minimiser);
     run->minimiser = NULL;
+    run->steps = 0;
 }
 
 static void check(struct run *run)
 {
     forget_curvature(run);
+    const double quick = run->inverse.misfit.rms, gain = run->rms_at_check - quick;
     giem_inverse_check(&run->inverse, run->course->x);
+    if (run->unchecked && gain > 0)
+        run->lost = giem_team_max(fmin(fmax((run->inverse.misfit.rms - quick) / gain, 0), MOST_LOST));
     run->rms_at_check = run->inverse.misfit.rms;
     run->unchecked = 0;
     if (run->rms_at_check > run->best_rms) return;
@@ -70,7 +79,7 @@ static void check(struct run *run)
 static bool needs_check(const struct run *run)
 {
     const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
-    return rms <= (1 - AIM) * target || run->unchecked >= MOST_UNCHECKED;
+    return rms + run->lost * (run->rms_at_check - rms) <= (1 - AIM) * target || run->unchecked >= MOST_UNCHECKED;
 }
 
 /* The gradient is J' times the residuals' pulls. The ratio of their squares is thus the curvature J J' along those
@@ -103,11 +112,13 @@ static void note_curvature(const struct run *run, const double *x, const double 
     if (sy > 0) run->course->curvature = fmax(yy / sy, MEMORY_OF_CURVATURE * run->course->curvature);
 }
 
-/* The objective's minimum then lies far short of the target, and is not worth finding. */
+/* The objective's minimum then lies far short of the target, and is not worth finding. Cooling costs the minimiser
+ * what it has learnt, so the limit is lower where a check is about to cost that anyway. */
 static bool is_held_back(const struct run *run)
 {
     const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
-    return run->objective - run->inverse.value > fmax(target * target, HEAVY_ROUGHNESS * rms * rms);
+    const double least = run->unchecked >= MOST_UNCHECKED ? 0 : target * target;
+    return run->objective - run->inverse.value > fmax(least, HEAVY_ROUGHNESS * rms * rms);
 }
 
 static void cool(struct run *run)
@@ -134,7 +145,8 @@ static bool take_step(struct run *run)
         /* What outliers add to the objective is no measure of how far it can fall. */
         const double size = giem_team_max(run->objective - run->inverse.value +
                                           fmin(run->inverse.value, run->inverse.misfit.rms * run->inverse.misfit.rms));
-        run->slow_steps = before - run->objective < SLOW_FALL * size ? run->slow_steps + 1 : 0;
+        const bool learning = ++run->steps <= LEARNING_STEPS;
+        run->slow_steps = !learning && before - run->objective < SLOW_FALL * size ? run->slow_steps + 1 : 0;
         note_curvature(run, x, gradient);
         run->failures = 0;
         run->unchecked++;
