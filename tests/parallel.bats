@@ -71,3 +71,13 @@ load common
         giem-diff -t 1e-9 "$folder/tensor.nc" out/period-1/tensor.nc
     done
 }
+
+@test "any number of patches gives the same answer" {
+    small_case
+    solve case.yaml one
+    GIEM_PATCHES=4 run -0 giem-run -v --no-plots case.yaml -o four
+    says "in 4 patches"
+    close four/mt.csv one/mt.csv 1e-6
+    GIEM_PATCHES=3 run -2 solve case.yaml three
+    says "must be a power of 2"
+}

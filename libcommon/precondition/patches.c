@@ -2,7 +2,7 @@
 
 #include "support/memory.h"
 
-enum { FEWEST_CELLS = 2000, LEAST_OVERLAP = 8 };
+enum { FEWEST_CELLS = 2000, LEAST_OVERLAP = 8, MOST_GIVEN = 65536 };
 
 /* In columns, on each side. Wider ones save iterations, until the patches double in size. */
 static size_t overlap_of(size_t cells) { return giem_max(LEAST_OVERLAP, (size_t)(cbrt((double)cells) / 4)); }
@@ -72,10 +72,18 @@ static int largest_first(const void *left, const void *right)
     return (a->cells < b->cells) - (a->cells > b->cells);
 }
 
-/* How many patches the workers call for. */
+/* How many patches the workers call for, or a benchmark does. */
 static size_t parts_for(size_t cells, size_t workers)
 {
+    const char *given = getenv("GIEM_PATCHES");
     size_t parts = 1;
+    if (given) {
+        char *end = NULL;
+        parts = strtoul(given, &end, 10);
+        if (*end || parts == 0 || parts > MOST_GIVEN || (parts & (parts - 1)))
+            giem_refuse(GIEM_NOWHERE, "GIEM_PATCHES is '%s', but must be a power of 2 up to %d", given, MOST_GIVEN);
+        return parts;
+    }
     while (parts < workers && cells >= 2 * parts * FEWEST_CELLS * (parts > 1 ? 4 : 1)) parts *= 2;
     return parts;
 }

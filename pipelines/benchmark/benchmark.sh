@@ -4,8 +4,10 @@
 #   peer      the COMMEMI 3D-3 cases stage by stage; beside GIEM2G where $GIEM2G names its binary
 #   modem     error against time beside ModEM, where $MODEM names its serial Mod3DMT
 #   cascadia  ModEM's Cascadia model, where $CASCADIA names its folder; beside ModEM where $MODEM is set
+#   refined   the same at one period, with each cell cut in nine
 #   invert    an inversion; beside ModEM's NLCG where $MODEM is set
 #   scaling   threads, ranks, cells, sites, periods and sources
+#   growth    iterations and memory, with ten times the cells of a rough mesh and with 64 patches
 #   traffic   bytes and messages on 2 to 16 ranks
 #   large     the 25 m grid
 #
@@ -45,7 +47,7 @@ stages() {
 
 roofline_share() {
     local peak bandwidth flops bytes
-    read -r peak bandwidth < <(roofline)
+    read -r peak bandwidth _ < <(roofline)
     flops=$(figure "$1" 'at ([0-9.]+) Gflop') bytes=$(figure "$1" 'and ([0-9.]+) GB')
     echo "    product: $(figure "$1" 'product: ([0-9.]+) ms') ms for each source; dense part $flops of $peak Gflop/s," \
         "$bytes of $bandwidth GB/s: $(calc "100 * ($flops / $peak > $bytes / $bandwidth ? $flops / $peak : $bytes / $bandwidth)") % of the roofline"
@@ -84,20 +86,51 @@ modem() {
     echo "ModEM on $(sed -n 2p model.ws | cut -d' ' -f1-3) cells: ${seconds[modem]} s; $(error modem.csv "$commemi/finite-elements.csv")"
 }
 
+iterations() { sed -En 's/.* ([0-9]+) iterations, residual.*/\1/p' "$1.log" | xargs; }
+
+# beside_modem NAME MODEL DATA: ModEM's time and memory for what giem has just run.
+beside_modem() {
+    [[ -n ${MODEM-} ]] || return 0
+    timed modem env time -f 'peak memory %M' "$MODEM" -F "$2" "$3" modem.dat
+    echo "    ModEM: ${seconds[modem]} s, $(($(figure modem 'peak memory ([0-9]+)') / 1024)) MiB;" \
+        "giem is $(calc "${seconds[modem]} / ${seconds[$1]}") times faster"
+}
+
+copy_cascadia() {
+    cp "$CASCADIA"/cascad_half_inverse.ws .
+    cp "$CASCADIA"/cascad_errfl5.dat ten.dat
+    awk '/^> *10 +[0-9]+/ {$2 = 1} /^[#>]/ || int($1) == 215' ten.dat >one.dat
+}
+
 cascadia() {
     [[ -n ${CASCADIA-} ]] || return 0
-    cp "$CASCADIA"/{cascad_half_inverse.ws,cascad_errfl5.dat} .
-    cp cascad_errfl5.dat ten.dat
-    awk '/^> *10 +[0-9]+/ {$2 = 1} /^[#>]/ || int($1) == 215' ten.dat >one.dat
+    local blas
+    copy_cascadia
+    read -r _ _ blas < <(roofline)
     for periods in one ten; do
         echo "{model: {modem: cascad_half_inverse.ws}, sites: $periods.dat}" >$periods.yaml
         giem $periods $periods.yaml
-        echo "$periods period(s): ${seconds[$periods]} s, ${memory[$periods]} MiB;" \
-            "iterations: $(sed -En 's/.* ([0-9]+) iterations, residual.*/\1/p' $periods.log | xargs)"
-        [[ -n ${MODEM-} ]] || continue
-        timed modem "$MODEM" -F cascad_half_inverse.ws $periods.dat modem.dat
-        echo "    ModEM: ${seconds[modem]} s; giem is $(calc "${seconds[modem]} / ${seconds[$periods]}") times faster"
+        echo "$periods period(s): ${seconds[$periods]} s, ${memory[$periods]} MiB; iterations: $(iterations $periods)"
+        beside_modem $periods cascad_half_inverse.ws $periods.dat
     done
+    echo "matrix products at 216 s: $(figure one 'at ([0-9.]+) Gflop') Gflop/s; OpenBLAS on large matrices: $blas"
+}
+
+refined() {
+    [[ -n ${CASCADIA-} ]] || return 0
+    copy_cascadia
+    echo "{model: {modem: cascad_half_inverse.ws}, sites: one.dat, grid: {refine: [3, 3, 1]}}" >cut.yaml
+    giem cut cut.yaml
+    echo "cut 3 x 3 x 1: ${seconds[cut]} s, ${memory[cut]} MiB, $(iterations cut) iterations"
+    awk 'NR == 2 {nx = $1; ny = $2; nz = $3} NR > 2 {for (i = 1; i <= NF; i++) word[n++] = $i}
+        END {print "#"; print 3 * nx, 3 * ny, nz, 0, "LOGE"; first = nx + ny + nz
+            for (i = 0; i < 3 * (nx + ny); i++) printf "%.6f%s", word[int(i / 3)] / 3, i + 1 == 3 * nx ? "\n" : " "
+            for (k = 0; k < nz; k++) printf "%s%s", k ? " " : "\n", word[nx + ny + k]
+            for (k = 0; k < nz; k++) for (j = 0; j < 3 * ny; j++) for (i = 0; i < 3 * nx; i++)
+                printf "%s%s", i ? " " : "\n", word[first + (k * ny + int(j / 3)) * nx + int(i / 3)]
+            last = first + nx * ny * nz; print "\n" word[last], word[last + 1], word[last + 2]; print 0}' \
+        cascad_half_inverse.ws >cut.ws
+    beside_modem cut cut.ws one.dat
 }
 
 invert() {
@@ -133,6 +166,12 @@ scaling() {
     ratio "10,000 scattered sites over 29" sites threads
     echo "    in the stages that sites touch: $(awk 'FNR == 1 {sign = NR > 1 ? -1 : 1} /(fields|mt|export): done/ {t += sign * $4} END {print t}' sites.log threads.log) s more"
     variant small "$coarse" ''
+    for depths in 1 100; do
+        awk -v n=$depths 'BEGIN {print "x,y,z"; for (i = 0; i < n; i++) print "-300,2210," 510 + 25 * i}' >hole.csv
+        variant "hole$depths" "$coarse" 's/^sites.*/sites: hole.csv/'
+    done
+    ratio "a borehole of 100 depths over one depth" hole100 hole1
+    echo "    in giem-fields: $(figure hole100 'fields: done in ([0-9.]+)') s, $(figure hole1 'fields: done in ([0-9.]+)') s"
     variant wide "$coarse" 's/cells: 44/cells: 132/; s/cells: 56/cells: 182/'
     ratio "9.75 times the lateral cells" wide small
     variant periods "$coarse" 's/^periods.*/periods: {from: 1, to: 1000, count: 30}/' --keep results
@@ -145,10 +184,35 @@ scaling() {
     ratio "sixteen sources over one" sources source
 }
 
+# rough NAME REFINEMENT [OPTION]...
+rough() {
+    echo "{model: {modem: $data/rough/model.ws}, periods: [30], sites: $data/rough/sites.csv, grid: {refine: $2}}" >"$1.yaml"
+    giem "$1" "$1.yaml" --no-plots "${@:3}"
+}
+
+growth() {
+    rough few '[2, 2, 1]'
+    rough many '[4, 4, 3]'
+    ratio "twelve times the cells" many few
+    echo "    iterations: $(iterations many), $(iterations few)"
+    for patches in 1 64; do
+        GIEM_PATCHES=$patches rough "rough$patches" '[2, 2, 1]'
+        GIEM_PATCHES=$patches giem "blocks$patches" "$data/commemi3d3-50m/case.yaml" --no-plots
+        echo "$patches patch(es): $(iterations "rough$patches") iterations on the rough mesh, $(iterations "blocks$patches") on COMMEMI at 50 m"
+    done
+}
+
 traffic() {
-    giem base "$data/commemi3d3-100m/case.yaml" --no-plots
+    giem fft "$data/commemi3d3-100m/case.yaml" --no-plots
+    rough modes '[2, 2, 1]'
+    traffic_of fft/{model,sources,period-1/tensor}.nc
+    traffic_of modes/{period-30/model,sources,period-30/tensor}.nc
+}
+
+traffic_of() {
+    echo "${1%%/*}:"
     for ranks in 2 4 8 16; do
-        OMP_NUM_THREADS=1 timed traffic mpirun --oversubscribe -n $ranks giem-solve -v base/{model,sources,period-1/tensor}.nc -o solution.nc
+        OMP_NUM_THREADS=1 timed traffic mpirun --oversubscribe -n $ranks giem-solve -v "$@" -o solution.nc
         echo "$ranks ranks, $(figure traffic ' ([0-9]+) iterations, residual') iterations: $(sed -n 's/.*in an iteration: //p' traffic.log)"
     done
 }
@@ -161,7 +225,7 @@ large() {
 [[ $# -gt 0 ]] || set -- peer modem scaling traffic
 for part in "$@"; do
     case $part in
-    peer | modem | cascadia | invert | scaling | traffic | large) "$part" ;;
+    peer | modem | cascadia | refined | invert | scaling | growth | traffic | large) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done
