@@ -121,7 +121,7 @@ load common
 @test "a borehole's depths in one pass equal each depth alone" {
     local depths='-40 0 60 100 150 200 333 400 590 600 900' shift
     for shift in 0 1e-7; do
-        small_case 's/^sites.*/sites: sites.csv/' '$a sources: [{type: wire, points: [[-300, 50, 0], [-200, 90, 0]]}]'
+        small_case 's/^sites.*/sites: sites.csv\nsources: [{type: wire, points: [[-300, 50, 0], [-200, 90, 0]]}]/'
         # Sites that do not share their place are each a level of their own.
         echo "$depths" | awk -v shift=$shift 'BEGIN {print "name,x,y,z"} {for (i = 1; i <= NF; i++)
             printf "in%d,%.9f,140,%s\nout%d,%.9f,-70,%s\n", i, 130 + i * shift, $i, i, 610 + i * shift, $i + 7}' >sites.csv
