@@ -18,6 +18,10 @@
 #define LEAST_GAIN 0.005
 /* Late steps avoid the steepest directions, which a new start meets again. So the curvature fades only slowly. */
 #define MEMORY_OF_CURVATURE 0.95
+/* What each unknown showed of the curvature fades by this factor in a step. A first step by it is so many times shorter
+ * than the mean step asks for. */
+#define MEMORY_OF_STIFFNESS 0.97
+#define CAUTION 3.0
 /* A new minimiser needs some steps to learn the curvature again, and those do not count as slow. */
 enum { SLOW_STEPS = 3, LEARNING_STEPS = 6, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
 
@@ -25,8 +29,9 @@ enum { SLOW_STEPS = 3, LEARNING_STEPS = 6, IDLE_COOLINGS = 2, MOST_FAILURES = 3 
 #define AIM 0.004
 /* On a rough model a check takes back a part of what the quick solves gained. At most this part is foreseen. */
 #define MOST_LOST 0.5
-/* A check comes after so many iterations at the latest. */
-enum { MOST_UNCHECKED = 30 };
+/* A check comes after so many iterations at the latest. The first comes sooner, since the first steps change the model
+ * most, and the quick solves' host no longer suits it. */
+enum { MOST_UNCHECKED = 30, BEFORE_FIRST_CHECK = 18 };
 
 struct run {
     struct giem_inverse inverse;
@@ -34,6 +39,7 @@ struct run {
     struct giem_minimiser *minimiser; /* NULL where the objective has changed */
     size_t unknowns;
     double *gradient;
+    double *stiffness, noted_steps; /* for each unknown, the sum of y^2 / s.y over so many steps */
     double objective;
     size_t steps; /* of this minimiser */
     size_t slow_steps, idle_coolings, failures, unchecked;
@@ -76,10 +82,34 @@ static void check(struct run *run)
     memcpy(run->best_x, run->course->x, run->unknowns * sizeof *run->best_x);
 }
 
+static bool check_is_due(const struct run *run)
+{
+    return run->unchecked >= (run->course->iterations <= BEFORE_FIRST_CHECK ? BEFORE_FIRST_CHECK : MOST_UNCHECKED);
+}
+
 static bool needs_check(const struct run *run)
 {
     const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
-    return rms + run->lost * (run->rms_at_check - rms) <= (1 - AIM) * target || run->unchecked >= MOST_UNCHECKED;
+    return rms + run->lost * (run->rms_at_check - rms) <= (1 - AIM) * target || check_is_due(run);
+}
+
+/* The cells under a site are far stiffer than the rest, and would keep every step short. So a minimiser that has
+ * earlier steps to go by takes each unknown in a unit of its own. That changes the path, but not the objective. */
+static double *units_of_unknowns(const struct run *run, double slope)
+{
+    double *unit = GIEM_NEW(double, run->unknowns), mean = 0, curvature = 0, squared_slope = 0;
+    for (size_t i = 0; i < run->unknowns; i++) mean += run->stiffness[i] / (double)run->unknowns;
+    if (run->noted_steps < LEARNING_STEPS || slope == 0) {
+        for (size_t i = 0; i < run->unknowns; i++) unit[i] = slope > 0 ? slope / run->course->curvature : 1;
+        return unit;
+    }
+    for (size_t i = 0; i < run->unknowns; i++) {
+        unit[i] = 1 / sqrt(1 + run->stiffness[i] / mean);
+        curvature += CAUTION * unit[i] * unit[i] * run->stiffness[i] / run->noted_steps;
+        squared_slope += pow(unit[i] * run->gradient[i], 2);
+    }
+    for (size_t i = 0; i < run->unknowns; i++) unit[i] *= sqrt(squared_slope) / curvature;
+    return unit;
 }
 
 /* The gradient is J' times the residuals' pulls. The ratio of their squares is thus the curvature J J' along those
@@ -96,12 +126,12 @@ static void start_minimiser(struct run *run)
         course->curvature = slope * slope / (FIRST_FALL * misfit);
     }
     run->minimiser = giem_minimiser_start((struct giem_objective){run->unknowns, giem_inverse_evaluate, inverse},
-                                          course->x, slope > 0 ? slope / course->curvature : 1);
+                                          course->x, units_of_unknowns(run, slope));
 }
 
 /* From a step s and the gradient's change y, as y.y / s.y. A new minimiser then starts with a step that is not too
  * long. Takes the point and the gradient before the step. */
-static void note_curvature(const struct run *run, const double *x, const double *gradient)
+static void note_curvature(struct run *run, const double *x, const double *gradient)
 {
     double yy = 0, sy = 0;
     for (size_t i = 0; i < run->unknowns; i++) {
@@ -109,7 +139,11 @@ static void note_curvature(const struct run *run, const double *x, const double 
         yy += y * y;
         sy += (run->course->x[i] - x[i]) * y;
     }
-    if (sy > 0) run->course->curvature = fmax(yy / sy, MEMORY_OF_CURVATURE * run->course->curvature);
+    if (!(sy > 0)) return;
+    run->course->curvature = fmax(yy / sy, MEMORY_OF_CURVATURE * run->course->curvature);
+    run->noted_steps = MEMORY_OF_STIFFNESS * run->noted_steps + 1;
+    for (size_t i = 0; i < run->unknowns; i++)
+        run->stiffness[i] = MEMORY_OF_STIFFNESS * run->stiffness[i] + pow(run->gradient[i] - gradient[i], 2) / sy;
 }
 
 /* The objective's minimum then lies far short of the target, and is not worth finding. Cooling costs the minimiser
@@ -117,7 +151,7 @@ static void note_curvature(const struct run *run, const double *x, const double 
 static bool is_held_back(const struct run *run)
 {
     const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
-    const double least = run->unchecked >= MOST_UNCHECKED ? 0 : target * target;
+    const double least = check_is_due(run) ? 0 : target * target;
     return run->objective - run->inverse.value > fmax(least, HEAVY_ROUGHNESS * rms * rms);
 }
 
@@ -188,6 +222,7 @@ enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct 
                       .best_rms = HUGE_VAL,
                       .clock_at_start = giem_clock() - last.seconds};
     run.gradient = GIEM_NEW(double, run.unknowns);
+    run.stiffness = GIEM_NEW(double, run.unknowns);
     run.best_x = GIEM_NEW(double, run.unknowns);
     run.inverse.trade_off = last.trade_off;
     check(&run);
@@ -214,6 +249,7 @@ enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct 
     forget_curvature(&run);
     giem_inverse_free(&run.inverse);
     free(run.gradient);
+    free(run.stiffness);
     free(run.best_x);
     if (run.best_rms <= settings->target_rms) return GIEM_AT_TARGET;
     return stands_still(&run) ? GIEM_AT_STANDSTILL : GIEM_AT_LAST_ITERATION;

@@ -14,25 +14,25 @@ void setulb_(const int32_t *n, const int32_t *pairs, double *x, const double *lo
              int32_t *integer_work, char *task, const int32_t *print, char *csave, int32_t *lsave, int32_t *isave,
              double *dsave, size_t task_length, size_t csave_length);
 
-/* The library's first step has the length 1, so its unknowns are u, with x = origin + length u. */
+/* The library's first step has the length 1, so its unknowns are u, with x = origin + unit u. */
 struct giem_minimiser {
     struct giem_objective objective;
     bool is_new; /* then it asks for its starting point too, and knows less of how far to go */
-    double length, value;
-    double *origin, *u, *gradient, *trial, *work;
+    double value;
+double *origin, *unit, *u, *gradient, *trial, *work;
     int32_t *bounded, *integer_work;
     char task[TEXT], csave[TEXT];
     int32_t lsave[4], isave[44];
     double dsave[29];
 };
 
-struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, const double *x, double first_length)
+struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, const double *x, double *unit)
 {
     const size_t n = objective.unknowns;
     struct giem_minimiser *m = GIEM_NEW(struct giem_minimiser, 1);
     *m = (struct giem_minimiser){.objective = objective,
                                  .is_new = true,
-                                 .length = first_length,
+                                 .unit = unit,
                                  .origin = giem_duplicate(x, n, sizeof *x),
                                  .u = GIEM_NEW(double, n),
                                  .gradient = GIEM_NEW(double, n),
@@ -48,7 +48,7 @@ struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, con
 void giem_minimiser_free(struct giem_minimiser *m)
 {
     if (!m) return;
-    void *const arrays[] = {m->origin, m->u, m->gradient, m->trial, m->work, m->bounded, m->integer_work, m};
+    void *const arrays[] = {m->origin, m->unit, m->u, m->gradient, m->trial, m->work, m->bounded, m->integer_work, m};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
@@ -64,7 +64,7 @@ static enum request ask(struct giem_minimiser *m)
     if (giem_rank() == 0) {
         setulb_(&count, &pairs, m->u, m->origin, m->origin, m->bounded, &m->value, m->gradient, &never, &never, m->work,
                 m->integer_work, m->task, &silent, m->csave, m->lsave, m->isave, m->dsave, TEXT, TEXT);
-        for (size_t i = 0; i < n; i++) m->trial[i] = m->origin[i] + m->length * m->u[i];
+        for (size_t i = 0; i < n; i++) m->trial[i] = m->origin[i] + m->unit[i] * m->u[i];
         if (strncmp(m->task, "FG", strlen("FG")) == 0) m->trial[n] = EVALUATE;
         if (strncmp(m->task, "NEW_X", strlen("NEW_X")) == 0) m->trial[n] = STEPPED;
     }
@@ -83,6 +83,6 @@ bool giem_minimiser_step(struct giem_minimiser *m, double *x)
         }
         if (request != EVALUATE || trials >= (m->is_new ? MOST_TRIALS + 2 : MOST_TRIALS)) return request == STEPPED;
         m->value = m->objective.evaluate(m->objective.context, m->trial, m->gradient);
-        for (size_t i = 0; i < n; i++) m->gradient[i] *= m->length;
+        for (size_t i = 0; i < n; i++) m->gradient[i] *= m->unit[i];
     }
 }

@@ -16,8 +16,8 @@ struct giem_objective {
 
 struct giem_minimiser;
 
-/* The first trial goes so far down the gradient. */
-struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, const double *x, double first_length);
+/* Takes over the units, one for each unknown. Measured in them, the first trial goes the length 1 down the gradient. */
+struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, const double *x, double *unit);
 void giem_minimiser_free(struct giem_minimiser *minimiser);
 
 /* Sets x to the next point, which is also the last that was evaluated. Returns false, and leaves x, where it finds no
