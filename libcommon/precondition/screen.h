@@ -2,7 +2,9 @@
  *
  *     (-Laplacian + i omega mu sigma) A = mu J
  *
- * for each component. It is solved exactly down each column, and across the columns by one cycle of multigrid. */
+ * for each component. It is solved exactly down each column, and across the columns by a few red-black passes.
+ * Multigrid across them saves a fifth of the iterations on some models, but beside very good conductors it takes five
+ * times as many. */
 #ifndef GIEM_PRECONDITION_SCREEN_H
 #define GIEM_PRECONDITION_SCREEN_H
 

@@ -34,65 +34,32 @@ GIEM_INLINE void NAME(solve_column)(const struct row *rows, const float complex 
         }
 }
 
-GIEM_INLINE void NAME(relax)(const struct level *level, bool red, const bool coupled)
+GIEM_INLINE void NAME(relax)(const struct giem_screen *screen, bool red, const bool coupled)
 {
-    for (const struct column *column = level->column; column < level->column + level->columns; column++)
+    for (const struct column *column = screen->column; column < screen->column + screen->columns; column++)
         if (column->red == red)
-            NAME(solve_column)(level->row, level->over_pivot, *column, level->current, level->field, coupled);
-}
-
-/* After a first pass over each colour, only the red columns have a residual: what the black ones now send them. */
-GIEM_INLINE void NAME(restrict_residual)(const struct level *fine, const struct level *coarse)
-{
-    LANES *current = memset(coarse->current, 0, 3 * coarse->elements * sizeof(LANES));
-    for (const struct column *column = fine->column; column < fine->column + fine->columns; column++)
-        for (size_t n = column->first; column->red && n < column->first + column->count; n++)
-            for (size_t axis = 0; axis < 3; axis++)
-                current[3 * (size_t)fine->parent[n] + axis] +=
-                    fine->share[n] * NAME(from_sides)(&fine->row[n], fine->field, axis);
-}
-
-/* The red columns need none: the next pass replaces their fields. */
-GIEM_INLINE void NAME(add_correction)(const struct level *fine, const struct level *coarse)
-{
-    LANES *field = fine->field;
-    const LANES *correction = coarse->field;
-    for (const struct column *column = fine->column; column < fine->column + fine->columns; column++)
-        for (size_t n = column->first; !column->red && n < column->first + column->count; n++)
-            for (size_t axis = 0; axis < 3; axis++)
-                field[3 * n + axis] += correction[3 * (size_t)fine->parent[n] + axis];
+            NAME(solve_column)(screen->row, screen->over_pivot, *column, screen->current, screen->field, coupled);
 }
 
 GIEM_VECTORISED static void NAME(solve)(const struct giem_screen *screen)
 {
-    const struct level *finest = screen->level, *coarsest = finest + screen->levels - 1;
-    for (const struct level *level = finest; level <= coarsest; level++) {
-        NAME(relax)(level, true, false);
-        NAME(relax)(level, false, true);
-        if (level < coarsest) NAME(restrict_residual)(level, level + 1);
-    }
-    for (size_t l = screen->levels; l-- > 0;) {
-        const struct level *level = finest + l;
-        if (level < coarsest) NAME(add_correction)(level, level + 1);
-        /* Both colours again: in a good conductor, any error that the correction left would be magnified. */
-        NAME(relax)(level, true, true);
-        NAME(relax)(level, false, true);
-    }
+    NAME(relax)(screen, true, false);
+    for (size_t pass = 1; pass < PASSES; pass++) NAME(relax)(screen, pass % 2 == 0, true);
     /* The slopes do not couple between columns, and the vertical one stays within its cell. */
     LANES *slopes = screen->slopes;
-    for (const struct column *column = finest->column; column < finest->column + finest->columns; column++) {
+    for (const struct column *column = screen->column; column < screen->column + screen->columns; column++) {
         LANES carried[2] = {{0}};
         for (size_t n = column->first; n < column->first + column->count; n++) {
             const float complex *over_pivot = screen->over_slope_pivot[n];
             for (size_t axis = 0; axis < 2; axis++) {
-                const LANES sum = slopes[3 * n + axis] + finest->row[n].coupling[ABOVE] * carried[axis];
+                const LANES sum = slopes[3 * n + axis] + screen->row[n].coupling[ABOVE] * carried[axis];
                 slopes[3 * n + axis] = carried[axis] = NAME(times)(over_pivot[axis], sum);
             }
             slopes[3 * n + 2] = NAME(times)(over_pivot[2], slopes[3 * n + 2]);
         }
         for (size_t n = column->first + column->count - 1; n-- > column->first;)
             for (size_t axis = 0; axis < 2; axis++) {
-                const float complex factor = finest->row[n].coupling[BENEATH] * screen->over_slope_pivot[n][axis];
+                const float complex factor = screen->row[n].coupling[BENEATH] * screen->over_slope_pivot[n][axis];
                 slopes[3 * n + axis] = carried[axis] = NAME(times)(factor, carried[axis]) + slopes[3 * n + axis];
             }
     }
