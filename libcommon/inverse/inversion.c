@@ -29,9 +29,8 @@ enum { SLOW_STEPS = 3, LEARNING_STEPS = 6, IDLE_COOLINGS = 2, MOST_FAILURES = 3 
 #define AIM 0.004
 /* On a rough model a check takes back a part of what the quick solves gained. At most this part is foreseen. */
 #define MOST_LOST 0.5
-/* A check comes after so many iterations at the latest. The first comes sooner, since the first steps change the model
- * most, and the quick solves' host no longer suits it. */
-enum { MOST_UNCHECKED = 30, BEFORE_FIRST_CHECK = 18 };
+/* A check comes after so many iterations at the latest. */
+enum { MOST_UNCHECKED = 30 };
 
 struct run {
     struct giem_inverse inverse;
@@ -82,10 +81,7 @@ static void check(struct run *run)
     memcpy(run->best_x, run->course->x, run->unknowns * sizeof *run->best_x);
 }
 
-static bool check_is_due(const struct run *run)
-{
-    return run->unchecked >= (run->course->iterations <= BEFORE_FIRST_CHECK ? BEFORE_FIRST_CHECK : MOST_UNCHECKED);
-}
+static bool check_is_due(const struct run *run) { return run->unchecked >= MOST_UNCHECKED; }
 
 static bool needs_check(const struct run *run)
 {
@@ -94,12 +90,13 @@ static bool needs_check(const struct run *run)
 }
 
 /* The cells under a site are far stiffer than the rest, and would keep every step short. So a minimiser that has
- * earlier steps to go by takes each unknown in a unit of its own. That changes the path, but not the objective. */
+ * earlier steps to go by takes each unknown in a unit of its own. That changes the path, but not the objective. The
+ * first steps shape the model, and are best left smooth. */
 static double *units_of_unknowns(const struct run *run, double slope)
 {
     double *unit = GIEM_NEW(double, run->unknowns), mean = 0, curvature = 0, squared_slope = 0;
     for (size_t i = 0; i < run->unknowns; i++) mean += run->stiffness[i] / (double)run->unknowns;
-    if (run->noted_steps < LEARNING_STEPS || slope == 0) {
+    if (run->course->iterations <= MOST_UNCHECKED || run->noted_steps < LEARNING_STEPS || slope == 0) {
         for (size_t i = 0; i < run->unknowns; i++) unit[i] = slope > 0 ? slope / run->course->curvature : 1;
         return unit;
     }
