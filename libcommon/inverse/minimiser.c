@@ -19,7 +19,7 @@ struct giem_minimiser {
     struct giem_objective objective;
     bool is_new; /* then it asks for its starting point too, and knows less of how far to go */
     double value;
-double *origin, *unit, *u, *gradient, *trial, *work;
+    double *origin, *unit, *u, *gradient, *trial, *work;
     int32_t *bounded, *integer_work;
     char task[TEXT], csave[TEXT];
     int32_t lsave[4], isave[44];

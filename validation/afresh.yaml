@@ -1,0 +1,1 @@
+{model: {modem: clean/inverted.ws}, data: data.dat}

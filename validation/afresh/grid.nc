@@ -1,0 +1,1 @@
+period-0.02/grid.nc

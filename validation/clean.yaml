@@ -1,0 +1,1 @@
+{model: {modem: start.ws}, data: data.dat}

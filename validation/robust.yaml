@@ -1,0 +1,1 @@
+{model: {modem: start.ws}, data: wild.dat, inversion: {robust: true}}
