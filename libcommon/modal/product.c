@@ -45,31 +45,9 @@ GIEM_INLINE void place_functions(const struct job *job, size_t i, size_t start[G
     memcpy(start, places, sizeof places);
 }
 
-/* Writes weight x into the row, and the local part of the product into y. */
-GIEM_INLINE void gather_in(const struct job job, size_t row, char *values, const size_t functions, const bool single)
-{
-    const struct giem_anomaly *anomaly = job.m->anomaly;
-    for (size_t s = 0; s < job.sources; s += GIEM_PAIR) {
-        const struct giem_places at = giem_places_of(s, job.sources, giem_unknowns(anomaly)),
-                                 in_row = giem_places_of(s, job.sources, 1);
-        for (size_t n = anomaly->row_start[row]; n < anomaly->row_start[row + 1]; n++) {
-            const size_t k = anomaly->cell[n].index[2];
-            size_t start[GIEM_MOST_FUNCTIONS];
-            place_functions(&job, anomaly->cell[n].index[0], start);
-            giem_lanes x[GIEM_MOST_FUNCTIONS], weighted[GIEM_MOST_FUNCTIONS];
-            for (size_t f = 0; f < functions; f++)
-                weighted[f] = x[f] = giem_load_pair(job.x, at, n * functions + f, single);
-            giem_weigh(job.weight, functions, n, weighted);
-            for (size_t f = 0; f < functions; f++) {
-                giem_store_pair(values, in_row, start[f] + k * job.sources, weighted[f], single);
-                giem_store_pair(job.y, at, n * functions + f,
-                                x[f] + giem_lanes_times(job.m->unseen[3 * k + f % 3] - 1, weighted[f]), single);
-            }
-        }
-    }
-}
-
-GIEM_INLINE void scatter_in(const struct job job, size_t row, const char *values, const size_t functions,
+/* Forward, it writes weight x into the row, and the local part of the product into y. Backward, it takes the row from
+ * y. */
+GIEM_INLINE void move_cells(const struct job job, size_t row, char *values, const bool backward, const size_t functions,
                             const bool single)
 {
     const struct giem_anomaly *anomaly = job.m->anomaly;
@@ -80,11 +58,20 @@ GIEM_INLINE void scatter_in(const struct job job, size_t row, const char *values
             const size_t k = anomaly->cell[n].index[2];
             size_t start[GIEM_MOST_FUNCTIONS];
             place_functions(&job, anomaly->cell[n].index[0], start);
+            giem_lanes own[GIEM_MOST_FUNCTIONS], weighted[GIEM_MOST_FUNCTIONS];
             for (size_t f = 0; f < functions; f++)
-                giem_store_pair(job.y, at, n * functions + f,
-                                giem_load_pair(job.y, at, n * functions + f, single) -
-                                    giem_load_pair(values, in_row, start[f] + k * job.sources, single),
-                                single);
+                weighted[f] = own[f] = giem_load_pair(backward ? job.y : job.x, at, n * functions + f, single);
+            if (!backward) giem_weigh(job.weight, functions, n, weighted);
+            for (size_t f = 0; f < functions; f++) {
+                const size_t place = start[f] + k * job.sources;
+                if (backward) {
+                    own[f] -= giem_load_pair(values, in_row, place, single);
+                } else {
+                    giem_store_pair(values, in_row, place, weighted[f], single);
+                    own[f] += giem_lanes_times(job.m->unseen[3 * k + f % 3] - 1, weighted[f]);
+                }
+                giem_store_pair(job.y, at, n * functions + f, own[f], single);
+            }
         }
     }
 }
@@ -92,12 +79,12 @@ GIEM_INLINE void scatter_in(const struct job job, size_t row, const char *values
 GIEM_VECTORISED static void gather_row(const struct job *job, size_t row, char *values)
 {
     memset(values, 0, GIEM_MOST_FUNCTIONS * job->m->anomaly->grid.cells[0] * job->strip * job->m->real_bytes);
-    GIEM_SPECIALISE(gather_in, job->m->anomaly->grid.basis->count, job->m->single, *job, row, values);
+    GIEM_SPECIALISE(move_cells, job->m->anomaly->grid.basis->count, job->m->single, *job, row, values, false);
 }
 
-GIEM_VECTORISED static void scatter_row(const struct job *job, size_t row, const char *values)
+GIEM_VECTORISED static void scatter_row(const struct job *job, size_t row, char *values)
 {
-    GIEM_SPECIALISE(scatter_in, job->m->anomaly->grid.basis->count, job->m->single, *job, row, values);
+    GIEM_SPECIALISE(move_cells, job->m->anomaly->grid.basis->count, job->m->single, *job, row, values, true);
 }
 
 /* Strips that meet one part of the modes along an axis. A slope joins the current of its mean. */
