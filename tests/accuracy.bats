@@ -68,3 +68,8 @@ commemi=$EXAMPLES/commemi3d3
         holds "$error < (3 * $estimate)^2 && $error > ($estimate / 3)^2"
     done
 }
+
+@test "a resistor in cells that grow far past the skin depth takes few iterations" {
+    solve "$DATA/traps/resistive-cap/case.yaml"
+    holds "$(iterations out/period-0.001/solution.nc) <= 22"
+}

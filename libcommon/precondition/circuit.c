@@ -4,6 +4,8 @@
 
 /* In a cell's widths: how far beyond the shell the potential is taken to vanish. */
 #define FAR_FIELD 8.0
+/* In a cell's widths: the size of the current on its way there, for its induction. */
+#define INDUCING_LENGTH 0.5
 
 /* Current leaks through a resistor in the parts of the field that the basis lacks, so the integral equation never sees
  * its whole contrast. The circuit must not either. Less leaks vertically through a cell that is flatter than FLAT,
@@ -12,13 +14,39 @@
 #define MOST_RESISTIVE_AT_DEGREE_1 30.0
 #define FLAT 5.0
 
+/* Some currents of the basis are not the circuit's, because they jump across a face. The equation takes up to three
+ * quarters of such a current as free of charge, and the rest as all charge. This is a middle value of that share. */
+#define FREE_OF_CHARGE 0.6
+
+static double far_distance(const struct giem_medium *medium, size_t axis)
+{
+    return FAR_FIELD * fmax(fmin(medium->width[0], medium->width[1]), medium->width[axis]);
+}
+
 /* From the centre of an element to where the potential vanishes, past a face that has no neighbour. */
 static double resistance_beyond(enum giem_boundary boundary, const struct giem_medium *medium, size_t axis)
 {
     if (boundary == GIEM_OPEN_AIR) return HUGE_VAL;
     if (boundary == GIEM_WALL) return 0;
-    const double far = FAR_FIELD * fmax(fmin(medium->width[0], medium->width[1]), medium->width[axis]);
-    return far / (medium->outside[axis] * giem_face_area(medium, axis));
+    return far_distance(medium, axis) / (medium->outside[axis] * giem_face_area(medium, axis));
+}
+
+/* The field that a current induces cancels this share of its own: i k / (1 + i k), with k = omega mu sigma L^2.
+ * Without it, direct current would escape from the wide cells of a padding, and nothing would screen it. */
+static void add_outlet(struct giem_circuit *circuit, size_t face, const struct giem_medium *medium, size_t axis)
+{
+    const double length = INDUCING_LENGTH * far_distance(medium, axis) / FAR_FIELD;
+    const giem_complex k = GIEM_I * giem_omega(circuit->period) * GIEM_MU0 * medium->outside[axis] * length * length;
+    circuit->outlet = giem_grow(circuit->outlet, circuit->outlets, sizeof *circuit->outlet);
+    circuit->outlet[circuit->outlets++] =
+        (struct giem_outlet){face, k / (1 + k) * resistance_beyond(GIEM_MORE_EARTH, medium, axis)};
+}
+
+/* Where all of a current is charge, the field is sigma_b rho e0. */
+static float local_share(double outside, double resistivity)
+{
+    const double share = outside * resistivity;
+    return (float)(share < 1 ? share / (1 - FREE_OF_CHARGE * (1 - share)) : share);
 }
 
 double giem_least_conductivity(const struct giem_grid *grid, double host)
@@ -57,6 +85,7 @@ static void connect(struct giem_circuit *circuit, double *resistance, const stru
             medium->width[axis] * circuit->resistivity[n][axis][side % 2] / (2 * giem_face_area(medium, axis));
         if (open && boundary != GIEM_SAME_CELL) {
             resistance[number] += resistance_beyond(boundary, medium, axis);
+            if (boundary == GIEM_MORE_EARTH) add_outlet(circuit, number, medium, axis);
             face->low = face->high = (uint32_t)circuit->junctions;
         }
         if (is_low) {
@@ -78,8 +107,10 @@ static void add_junction(struct giem_circuit *circuit, double *resistance, const
         junction->cut[axis] = medium.cut[axis];
         circuit->width[axis][index] = medium.width[axis];
         circuit->over_width[axis][index] = 1 / medium.width[axis];
-        circuit->outside[mesh->element[n].index[2]][axis] = medium.outside[axis];
-        for (size_t side = 0; side < 2; side++) circuit->resistivity[n][axis][side] = 1 / medium.on_face[axis][side];
+        for (size_t side = 0; side < 2; side++) {
+            circuit->resistivity[n][axis][side] = 1 / medium.on_face[axis][side];
+            circuit->local[n][axis][side] = local_share(medium.outside[axis], circuit->resistivity[n][axis][side]);
+        }
         connect(circuit, resistance, mesh, &medium, n, axis);
     }
 }
@@ -96,7 +127,7 @@ struct giem_circuit giem_circuit_of(const struct giem_mesh *mesh)
                                    .junction = GIEM_NEW(struct giem_junction, count),
                                    .face = GIEM_NEW(struct giem_branch, room),
                                    .resistivity = giem_allocate(count, sizeof *circuit.resistivity),
-                                   .outside = giem_allocate(cells[2] + 2, sizeof *circuit.outside)};
+                                   .local = giem_allocate(count, sizeof *circuit.local)};
     for (size_t axis = 0; axis < 3; axis++) {
         circuit.width[axis] = GIEM_NEW(double, cells[axis] + 2);
         circuit.over_width[axis] = GIEM_NEW(double, cells[axis] + 2);
@@ -114,11 +145,12 @@ void giem_circuit_free(struct giem_circuit *circuit)
         free(circuit->width[axis]);
         free(circuit->over_width[axis]);
     }
-    void *const arrays[] = {circuit->junction, circuit->face, circuit->resistivity, circuit->outside};
+    void *const arrays[] = {circuit->junction, circuit->face, circuit->resistivity, circuit->local, circuit->outlet};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
 double giem_circuit_bytes(double junctions, double faces)
 {
-    return junctions * (sizeof(struct giem_junction) + sizeof(double[3][2])) + faces * sizeof(struct giem_branch);
+    return junctions * (sizeof(struct giem_junction) + sizeof(double[3][2]) + sizeof(float[3][2])) +
+           faces * sizeof(struct giem_branch);
 }

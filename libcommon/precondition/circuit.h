@@ -18,14 +18,21 @@ struct giem_junction {
     bool in_span[2]; /* its top and its bottom face, as nodes.h sets it */
 };
 
+/* A branch that leads to the ground through the earth outside the patch. */
+struct giem_outlet {
+    size_t face;
+    giem_complex induced; /* ohm: the voltage that its current induces against itself out there, for one ampere */
+};
+
 struct giem_circuit {
-    size_t junctions, faces;
+    size_t junctions, faces, outlets;
     double period;
     struct giem_junction *junction;
     struct giem_branch *face;
+    struct giem_outlet *outlet;
     double (*resistivity)[3][2];      /* [junction][axis][low, high face] */
+    float (*local)[3][2];             /* as that: the share of an incident field that stays, with no current's help */
     double *width[3], *over_width[3]; /* by a junction's index */
-    double (*outside)[3];             /* sigma_b along each axis, by its index in z */
 };
 
 struct giem_circuit giem_circuit_of(const struct giem_mesh *mesh);

@@ -61,7 +61,7 @@ struct on_faces {
     giem_lanes low[3], high[3];
 };
 
-/* Of an incident field, the part that drives sigma_b e0 is left out. */
+/* Of an incident field, the local share is left out. */
 GIEM_INLINE struct on_faces incident_on_faces(const struct giem_circuit *circuit, size_t n,
                                               const struct giem_patch_values *values, const bool single)
 {
@@ -73,9 +73,9 @@ GIEM_INLINE struct on_faces incident_on_faces(const struct giem_circuit *circuit
         const giem_lanes mean = giem_load_lanes(values->data, first + axis, single),
                          slope = giem_load_lanes(values->data, first + 3 + axis, single);
         const giem_lanes lumped = slope_on_face(junction, axis) * slope, whole = GIEM_ROOT3 * slope;
-        const double outside = circuit->outside[junction->index[2]][axis], *rho = circuit->resistivity[n][axis];
-        field.low[axis] = mean - lumped - (outside * rho[0]) * (mean - whole);
-        field.high[axis] = mean + lumped - (outside * rho[1]) * (mean + whole);
+        const float *local = circuit->local[n][axis];
+        field.low[axis] = mean - lumped - (double)local[0] * (mean - whole);
+        field.high[axis] = mean + lumped - (double)local[1] * (mean + whole);
     }
     return field;
 }
@@ -208,6 +208,12 @@ GIEM_INLINE void add_induced_batteries(const struct network *net, const bool sin
                              single);
         }
     }
+    for (size_t i = 0; i < net->circuit.outlets; i++) {
+        const struct giem_outlet *outlet = &net->circuit.outlet[i];
+        const giem_lanes induced = giem_lanes_times(outlet->induced, flow_through(net, outlet->face, single));
+        giem_store_lanes(net->battery, outlet->face, giem_load_lanes(net->battery, outlet->face, single) - induced,
+                         single);
+    }
     const struct giem_screen_values induced = giem_screen_solve(net->screen);
     for (size_t n = 0; n < net->circuit.junctions; n++) {
         const struct on_faces field = induced_on_faces(&net->circuit.junction[n], n, induced, single);
@@ -215,7 +221,7 @@ GIEM_INLINE void add_induced_batteries(const struct network *net, const bool sin
     }
 }
 
-/* e = rho (J + sigma_b e0) on each face. */
+/* On each face, e = rho J + the local share of e0. */
 GIEM_INLINE void write_fields(const struct network *net, const struct giem_patch_values *values, const bool single)
 {
     const struct giem_circuit *circuit = &net->circuit;
@@ -226,10 +232,12 @@ GIEM_INLINE void write_fields(const struct network *net, const struct giem_patch
         if (junction->cell == GIEM_NOTHING) continue;
         const size_t first = values->offset[junction->cell] * values->stride;
         for (size_t axis = 0; axis < 3; axis++) {
-            const double outside = circuit->outside[junction->index[2]][axis], *rho = circuit->resistivity[n][axis];
-            const giem_lanes mean = outside * giem_load_lanes(values->data, first + axis, single),
-                             slope = (GIEM_ROOT3 * outside) * giem_load_lanes(values->data, first + 3 + axis, single);
-            const giem_lanes low = rho[0] * (j.low[axis] + mean - slope), high = rho[1] * (j.high[axis] + mean + slope);
+            const double *rho = circuit->resistivity[n][axis];
+            const float *local = circuit->local[n][axis];
+            const giem_lanes mean = giem_load_lanes(values->data, first + axis, single),
+                             slope = GIEM_ROOT3 * giem_load_lanes(values->data, first + 3 + axis, single);
+            const giem_lanes low = rho[0] * j.low[axis] + (double)local[0] * (mean - slope),
+                             high = rho[1] * j.high[axis] + (double)local[1] * (mean + slope);
             const double to_slope = junction->cut[axis] ? GIEM_ROOT3 / 2 : 0.5 / GIEM_ROOT3;
             giem_store_lanes(values->data, first + axis, 0.5 * (high + low), single);
             giem_store_lanes(values->data, first + 3 + axis, to_slope * (high - low), single);

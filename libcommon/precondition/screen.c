@@ -13,7 +13,7 @@
 #define SLOPE_ALONG 3.0
 #define SLOPE_ACROSS 0.5
 
-enum { LATERAL_SIDES = 4, ABOVE = 4, BENEATH = 5, PASSES = 4 };
+enum { LATERAL_SIDES = 4, ABOVE = 4, BENEATH = 5, PASSES = 8 };
 
 /* One element's links, over its volume. */
 struct row {
@@ -29,19 +29,23 @@ struct column {
 
 struct giem_screen {
     bool single;
-    size_t columns;
+    size_t columns, lines;
+    size_t *line_start; /* the first column of each line along x, and one past the last */
     struct row *row;
     struct column *column;
     float complex (*over_pivot)[3], (*over_slope_pivot)[3];
     void *current, *field, *slopes;
 };
 
+#define REAL double
 #define LANES giem_lanes
 #define NAME(name) name##_double
 #include "precondition/screen_body.h"
+#undef REAL
 #undef LANES
 #undef NAME
 
+#define REAL float
 #define LANES giem_single_lanes
 #define NAME(name) name##_single
 #include "precondition/screen_body.h"
@@ -114,6 +118,7 @@ struct giem_screen *giem_screen_plan(const struct giem_mesh *mesh, bool single)
                                    .current = giem_allocate(3 * mesh->count, giem_lanes_bytes(single)),
                                    .field = giem_allocate(3 * mesh->count, giem_lanes_bytes(single)),
                                    .slopes = giem_allocate(3 * mesh->count, giem_lanes_bytes(single))};
+    screen->line_start = GIEM_NEW(size_t, mesh->anomaly->grid.cells[1] + 3);
     struct elimination last = {{0}, {0}};
     for (size_t n = 0; n < mesh->count; n++) {
         const struct giem_element *element = &mesh->element[n];
@@ -122,6 +127,8 @@ struct giem_screen *giem_screen_plan(const struct giem_mesh *mesh, bool single)
             screen->column[screen->columns++] =
                 (struct column){(uint32_t)n, 0, (element->index[0] + element->index[1]) % 2 == 0};
         }
+        if (n == 0 || element->index[1] != element[-1].index[1]) screen->lines++;
+        screen->line_start[screen->lines] = screen->columns;
         screen->column[screen->columns - 1].count++;
         plan_row(screen, mesh, n, &last);
     }
@@ -132,7 +139,8 @@ void giem_screen_free(struct giem_screen *screen)
 {
     if (!screen) return;
     void *const arrays[] = {screen->row,     screen->column, screen->over_pivot, screen->over_slope_pivot,
-                            screen->current, screen->field,  screen->slopes,     screen};
+                            screen->current, screen->field,  screen->slopes,     screen->line_start,
+                            screen};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
