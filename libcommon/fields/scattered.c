@@ -9,6 +9,9 @@
 /* Of the work of a level: a borehole takes its points where they would cost more than this as levels. */
 #define WORK_OF_BOREHOLE 1.5
 
+/* Where the points read less than this share of a plane, only their cells are summed over depth. */
+#define SPARSE_SHARE 0.4
+
 enum {
     BATCH = 8,
     MOST_POINTS = 1 << 16,
@@ -60,13 +63,35 @@ static struct level level_at(const struct giem_currents *currents, double depth)
     return level;
 }
 
+/* The product of sum_over_depth, for some cells alone. */
+static void multiply_cells(struct giem_product product, const struct giem_read_cells *read, size_t nx, size_t sources,
+                           const double *matrix, const double *currents, double *planes)
+{
+    const size_t count = read->count * sources;
+    size_t *place = GIEM_NEW(size_t, count);
+    for (size_t n = 0; n < read->count; n++)
+        for (size_t s = 0; s < sources; s++)
+            place[n * sources + s] = (read->cell[n] / nx * sources + s) * nx + read->cell[n] % nx;
+    double *gathered = giem_allocate_aligned((product.inner + product.rows) * count, sizeof *gathered);
+    double *sums = gathered + product.inner * count;
+    for (size_t k = 0; k < product.inner; k++)
+        for (size_t n = 0; n < count; n++) gathered[k * count + n] = currents[k * product.b_stride + place[n]];
+    giem_multiply((struct giem_product){.rows = product.rows, .columns = count, .inner = product.inner}, matrix,
+                  gathered, sums);
+    for (size_t row = 0; row < product.rows; row++)
+        for (size_t n = 0; n < count; n++) planes[row * product.columns + place[n]] = sums[row * count + n];
+    free(gathered);
+    free(place);
+}
+
 /* A complex product written as a real one, so that the planes come out with their parts apart. */
 static void sum_over_depth(const struct giem_currents *currents, const struct level *level, size_t first,
-                           const struct giem_planes *planes, double *value)
+                           const struct giem_planes *planes, const struct giem_read_cells *read, double *value)
 {
     const struct giem_anomaly *anomaly = currents->anomaly;
     const size_t nz = anomaly->grid.cells[2], row = currents->sources * anomaly->grid.cells[0],
                  size = planes->rows.count * row;
+    const bool sparse = (double)(read->count * currents->sources) < SPARSE_SHARE * (double)size;
     double *matrix = GIEM_NEW(double, nz *GIEM_PORTS *BATCH * 4);
     for (size_t f = 0; f < anomaly->grid.basis->count; f++) {
         const size_t count = (level->first_plane[f + 1] - level->first_plane[f]) * planes->gaussians;
@@ -79,12 +104,13 @@ static void sum_over_depth(const struct giem_currents *currents, const struct le
                     entry[2 * k + 1] = -cimag(c);
                     entry[2 * (nz + k)] = cimag(c);
                 }
-        giem_multiply(
-            (struct giem_product){
-                .rows = 2 * count, .columns = size, .inner = 2 * nz, .b_stride = currents->layer_size},
-            matrix,
-            currents->value + f * nz * 2 * currents->layer_size + (planes->rows.first - anomaly->rows.first) * row,
-            value + level->first_plane[f] * planes->gaussians * 2 * size);
+        const struct giem_product product = {
+            .rows = 2 * count, .columns = size, .inner = 2 * nz, .b_stride = currents->layer_size};
+        const double *from =
+            currents->value + f * nz * 2 * currents->layer_size + (planes->rows.first - anomaly->rows.first) * row;
+        double *to = value + level->first_plane[f] * planes->gaussians * 2 * size;
+        if (sparse) multiply_cells(product, read, anomaly->grid.cells[0], currents->sources, matrix, from, to);
+        else giem_multiply(product, matrix, from, to);
     }
     free(matrix);
 }
@@ -118,8 +144,12 @@ static void add_level(const struct giem_currents *currents, const struct giem_pl
             const struct giem_planes planes = {filter->t + first, giem_min(BATCH, filter->gaussians - first),
                                                giem_targets_rows(&targets, filter->t[first]), value};
             if (planes.rows.count == 0) continue;
-            sum_over_depth(currents, &level, first, &planes, value);
-            giem_spread(&targets, &planes, own);
+            const struct giem_read_cells read = giem_cells_read(&targets, &planes);
+            if (read.count > 0) {
+                sum_over_depth(currents, &level, first, &planes, &read, value);
+                giem_spread(&targets, &planes, own);
+            }
+            free(read.cell);
         }
 #pragma omp critical
         for (size_t n = 0; n < count; n++)
@@ -183,8 +213,7 @@ void giem_scattered_fields(const struct giem_scattering *scattering, const doubl
         placed[n] = (struct giem_placed){{points[3 * n], points[3 * n + 1], points[3 * n + 2]}, n};
         giem_box_include(&reach, &points[3 * n]);
     }
-    struct giem_filter filter =
-        giem_filter_design(giem_sampling_for(&scattering->anomaly->grid, &reach, scattering->filter_step));
+    struct giem_filter filter = giem_filter_within(&scattering->anomaly->grid, &reach, scattering->filter_step);
     const struct giem_currents currents = giem_lay_out_currents(scattering, &filter);
     const size_t left = add_boreholes(&currents, placed, count, fields);
     qsort(placed, left, sizeof *placed, by_place);

@@ -80,17 +80,23 @@ GIEM_VECTORISED static void spread_to_point(const struct giem_targets *targets, 
     }
 }
 
+/* The cells that Gaussian q reaches from point n. */
+static struct giem_range cells_near(const struct giem_targets *targets, const struct giem_planes *planes, size_t axis,
+                                    size_t n, size_t q)
+{
+    const double position = targets->position[axis][n];
+    return giem_gaussian_support(targets->grid, axis, axis ? planes->rows : targets->cells[0], position, position,
+                                 planes->t[q]);
+}
+
 static void spread_pointwise(const struct giem_targets *targets, const struct giem_planes *planes, giem_complex *fields)
 {
     double *const table[2] = {GIEM_NEW(double, GIEM_MOMENTS * targets->cells[0].count),
                               GIEM_NEW(double, GIEM_MOMENTS * planes->rows.count)};
     for (size_t q = 0; q < planes->gaussians; q++)
         for (size_t n = 0; n < targets->count; n++) {
-            struct giem_range near[2];
-            for (size_t axis = 0; axis < 2; axis++)
-                near[axis] =
-                    giem_gaussian_support(targets->grid, axis, axis ? planes->rows : targets->cells[0],
-                                          targets->position[axis][n], targets->position[axis][n], planes->t[q]);
+            const struct giem_range near[2] = {cells_near(targets, planes, 0, n, q),
+                                               cells_near(targets, planes, 1, n, q)};
             if (near[0].count == 0 || near[1].count == 0) continue;
             for (size_t axis = 0; axis < 2; axis++)
                 giem_gaussian_from_cells(targets->grid, axis, near[axis], targets->position[axis][n], planes->t[q],
@@ -209,11 +215,10 @@ static void spread_by_lattice(const struct giem_targets *targets, const struct g
     free(lattice);
 }
 
-void giem_spread(const struct giem_targets *targets, const struct giem_planes *planes, giem_complex *fields)
+static bool is_cheaper_pointwise(const struct giem_targets *targets, const struct giem_planes *planes)
 {
     const struct nodes nodes[2] = {choose_nodes(targets, planes, 0), choose_nodes(targets, planes, 1)};
     const double cells[2] = {(double)reached(targets, 0, planes->t[0]).count, (double)planes->rows.count};
-    if (cells[0] == 0) return;
     /* The operations of each way: points times the cells that each one reaches, or the two matrix products. */
     double pointwise = (double)targets->count;
     for (size_t axis = 0; axis < 2; axis++) {
@@ -222,6 +227,30 @@ void giem_spread(const struct giem_targets *targets, const struct giem_planes *p
         pointwise *= fmin(cells[axis], 2 + 2 * GIEM_GAUSSIAN_REACH * sqrt(planes->t[planes->gaussians / 2]) / width);
     }
     const double by_lattice = cells[1] * (double)nodes[0].count * (cells[0] + (double)nodes[1].count) / PRODUCT_SPEED;
-    if (pointwise < by_lattice) spread_pointwise(targets, planes, fields);
+    return pointwise < by_lattice;
+}
+
+struct giem_read_cells giem_cells_read(const struct giem_targets *targets, const struct giem_planes *planes)
+{
+    const size_t nx = targets->cells[0].count, all = planes->rows.count * nx;
+    if (!is_cheaper_pointwise(targets, planes)) return (struct giem_read_cells){all, NULL};
+    struct giem_read_cells read = {0, GIEM_NEW(size_t, all)};
+    bool *is_read = GIEM_NEW(bool, all);
+    for (size_t n = 0; n < targets->count; n++) {
+        const struct giem_range x = cells_near(targets, planes, 0, n, 0), y = cells_near(targets, planes, 1, n, 0);
+        for (size_t j = y.first; j < y.first + y.count; j++)
+            for (size_t i = x.first; i < x.first + x.count; i++) is_read[(j - planes->rows.first) * nx + i] = true;
+    }
+    for (size_t cell = 0; cell < all; cell++)
+        if (is_read[cell]) read.cell[read.count++] = cell;
+    free(is_read);
+    return read;
+}
+
+void giem_spread(const struct giem_targets *targets, const struct giem_planes *planes, giem_complex *fields)
+{
+    if (reached(targets, 0, planes->t[0]).count == 0) return;
+    const struct nodes nodes[2] = {choose_nodes(targets, planes, 0), choose_nodes(targets, planes, 1)};
+    if (is_cheaper_pointwise(targets, planes)) spread_pointwise(targets, planes, fields);
     else spread_by_lattice(targets, planes, nodes, fields);
 }

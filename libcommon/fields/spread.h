@@ -43,4 +43,12 @@ struct giem_planes {
 /* Adds to fields[point][source][GIEM_FIELDS]. */
 void giem_spread(const struct giem_targets *targets, const struct giem_planes *planes, giem_complex *fields);
 
+/* The cells of the planes that giem_spread reads, as row times Nx plus x. Narrow Gaussians leave most of them out. */
+struct giem_read_cells {
+    size_t count;
+    size_t *cell; /* NULL where it may read any; the caller frees it */
+};
+
+struct giem_read_cells giem_cells_read(const struct giem_targets *targets, const struct giem_planes *planes);
+
 #endif

@@ -1,5 +1,7 @@
 #include "filter/filter.h"
 
+#include <string.h>
+
 #include "support/linear.h"
 #include "support/memory.h"
 
@@ -13,12 +15,21 @@
 /* Beyond this lambda^2 t, a Gaussian is zero. */
 #define GREATEST_EXPONENT 100.0
 
-struct giem_sampling giem_sampling_for(const struct giem_grid *grid, const struct giem_box *reach, double step)
+/* So many Gaussians stand for all that are wider than the longest length, to 1e-12. */
+enum { WIDE_GAUSSIANS = 10 };
+
+static double longest_length(const struct giem_grid *grid, const struct giem_box *reach)
 {
     const struct giem_box box = giem_grid_box(grid);
     double longest = 0;
     for (size_t axis = 0; axis < 3; axis++)
         longest = fmax(longest, fmax(box.high[axis], reach->high[axis]) - fmin(box.low[axis], reach->low[axis]));
+    return longest;
+}
+
+static struct giem_sampling sampling_for(const struct giem_grid *grid, const struct giem_box *reach, double step)
+{
+    const double longest = longest_length(grid, reach);
     /* On multiples of the step, so that filters of different reach agree where they overlap. */
     const double first = floor((-log(longest) - MARGIN_BELOW) / step),
                  last = ceil((MARGIN_ABOVE - log(giem_shortest_side(grid))) / step);
@@ -28,7 +39,7 @@ struct giem_sampling giem_sampling_for(const struct giem_grid *grid, const struc
 struct giem_sampling giem_tensor_sampling(const struct giem_grid *grid)
 {
     const struct giem_box none = giem_empty_box();
-    return giem_sampling_for(grid, &none, GIEM_FILTER_STEP);
+    return sampling_for(grid, &none, GIEM_FILTER_STEP);
 }
 
 /* The Gaussians' widths reach one e-fold past the samples at both ends. */
@@ -80,6 +91,47 @@ struct giem_filter giem_filter_design(struct giem_sampling sampling)
         filter.t[q] = exp(2 - 2 * sampling.step * (sampling.first + (double)q / GAUSSIANS_PER_SAMPLE));
 #pragma omp parallel for
     for (size_t kind = 0; kind < 2; kind++) invert(&filter, (double)kind + 1, filter.fit + kind * size);
+    return filter;
+}
+
+/* In space a Gaussian is exp(-r^2 / 4 t) / (4 pi t). Its first factor is interpolated in 1 / t, from Chebyshev's nodes.
+ */
+static void merge_wide(struct giem_filter *filter, double longest)
+{
+    size_t wide = 0;
+    while (wide < filter->gaussians && filter->t[wide] >= longest * longest) wide++;
+    if (wide <= WIDE_GAUSSIANS) return;
+    double node[WIDE_GAUSSIANS];
+    for (size_t j = 0; j < WIDE_GAUSSIANS; j++)
+        node[j] = (1 - cos(GIEM_PI * ((double)j + 0.5) / WIDE_GAUSSIANS)) / (2 * filter->t[wide - 1]);
+    const size_t samples = filter->sampling.count, narrow = filter->gaussians - wide, kept = WIDE_GAUSSIANS + narrow;
+    double *weight = GIEM_NEW(double, WIDE_GAUSSIANS *wide), *fit = GIEM_NEW(double, 2 * kept * samples);
+    for (size_t j = 0; j < WIDE_GAUSSIANS; j++)
+        for (size_t q = 0; q < wide; q++) {
+            double product = 1 / (node[j] * filter->t[q]);
+            for (size_t i = 0; i < WIDE_GAUSSIANS; i++)
+                if (i != j) product *= (1 / filter->t[q] - node[i]) / (node[j] - node[i]);
+            weight[j * wide + q] = product;
+        }
+    for (size_t kind = 0; kind < 2; kind++) {
+        const double *from = giem_fit(filter, kind);
+        double *to = fit + kind * kept * samples;
+        giem_multiply((struct giem_product){.rows = WIDE_GAUSSIANS, .columns = samples, .inner = wide}, weight, from,
+                      to);
+        memcpy(to + WIDE_GAUSSIANS * samples, from + wide * samples, narrow * samples * sizeof *to);
+    }
+    memmove(filter->t + WIDE_GAUSSIANS, filter->t + wide, narrow * sizeof *filter->t);
+    for (size_t j = 0; j < WIDE_GAUSSIANS; j++) filter->t[j] = 1 / node[j];
+    free(weight);
+    free(filter->fit);
+    filter->fit = fit;
+    filter->gaussians = kept;
+}
+
+struct giem_filter giem_filter_within(const struct giem_grid *grid, const struct giem_box *reach, double step)
+{
+    struct giem_filter filter = giem_filter_design(sampling_for(grid, reach, step));
+    merge_wide(&filter, longest_length(grid, reach));
     return filter;
 }
 

@@ -26,8 +26,7 @@ struct giem_filter {
 #define GIEM_FILTER_STEP 0.2
 #define GIEM_FINE_FILTER_STEP 0.15
 
-/* Covers the lengths from the grid's shortest side to the width of the grid and the box together. */
-struct giem_sampling giem_sampling_for(const struct giem_grid *grid, const struct giem_box *reach, double step);
+/* Covers the lengths from the grid's shortest side to its width. */
 struct giem_sampling giem_tensor_sampling(const struct giem_grid *grid);
 
 static inline double giem_lambda(const struct giem_sampling *sampling, size_t m)
@@ -37,6 +36,10 @@ static inline double giem_lambda(const struct giem_sampling *sampling, size_t m)
 
 size_t giem_gaussian_count(const struct giem_sampling *sampling);
 struct giem_filter giem_filter_design(struct giem_sampling sampling);
+
+/* For the grid and the box together. A few Gaussians stand for all those that are wider than both, so this filter holds
+ * only in space, and only there. */
+struct giem_filter giem_filter_within(const struct giem_grid *grid, const struct giem_box *reach, double step);
 void giem_filter_free(struct giem_filter *filter);
 struct giem_cost giem_filter_cost(const struct giem_sampling *sampling);
 

@@ -20,8 +20,7 @@ struct giem_observer giem_observer_of(const struct giem_anomaly *anomaly, const 
     struct giem_box reach = giem_empty_box();
     for (size_t p = 0; p < at_point->points; p++) giem_box_include(&reach, at_point->point[p]);
     /* The same filter as giem_scattered_fields makes, so that the transpose is exact. */
-    if (at_point->points)
-        observer.filter = giem_filter_design(giem_sampling_for(&anomaly->grid, &reach, watch->filter_step));
+    if (at_point->points) observer.filter = giem_filter_within(&anomaly->grid, &reach, watch->filter_step);
     return observer;
 }
 

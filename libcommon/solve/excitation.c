@@ -190,8 +190,7 @@ void giem_excite(const struct giem_anomaly *anomaly, const struct giem_source *s
         for (size_t p = 0; p < sources[s].points; p++) giem_box_include(&reach, sources[s].point[p]);
     struct giem_filter filter = {0};
     struct last_probe last = {.filter = &filter};
-    if (isfinite(reach.low[0]))
-        filter = giem_filter_design(giem_sampling_for(&anomaly->grid, &reach, GIEM_FINE_FILTER_STEP));
+    if (isfinite(reach.low[0])) filter = giem_filter_within(&anomaly->grid, &reach, GIEM_FINE_FILTER_STEP);
     for (size_t s = 0; s < count; s++) {
         if (sources[s].type == GIEM_PLANE_WAVE) excite_by_plane_wave(anomaly, &sources[s], field + s * unknowns);
         else excite_by_source(anomaly, &sources[s], &last, field + s * unknowns);
