@@ -73,3 +73,20 @@ commemi=$EXAMPLES/commemi3d3
     solve "$DATA/traps/resistive-cap/case.yaml"
     holds "$(iterations out/period-0.001/solution.nc) <= 22"
 }
+
+@test "bands of the tensor save entries on a deep grid, keep the result, and cost few iterations" {
+    cat >case.yaml <<CASE
+background: {resistivity: [1000]}
+grid: {x: {from: 0, to: 4000, cells: 40}, y: {from: 0, to: 4000, cells: 40}, z: {from: 0, to: 2000, cells: 40}, basis: constant}
+bodies: [{x: [0, 4000], y: [1900, 2100], z: [0, 2000], resistivity: 0.1}, {x: [0, 200], y: [0, 4000], z: [0, 100], resistivity: 1}]
+periods: [10]
+sites: [{x: 3000, y: 2500}]
+solver: {tolerance: 1e-8, precision: single}
+CASE
+    run -0 giem-run -v --no-plots case.yaml -o bands
+    holds "$(sed -En 's/.* on ([0-9]+) % of the entries/\1/p' <<<"$output") < 75"
+    edit 's/single/double/'
+    solve case.yaml whole
+    giem-diff -t 1e-6 bands/mt.nc whole/mt.nc
+    holds "$(iterations bands/period-10/solution.nc) <= 1.3 * $(iterations whole/period-10/solution.nc)"
+}

@@ -133,10 +133,11 @@ static double search(struct state *s, struct giem_vectors residuals)
 static bool rounding_is_harmless(const struct state *s)
 {
     if (!s->problem->single) return false;
+    const double error = s->problem->rounding + s->problem->neglected;
     bool harmless = true;
     giem_vectors_norms(s->x, s->spare);
     for (size_t j = 0; j < s->b.count; j++) {
-        harmless = harmless && s->problem->rounding * s->spare[j] <= HARMLESS_ROUNDING * s->goal * s->b_norm[j];
+        harmless = harmless && error * s->spare[j] <= HARMLESS_ROUNDING * s->goal * s->b_norm[j];
         s->spare[j] = s->spare[j] > 0 ? 1 / s->spare[j] : 1;
     }
     return harmless || !s->problem->exact;

@@ -19,7 +19,8 @@ struct giem_gmres {
     giem_linear_map *exact;                 /* in double precision; NULL where `search` will do */
     giem_linear_map *search, *precondition; /* the last must be linear, or NULL */
     double rounding;                        /* of `search`, relative to its argument */
-    bool single; /* the search space, and the vectors of `search` and `precondition`, are in single precision */
+    double neglected; /* its further error, which the search hardly feels, but a true residual must not have */
+    bool single;      /* the search space, and the vectors of `search` and `precondition`, are in single precision */
     double tolerance;
     /* If not 0, it is enough that the residual falls to this part of the first, and its estimate is trusted. */
     double reduction;

@@ -10,14 +10,9 @@
 /* Under this size of tensor, true residuals cost more than single precision saves. */
 #define LEAST_BYTES_IN_SINGLE (32 * GIEM_MIB)
 
-/* A plan lends at most one in so many of its columns, because they must be expanded again. */
-enum { LENT_PART = 8 };
-
 struct workspace {
     char *line[2]; /* a row, or a column and its mirror: [position][pillar] */
     void *dense;
-    giem_complex *built;
-
     double dense_seconds;
 };
 
@@ -25,15 +20,13 @@ struct workspace {
 struct giem_convolution {
     const struct giem_anomaly *anomaly;
     const struct giem_tensor *tensor;
-    char *resident; /* [column][ky][entry][re, im]; it follows by_row in one block */
-    size_t resident_columns, column_bytes;
-    const struct giem_convolution *lender; /* NULL where by_row is this plan's own */
-    size_t spoiled_columns;                /* of the lender's resident ones, by each product */
+    struct giem_expanded *spectra;
+    bool borrows_rows; /* by_row is the lender's */
     void (*product)(const struct giem_dense *dense);
     bool single;
     size_t number_bytes, pair_size, pillar_bytes;
-    size_t nkx, nky;
-    struct giem_range columns;
+    size_t nky;
+    struct giem_range columns, *columns_of; /* this rank's kx, and each rank's */
     struct giem_transform along[2];
     char *by_row;    /* [rank that owns kx][own row][kx][sign][pillar] */
     char *by_column; /* [row][own kx][sign][pillar]; this rank's own rows stay in by_row */
@@ -58,19 +51,6 @@ static struct sizes sizes_of(const struct giem_grid *grid, size_t sources, size_
                           .line = giem_circulant_length(giem_max(grid->cells[0], grid->cells[1]))};
 }
 
-/* A plan in double precision is used rarely, and its by_row is large. So that lies on the lender's by_row and first
- * columns, where they have the room. */
-static void place_rows(struct giem_convolution *c, size_t bytes, const struct giem_convolution *lender)
-{
-    if (lender) {
-        const size_t beyond = bytes - (size_t)(lender->resident - lender->by_row);
-        c->spoiled_columns = (beyond + lender->column_bytes - 1) / lender->column_bytes;
-        if (c->spoiled_columns <= lender->resident_columns / LENT_PART) c->lender = lender;
-    }
-    c->by_row = c->lender ? c->lender->by_row : giem_allocate_aligned(bytes + c->resident_columns * c->column_bytes, 1);
-    c->resident = c->by_row + bytes;
-}
-
 static void *plan(const struct giem_anomaly *anomaly, const struct giem_spectra *spectra,
                   struct giem_operator_setup setup)
 {
@@ -80,36 +60,35 @@ static void *plan(const struct giem_anomaly *anomaly, const struct giem_spectra 
     struct giem_convolution *c = GIEM_NEW(struct giem_convolution, 1);
     *c = (struct giem_convolution){.anomaly = anomaly,
                                    .tensor = tensor,
-                                   .resident_columns = giem_min(setup.resident_columns, tensor->kx.count),
+                                   .spectra = giem_expand(tensor, single, setup.resident_bytes),
+                                   .borrows_rows = setup.lender,
                                    .columns = tensor->kx,
                                    .product = giem_choose_kernel()->product[single],
                                    .single = single,
                                    .number_bytes = single ? sizeof(float complex) : sizeof(giem_complex),
                                    .pair_size = GIEM_PAIR * grid->basis->count * grid->cells[2],
-                                   .nkx = tensor->wavenumbers[0],
                                    .nky = tensor->wavenumbers[1],
                                    .threads = giem_threads()};
     const struct sizes sizes = sizes_of(grid, setup.sources, anomaly->rows.count, c->columns.count, giem_ranks());
     c->pillar_bytes = sizes.width * c->number_bytes;
-    c->column_bytes = c->nky * tensor->blocks.entries * c->number_bytes;
-    place_rows(c, sizes.by_row * c->pillar_bytes, setup.lender);
-    giem_tensor_expand_columns(tensor, c->resident_columns, single, c->resident);
+    /* It has the room for double precision, so that it can be lent. What is not used takes no memory. */
+    c->by_row = setup.lender ? ((const struct giem_convolution *)setup.lender)->by_row
+                             : giem_allocate_aligned(sizes.by_row * sizes.width, sizeof(giem_complex));
     for (size_t axis = 0; axis < 2; axis++)
         c->along[axis] = giem_transform_plan(giem_circulant_length(grid->cells[axis]), sizes.width, single);
     c->by_column = giem_allocate_aligned(sizes.by_column, c->pillar_bytes);
     c->row_counts = GIEM_NEW(size_t, giem_ranks());
     c->column_counts = GIEM_NEW(size_t, giem_ranks());
+    c->columns_of = GIEM_NEW(struct giem_range, giem_ranks());
     for (size_t rank = 0; rank < giem_ranks(); rank++) {
-        c->row_counts[rank] = anomaly->rows.count * giem_share(c->nkx, rank, giem_ranks()).count * 2;
+        c->columns_of[rank] = giem_columns_of(grid, rank);
+        c->row_counts[rank] = anomaly->rows.count * c->columns_of[rank].count * 2;
         c->column_counts[rank] = giem_share(grid->cells[1], rank, giem_ranks()).count * c->columns.count * 2;
     }
     c->work = GIEM_NEW(struct workspace, c->threads);
     for (struct workspace *work = c->work; work < c->work + c->threads; work++) {
         for (size_t sign = 0; sign < 2; sign++) work->line[sign] = giem_allocate_aligned(sizes.line, c->pillar_bytes);
         work->dense = giem_dense_scratch(&tensor->blocks);
-        if (c->resident_columns < c->columns.count)
-            work->built =
-                giem_allocate_aligned(giem_tensor_batch(c->nky) * tensor->blocks.entries, sizeof(giem_complex));
     }
     return c;
 }
@@ -121,12 +100,13 @@ static void release(void *planned)
         free(work->line[0]);
         free(work->line[1]);
         free(work->dense);
-        free(work->built);
     }
     giem_transform_free(&c->along[0]);
     giem_transform_free(&c->along[1]);
     free(c->by_column);
-    if (!c->lender) free(c->by_row);
+    giem_expanded_free(c->spectra);
+    if (!c->borrows_rows) free(c->by_row);
+    free(c->columns_of);
     free(c->row_counts);
     free(c->column_counts);
     free(c->work);
@@ -148,7 +128,7 @@ static void move_pillar(const struct giem_convolution *c, char *in_line, char *i
 static void move_row(const struct giem_convolution *c, size_t row, char *line, bool store)
 {
     for (size_t rank = 0; rank < giem_ranks(); rank++) {
-        const struct giem_range kx = giem_share(c->nkx, rank, giem_ranks());
+        const struct giem_range kx = c->columns_of[rank];
         char *pillars = c->by_row + (kx.first * c->anomaly->rows.count + row * kx.count) * 2 * c->pillar_bytes;
         for (size_t i = 0; i < kx.count; i++)
             for (size_t sign = 0; sign < 2; sign++)
@@ -256,26 +236,15 @@ GIEM_VECTORISED static void backward_row(const struct giem_convolution *c, const
     giem_restore_subnormals(saved);
 }
 
-/* Columns that did not fit in memory are expanded from their factors each time. */
-static const char *spectra_of(const struct giem_convolution *c, struct workspace *work, size_t column,
-                              struct giem_range ky)
-{
-    const size_t entries = c->tensor->blocks.entries;
-    if (column < c->resident_columns) return c->resident + (column * c->nky + ky.first) * entries * c->number_bytes;
-    giem_tensor_expand(c->tensor, column, ky, work->built);
-    if (c->single) giem_round_to_single((double *)work->built, 2 * ky.count * entries, work->built);
-    return (const char *)work->built;
-}
-
 /* The tensor at (kx, ky) also serves the three mirrored wavenumbers, with other signs. */
-static void multiply(const struct giem_convolution *c, struct workspace *work, const char *tensor, struct giem_range ky,
-                     size_t sources)
+static void multiply(const struct giem_convolution *c, struct workspace *work, const struct giem_spectrum *tensor,
+                     struct giem_range ky, size_t sources)
 {
     const double start = giem_clock();
     struct giem_dense dense = {.blocks = &c->tensor->blocks, .scratch = work->dense};
     for (size_t k = 0; k < ky.count; k++)
         for (size_t pair = 0; pair * GIEM_PAIR < sources; pair++) {
-            dense.tensor = tensor + k * dense.blocks->entries * c->number_bytes;
+            dense.tensor = tensor[k];
             for (size_t m = 0; m < GIEM_MIRRORS; m++)
                 dense.mirror[m] = wavenumber_pillar(c, 1, work->line[m % 2], ky.first + k, m / 2) +
                                   pair * c->pair_size * c->number_bytes;
@@ -296,7 +265,7 @@ static void convolve_column(const struct giem_convolution *c, struct workspace *
     }
     for (size_t first = 0; first < c->nky; first += batch) {
         const struct giem_range ky = {first, giem_min(batch, c->nky - first)};
-        multiply(c, work, spectra_of(c, work, column, ky), ky, sources);
+        multiply(c, work, giem_expanded_batch(c->spectra, column, ky), ky, sources);
     }
     for (size_t sign = 0; sign < 2; sign++) {
         giem_transform_run(&c->along[1], work->line[sign], true);
@@ -319,14 +288,12 @@ static void apply(void *planned, struct giem_weights weight, const void *x, void
     if (giem_ranks() > 1)
         giem_team_exchange_others(c->by_row, c->row_counts, c->by_column, c->column_counts, c->pillar_bytes);
 #pragma omp parallel for schedule(dynamic)
-    for (size_t i = 0; i < c->columns.count; i++)
-        convolve_column(c, &c->work[giem_thread()], c->columns.count - 1 - i, sources);
+    for (size_t i = 0; i < c->columns.count; i++) convolve_column(c, &c->work[giem_thread()], i, sources);
     if (giem_ranks() > 1)
         giem_team_exchange_others(c->by_column, c->column_counts, c->by_row, c->row_counts, c->pillar_bytes);
 #pragma omp parallel for schedule(dynamic)
     for (size_t row = 0; row < c->anomaly->rows.count; row++)
         backward_row(c, &vectors, row, c->work[giem_thread()].line[0]);
-    if (c->lender) giem_tensor_expand_columns(c->tensor, c->spoiled_columns, true, c->lender->resident);
     c->time.products++;
     c->time.total += giem_clock() - start;
 }
@@ -335,6 +302,7 @@ static struct giem_operator_time time_of(const void *planned)
 {
     const struct giem_convolution *c = planned;
     struct giem_operator_time time = c->time;
+    time.resident = giem_residence_of(c->spectra);
     for (size_t thread = 0; thread < c->threads; thread++)
         time.dense += c->work[thread].dense_seconds / (double)c->threads;
     return time;
@@ -349,11 +317,15 @@ static struct giem_operator_cost product_cost(const struct giem_operator_load *l
     const struct giem_tensor_size tensor = giem_tensor_size(grid);
     const double number_bytes = single ? sizeof(float complex) : sizeof(giem_complex);
     const double entries = (double)giem_blocks_of(grid).entries, order = (double)(grid->basis->count * grid->cells[2]);
-    /* This rank's own rows in by_column are never touched. */
+    /* This rank's own rows in by_column are never touched, and both precisions work in one by_row. */
     const size_t untouched = sizes.by_column / ranks;
-    const double pillars = (double)(sizes.by_row + sizes.by_column - untouched + load->threads * 2 * sizes.line);
+    const double pillars =
+        (double)((single ? 0 : sizes.by_row) + sizes.by_column - untouched + load->threads * 2 * sizes.line);
     const double batches = (double)(load->threads * giem_tensor_batch(nky)) * entries * sizeof(giem_complex);
+    double kept = 0;
+    for (size_t kx = 0; kx < nkx; kx++) kept += single ? giem_band_share(grid, kx) : 1;
     return (struct giem_operator_cost){
+        .left_out = 1 - kept / (double)nkx,
         .spectra_bytes = tensor.weights / (double)ranks + tensor.directions,
         .work_bytes = pillars * (double)sizes.width * number_bytes + (single ? 0 : batches),
         .columns = nkx,

@@ -6,14 +6,14 @@
 
 #include "modal/panel.h"
 #include "modal/sweep.h"
-#include "operator/blocks.h"
+#include "operator/band.h"
 #include "support/lanes.h"
 
 enum { GIEM_MIRRORS = 4, GIEM_ROW_REALS = 2 * GIEM_MIRRORS * GIEM_PAIR };
 
 struct giem_dense {
     const struct giem_blocks *blocks;
-    const void *tensor; /* [entry][re, im] */
+    struct giem_spectrum tensor;
     /* Replaced by the product: [function][z][source of the pair][re, im]. Mirrors may coincide. */
     void *mirror[GIEM_MIRRORS];
     void *scratch; /* from giem_dense_scratch */
@@ -23,7 +23,7 @@ struct giem_kernel {
     const char *name;
     bool (*usable)(void);
     void (*prepare)(void); /* fills its tables; may be NULL */
-    size_t vector_bytes;
+    size_t vector_bytes, panel_rows;
     void (*product[2])(const struct giem_dense *dense); /* in double and in single precision */
     void (*sweep[2])(const struct giem_sweep *sweep);   /* likewise; this and the next two serve the modes */
     void (*panel[2])(const struct giem_panel *panel);

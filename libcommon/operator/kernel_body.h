@@ -61,44 +61,51 @@ INLINE void NAME(corner)(struct NAME(panel) * p, const size_t count, size_t firs
     }
 }
 
-/* rows.y += T columns.x and columns.y += T' rows.x, for the `count` rows from `first`. */
-INLINE void NAME(multiply_panel)(const REAL *block, bool symmetric, size_t nz, size_t first, const size_t count,
-                                 struct NAME(side) rows, struct NAME(side) columns)
+/* rows.y += T columns.x and columns.y += T' rows.x, for the `count` rows from `first`. Returns where their entries end.
+ */
+INLINE const REAL *NAME(multiply_panel)(const REAL *entries, bool symmetric, size_t nz, size_t band, size_t first,
+                                        const size_t count, struct NAME(side) rows, struct NAME(side) columns)
 {
+    const struct giem_range kept = giem_band_columns(band, symmetric, nz, (struct giem_range){first, count});
+    /* The rows are too short for the hardware to fetch ahead, but the panels follow each other in memory. */
+    const char *ahead = (const char *)entries + FETCH_AHEAD_BYTES;
     struct NAME(panel) p;
     UNROLL for (size_t r = 0; r < count; r++)
     {
         p.x[r] = rows.x[(first + r) * GROUPS];
         p.turned[r] = rows.turned[(first + r) * GROUPS];
         p.sum[r] = rows.y[(first + r) * GROUPS];
-        p.row[r] = block + 2 * giem_row_offset(symmetric, nz, first + r);
+        p.row[r] = entries;
+        entries += 2 * (kept.count + (symmetric ? r + 1 : 0));
     }
-    /* The rows are too short for the hardware to fetch ahead, but the panels follow each other in memory. */
-    const char *ahead = (const char *)p.row[0] + FETCH_AHEAD_BYTES;
-    const size_t width = symmetric ? first : nz, step = 2 * count * TILE * sizeof(REAL);
+    const size_t skipped = kept.first * GROUPS, step = 2 * count * TILE * sizeof(REAL);
+    columns = (struct NAME(side)){columns.x + skipped, columns.turned + skipped, columns.y + skipped};
     size_t c = 0;
-    for (; c + TILE <= width; c += TILE, ahead += step) {
+    for (; c + TILE <= kept.count; c += TILE, ahead += step) {
         UNROLL for (size_t line = 0; line < step; line += CACHE_LINE_BYTES) __builtin_prefetch(ahead + line);
         NAME(tile)(&p, count, columns, c, TILE);
     }
-    for (; c < width; c++) NAME(tile)(&p, count, columns, c, 1);
-    if (symmetric) NAME(corner)(&p, count, first, ahead);
+    for (; c < kept.count; c++) NAME(tile)(&p, count, columns, c, 1);
+    if (symmetric) NAME(corner)(&p, count, kept.count, ahead);
     UNROLL for (size_t r = 0; r < count; r++) rows.y[(first + r) * GROUPS] = p.sum[r];
+    return entries;
 }
 
-/* A symmetric block takes the same side twice. */
-TARGET static void NAME(sweep)(const REAL *block, bool symmetric, size_t nz, struct NAME(side) rows,
-                               struct NAME(side) columns)
+/* A symmetric block takes the same side twice. Returns where the block ends. */
+TARGET static const REAL *NAME(sweep)(const REAL *entries, bool symmetric, size_t nz, size_t band,
+                                      struct NAME(side) rows, struct NAME(side) columns)
 {
     size_t first = 0;
     /* The odd rows go first, where a triangle's are short. */
     UNROLL for (size_t count = 1; count < PANEL; count++)
     {
         if (nz % PANEL != count) continue;
-        NAME(multiply_panel)(block, symmetric, nz, 0, count, rows, columns);
+        entries = NAME(multiply_panel)(entries, symmetric, nz, band, 0, count, rows, columns);
         first = count;
     }
-    for (; first < nz; first += PANEL) NAME(multiply_panel)(block, symmetric, nz, first, PANEL, rows, columns);
+    for (; first < nz; first += PANEL)
+        entries = NAME(multiply_panel)(entries, symmetric, nz, band, first, PANEL, rows, columns);
+    return entries;
 }
 
 /* A complex factor for each mirror, as weights on each real and on its partner. */
@@ -175,21 +182,23 @@ TARGET static void NAME(product)(const struct giem_dense *dense)
         NAME(rotate)(&rotation[1], y + f * layer, turned + f * layer, nz);
     }
     memset(y, 0, rows * GROUPS * sizeof *y);
-    for (size_t b = 0; b < blocks->count; b++)
+    const size_t band = dense->tensor.band;
+    const REAL *end = dense->tensor.entries;
+    for (const struct giem_block *block = blocks->block; block < blocks->block + blocks->count; block++) {
+        const REAL *entries = end;
         for (size_t group = 0; group < GROUPS; group++) {
-            const struct giem_block *block = &blocks->block[b];
-            const REAL *entries = (const REAL *)dense->tensor + 2 * block->offset;
             const size_t i = block->test * layer + group, j = block->source * layer + group;
             if (block->symmetric) {
                 const struct NAME(side) forth = {x + j, turned + j, y + i}, back = {x + i, turned + i, y + j};
-                NAME(sweep)(entries, true, nz, forth, forth);
-                if (i != j) NAME(sweep)(entries, true, nz, back, back);
+                end = NAME(sweep)(entries, true, nz, band, forth, forth);
+                if (i != j) NAME(sweep)(entries, true, nz, band, back, back);
             } else {
-                NAME(sweep)
-                (entries, false, nz, (struct NAME(side)){x + i, turned + i, y + i},
-                 (struct NAME(side)){x + j, turned + j, y + j});
+                const struct NAME(side) rows_side = {x + i, turned + i, y + i},
+                                        columns_side = {x + j, turned + j, y + j};
+                end = NAME(sweep)(entries, false, nz, band, rows_side, columns_side);
             }
         }
+    }
     for (size_t f = 0; f < blocks->basis->count; f++)
         NAME(rotate)(&NAME(rotations_of)(&blocks->basis->function[f])[2], y + f * layer, x + f * layer, nz);
     for (size_t row = 0; row < rows; row++)

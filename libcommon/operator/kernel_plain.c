@@ -8,21 +8,32 @@ static giem_complex load(const void *array, size_t index, bool single)
     return single ? ((const float complex *)array)[index] : ((const giem_complex *)array)[index];
 }
 
-static void multiply_block(const struct giem_dense *dense, const struct giem_block *block, bool single,
-                           const giem_complex *x, giem_complex *y)
+static void add_entry(const struct giem_block *block, size_t nz, size_t n, size_t m, giem_complex entry,
+                      const giem_complex *x, giem_complex *y)
+{
+    const size_t test = (block->test * nz + n) * COLUMNS, source = (block->source * nz + m) * COLUMNS;
+    for (size_t c = 0; c < COLUMNS; c++) {
+        y[test + c] += entry * x[source + c];
+        if (block->test != block->source) y[source + c] += entry * x[test + c];
+    }
+}
+
+/* The block's entries start at `next`. Returns where they end. */
+static size_t multiply_block(const struct giem_dense *dense, const struct giem_block *block, size_t next, bool single,
+                             const giem_complex *x, giem_complex *y)
 {
     const size_t nz = dense->blocks->nz;
-    for (size_t n = 0; n < nz; n++)
-        for (size_t m = 0; m < nz; m++) {
-            const size_t entry = block->symmetric && m > n ? giem_row_offset(true, nz, m) + n
-                                                           : giem_row_offset(block->symmetric, nz, n) + m;
-            const giem_complex t = load(dense->tensor, block->offset + entry, single);
-            const size_t test = (block->test * nz + n) * COLUMNS, source = (block->source * nz + m) * COLUMNS;
-            for (size_t c = 0; c < COLUMNS; c++) {
-                y[test + c] += t * x[source + c];
-                if (block->test != block->source) y[source + c] += t * x[test + c];
-            }
+    for (size_t n = 0; n < nz; n++) {
+        const struct giem_range columns =
+            giem_band_columns(dense->tensor.band, block->symmetric, nz, (struct giem_range){n, 1});
+        for (size_t m = columns.first; m < columns.first + columns.count; m++) {
+            const giem_complex entry = load(dense->tensor.entries, next++, single);
+            add_entry(block, nz, n, m, entry, x, y);
+            if (block->symmetric) add_entry(block, nz, m, n, entry, x, y);
         }
+        if (block->symmetric) add_entry(block, nz, n, n, load(dense->tensor.entries, next++, single), x, y);
+    }
+    return next;
 }
 
 /* Each function's phase makes the tensor of the first quadrant apply to this mirror wavenumber. */
@@ -59,7 +70,8 @@ static void product(const struct giem_dense *dense, bool single)
     giem_complex *x = dense->scratch, *y = x + size;
     for (size_t mirror = 0; mirror < GIEM_MIRRORS; mirror++) take_mirror(dense, mirror, single, x);
     for (size_t i = 0; i < size; i++) y[i] = 0;
-    for (size_t b = 0; b < blocks->count; b++) multiply_block(dense, &blocks->block[b], single, x, y);
+    size_t next = 0;
+    for (size_t b = 0; b < blocks->count; b++) next = multiply_block(dense, &blocks->block[b], next, single, x, y);
     for (size_t mirror = 0; mirror < GIEM_MIRRORS; mirror++) give_mirror(dense, mirror, single, y);
 }
 
@@ -116,6 +128,7 @@ const struct giem_kernel giem_plain_kernel = {"plain",
                                               usable,
                                               NULL,
                                               VECTOR_BYTES,
+                                              1,
                                               {product_double, product_single},
                                               {giem_plain_sweep_double, giem_plain_sweep_single},
                                               {panel_double, panel_single},

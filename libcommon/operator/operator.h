@@ -7,7 +7,7 @@
 #include "filter/hint.h"
 #include "modal/spectra.h"
 #include "operator/equation.h"
-#include "operator/tensor.h"
+#include "operator/expanded.h"
 
 /* What giem-hint makes, and what giem-tensor makes. The other operator's member is empty. */
 struct giem_horizontal {
@@ -25,16 +25,17 @@ void giem_spectra_free(struct giem_spectra *spectra);
 
 struct giem_operator_setup {
     bool single;
-    size_t sources;          /* the most vectors at once */
-    size_t resident_columns; /* of this rank's kx, kept expanded; the others are expanded in every product */
+    size_t sources;        /* the most vectors at once */
+    double resident_bytes; /* for this rank's columns of kx; the others are expanded in every product */
     /* May be NULL: a plan in single precision for as many sources, which outlives this one's products and is idle
-     * during them. This one may work in its memory, and leaves it as it was. */
+     * during them. This one may use its working memory. */
     const void *lender;
 };
 
 struct giem_operator_time {
     size_t products;
-    double total, dense; /* s; the dense part is the mean over threads */
+    double total, dense;            /* s; the dense part is the mean over threads */
+    struct giem_residence resident; /* none where the operator expands nothing */
 };
 
 struct giem_operator_load {
@@ -51,6 +52,7 @@ struct giem_operator_cost {
     double column_bytes;
     double flops;           /* of all ranks, in the dense part of one product for one source */
     double expansion_flops; /* of expanding every column once */
+    double left_out;        /* by the bands: a forecast of that share of column_bytes and of flops */
     bool single_pays;
 };
 

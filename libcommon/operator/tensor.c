@@ -3,11 +3,31 @@
 #include <string.h>
 
 #include "filter/hint.h"
+#include "operator/band.h"
 #include "support/linear.h"
 #include "support/memory.h"
 
 /* So many wavenumbers are expanded at once, to stay in the cache. The second figure serves only the forecast. */
 enum { LARGEST_BATCH = 40, USUAL_DIRECTIONS = 38 };
+
+/* What a column costs beside its bands, in whole dense products: its transforms, and its part of the true residuals. */
+#define COST_BESIDE_BANDS 0.7
+
+struct giem_range giem_columns_of(const struct giem_grid *grid, size_t rank)
+{
+    const size_t columns = giem_wavenumbers(grid, 0);
+    if (giem_ranks() == 1) return (struct giem_range){0, columns};
+    double *middle = GIEM_NEW(double, columns), total = 0;
+    for (size_t kx = 0; kx < columns; kx++) {
+        const double cost = COST_BESIDE_BANDS + giem_band_share(grid, kx);
+        middle[kx] = total + cost / 2;
+        total += cost;
+    }
+    const size_t first = giem_count_below(middle, columns, total * (double)rank / (double)giem_ranks());
+    const size_t end = giem_count_below(middle, columns, total * (double)(rank + 1) / (double)giem_ranks());
+    free(middle);
+    return (struct giem_range){first, end - first};
+}
 
 struct giem_tensor giem_tensor_allocate(const struct giem_grid *grid, const size_t *directions)
 {
@@ -19,7 +39,7 @@ struct giem_tensor giem_tensor_allocate(const struct giem_grid *grid, const size
         t.first_weight[b + 1] = t.first_weight[b] + (directions[b] ? directions[b] : reals);
         t.first_direction[b + 1] = t.first_direction[b] + directions[b] * reals;
     }
-    t.kx = giem_own_share(t.wavenumbers[0]);
+    t.kx = giem_columns_of(grid, giem_rank());
     t.weight = GIEM_NEW(double, t.kx.count *t.wavenumbers[1] * t.first_weight[t.blocks.count]);
     t.direction = GIEM_NEW(double, t.first_direction[t.blocks.count]);
     return t;
@@ -66,24 +86,5 @@ void giem_tensor_expand(const struct giem_tensor *t, size_t column, struct giem_
             for (size_t k = 0; k < ky.count; k++)
                 memcpy(spectra + k * t->blocks.entries + block->offset, weight + k * weights,
                        block->entries * sizeof *spectra);
-    }
-}
-
-void giem_tensor_expand_columns(const struct giem_tensor *t, size_t columns, bool single, void *spectra)
-{
-    const size_t nky = t->wavenumbers[1], entries = t->blocks.entries, batch = giem_tensor_batch(nky);
-#pragma omp parallel
-    {
-        giem_complex *exact = giem_allocate_aligned(single ? batch * entries : 0, sizeof *exact);
-#pragma omp for schedule(dynamic)
-        for (size_t column = 0; column < columns; column++)
-            for (size_t first = 0; first < nky; first += batch) {
-                const struct giem_range ky = {first, giem_min(batch, nky - first)};
-                const size_t offset = (column * nky + first) * entries;
-                giem_tensor_expand(t, column, ky, single ? exact : (giem_complex *)spectra + offset);
-                if (single)
-                    giem_round_to_single((double *)exact, 2 * ky.count * entries, (float *)spectra + 2 * offset);
-            }
-        free(exact);
     }
 }

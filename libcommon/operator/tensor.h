@@ -20,6 +20,9 @@ struct giem_tensor {
     double *direction; /* [block][r][entry][re, im] */
 };
 
+/* The kx of one rank. A rank with low ones has fewer, because their bands are wider. */
+struct giem_range giem_columns_of(const struct giem_grid *grid, size_t rank);
+
 /* Zeroed, for the given number of directions in each block. */
 struct giem_tensor giem_tensor_allocate(const struct giem_grid *grid, const size_t *directions);
 void giem_tensor_free(struct giem_tensor *tensor);
@@ -36,8 +39,5 @@ size_t giem_tensor_batch(size_t wavenumbers);
 
 /* Writes spectra[ky][entry] for one of this rank's columns, counted from its first. Safe in threads. */
 void giem_tensor_expand(const struct giem_tensor *tensor, size_t column, struct giem_range ky, giem_complex *spectra);
-
-/* Writes spectra[column][ky][entry][re, im] for the first columns, as floats or as doubles, on all threads. */
-void giem_tensor_expand_columns(const struct giem_tensor *tensor, size_t columns, bool single, void *spectra);
 
 #endif

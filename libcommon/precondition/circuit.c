@@ -16,7 +16,7 @@
 
 /* Some currents of the basis are not the circuit's, because they jump across a face. The equation takes up to three
  * quarters of such a current as free of charge, and the rest as all charge. This is a middle value of that share. */
-#define FREE_OF_CHARGE 0.6
+#define FREE_OF_CHARGE 0.5
 
 static double far_distance(const struct giem_medium *medium, size_t axis)
 {
@@ -43,7 +43,7 @@ static void add_outlet(struct giem_circuit *circuit, size_t face, const struct g
 }
 
 /* Where all of a current is charge, the field is sigma_b rho e0. */
-static float local_share(double outside, double resistivity)
+float giem_local_share(double outside, double resistivity)
 {
     const double share = outside * resistivity;
     return (float)(share < 1 ? share / (1 - FREE_OF_CHARGE * (1 - share)) : share);
@@ -109,7 +109,7 @@ static void add_junction(struct giem_circuit *circuit, double *resistance, const
         circuit->over_width[axis][index] = 1 / medium.width[axis];
         for (size_t side = 0; side < 2; side++) {
             circuit->resistivity[n][axis][side] = 1 / medium.on_face[axis][side];
-            circuit->local[n][axis][side] = local_share(medium.outside[axis], circuit->resistivity[n][axis][side]);
+            circuit->local[n][axis][side] = giem_local_share(medium.outside[axis], circuit->resistivity[n][axis][side]);
         }
         connect(circuit, resistance, mesh, &medium, n, axis);
     }

@@ -41,6 +41,9 @@ void giem_circuit_free(struct giem_circuit *circuit);
 /* S/m: in a host of the given conductivity, a resistor counts as at least this across. */
 double giem_least_conductivity(const struct giem_grid *grid, double host);
 
+/* Of an incident field on a face, in a host of the conductivity `outside`. */
+float giem_local_share(double outside, double resistivity);
+
 double giem_circuit_bytes(double junctions, double faces);
 
 #endif

@@ -71,12 +71,15 @@ struct giem_budget giem_budget_for(const struct giem_workload *work, double memo
     /* Where memory is short the spectra give way first: rebuilding them costs less than restarting often. */
     const double step = fmax(giem_gmres_step_bytes(vectors, budget.single), 1), spare = USABLE_SHARE * memory - fixed;
     budget.columns = (search.columns + work->ranks - 1) / work->ranks;
+    const double column_bytes = (1 - search.left_out) * search.column_bytes;
     if (budget.columns)
-        budget.resident_columns = giem_clamp_index((spare - GOOD_STEPS * step) / search.column_bytes, budget.columns);
-    const double resident = (double)budget.resident_columns * search.column_bytes;
+        budget.resident_columns = giem_clamp_index((spare - GOOD_STEPS * step) / column_bytes, budget.columns);
+    const double resident = (double)budget.resident_columns * column_bytes;
     const double ample = fmax(AMPLE_SEARCH_BYTES, AMPLE_STEPS * step);
     budget.steps =
         giem_clamp_index(fmin(spare - resident, ample) / step, giem_min(MOST_STEPS, MOST_VECTORS / load.sources));
+    /* The bands may come out wider than was foreseen. */
+    budget.resident_bytes = fmax(spare - (double)giem_max(budget.steps, FEWEST_STEPS) * step, 0);
     budget.fits = budget.steps >= FEWEST_STEPS && factoring < memory;
     budget.steps = giem_max(budget.steps, FEWEST_STEPS);
 
@@ -85,6 +88,7 @@ struct giem_budget giem_budget_for(const struct giem_workload *work, double memo
     budget.most_bytes = fmax(factoring, fixed + resident + (double)budget.steps * step);
     budget.tensor_bytes = (double)search.columns * search.column_bytes;
     budget.product_flops = search.flops;
-    budget.flops = (double)(work->sources * budget.iterations) * search.flops + EXPANSIONS * search.expansion_flops;
+    budget.flops = (double)(work->sources * budget.iterations) * (1 - search.left_out) * search.flops +
+                   EXPANSIONS * search.expansion_flops;
     return budget;
 }

@@ -20,6 +20,7 @@ struct giem_budget {
     size_t steps;
     size_t iterations;                         /* expected */
     double bytes, most_bytes;                  /* at the expected count of iterations, and at any */
+    double resident_bytes;                     /* the most that they may take */
     double tensor_bytes, product_flops, flops; /* of all ranks; the last is of the whole solve */
 };
 

@@ -49,9 +49,10 @@ static void set_up_operator(struct giem_solver *s)
     s->budget = giem_budget_for(&s->work, s->problem.memory);
     const bool single = s->budget.single;
     s->search = s->type->plan(anomaly, spectra,
-                              (struct giem_operator_setup){single, s->block_size, s->budget.resident_columns, NULL});
+                              (struct giem_operator_setup){single, s->block_size, s->budget.resident_bytes, NULL});
     char *form = s->budget.columns
-                     ? giem_format("%zu of %zu columns expanded", s->budget.resident_columns, s->budget.columns)
+                     ? giem_format("%zu of %zu columns expanded", s->type->time(s->search).resident.columns,
+                                   spectra->fft.kx.count)
                      : giem_format("%zu x %zu modes", spectra->modal.lateral[0].modes, spectra->modal.lateral[1].modes);
     if (!s->problem.silent)
         giem_detail("tensor: %s precision, %s, %.2f s; kernel %s, OpenBLAS %s", single ? "single" : "double", form,
@@ -200,6 +201,7 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
         .search = search_product,
         .precondition = s->schwarz ? precondition : NULL,
         .rounding = rounding_of(s),
+        .neglected = s->budget.single && s->budget.columns ? GIEM_BAND_ERROR : 0,
         .single = s->budget.single,
         .tolerance = s->tolerance,
         .reduction = s->block->reduction,
@@ -327,11 +329,13 @@ static void tell_costs(const struct giem_solver *s)
 {
     const struct giem_operator_time time = s->type->time(s->search);
     const double products = fmax((double)time.products, 1), sources = (double)s->block_size;
-    const double dense = fmax(time.dense, 1e-9);
-    char *streamed = giem_format(" and %.1f GB/s", 1e-9 * s->budget.tensor_bytes * products / dense);
+    /* The share of a whole product that was done in each second. */
+    const double rate = (1 - time.resident.left_out) * products / fmax(time.dense, 1e-9);
+    char *streamed = giem_format(" and %.1f GB/s, on %.0f %% of the entries", 1e-9 * s->budget.tensor_bytes * rate,
+                                 100 * (1 - time.resident.left_out));
     giem_detail("product: %.2f ms for each source, dense part %.2f ms at %.1f Gflop/s%s",
                 1e3 * time.total / products / sources, 1e3 * time.dense / products / sources,
-                1e-9 * s->budget.product_flops * sources * products / dense, s->budget.columns ? streamed : "");
+                1e-9 * s->budget.product_flops * sources * rate, s->budget.columns ? streamed : "");
     free(streamed);
     giem_detail("seconds: %.2f in products, %.2f in true residuals, %.2f in the preconditioner", time.total,
                 s->exact ? s->type->time(s->exact).total : 0, s->precondition_seconds);

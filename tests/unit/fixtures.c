@@ -119,12 +119,12 @@ static double *counted_scales(const struct giem_anomaly *anomaly)
 }
 
 giem_complex *times_tensor(const struct fixture *fixture, const giem_complex *x, size_t sources, bool single,
-                           size_t resident_columns)
+                           double resident_bytes)
 {
     const size_t unknowns = giem_unknowns(&fixture->anomaly);
     const struct giem_operator_type *type = giem_operator_for(&fixture->anomaly.grid);
     void *plan = type->plan(&fixture->anomaly, &fixture->spectra,
-                            (struct giem_operator_setup){single, sources, resident_columns, NULL});
+                            (struct giem_operator_setup){single, sources, resident_bytes, NULL});
     giem_complex *ones = GIEM_NEW(giem_complex, unknowns), *y = GIEM_NEW(giem_complex, sources * unknowns);
     giem_complex *scaled = GIEM_NEW(giem_complex, sources * unknowns);
     double *scale = counted_scales(&fixture->anomaly);

@@ -11,12 +11,13 @@ static void widen(giem_complex *values, size_t count)
 }
 
 static giem_complex *dense_product(const struct giem_kernel *kernel, const struct giem_blocks *blocks, bool single,
-                                   const giem_complex *tensor, const giem_complex *x)
+                                   size_t band, const giem_complex *tensor, const giem_complex *x)
 {
     const size_t mirror = blocks->basis->count * blocks->nz * GIEM_PAIR, count = GIEM_MIRRORS * mirror;
     giem_complex *entries = giem_duplicate(tensor, blocks->entries, sizeof *tensor),
                  *y = giem_duplicate(x, count, sizeof *x);
-    struct giem_dense dense = {.blocks = blocks, .tensor = entries, .scratch = giem_dense_scratch(blocks)};
+    struct giem_dense dense = {.blocks = blocks, .tensor = {entries, band}, .scratch = giem_dense_scratch(blocks)};
+    giem_band_pack(blocks, (struct giem_band){band, kernel->panel_rows}, entries, entries);
     for (size_t m = 0; m < GIEM_MIRRORS; m++)
         dense.mirror[m] = (char *)y + m * mirror * (single ? sizeof(float complex) : sizeof *y);
     if (single) giem_round_to_single((double *)entries, 2 * blocks->entries, entries);
@@ -28,18 +29,31 @@ static giem_complex *dense_product(const struct giem_kernel *kernel, const struc
     return y;
 }
 
+/* Random within the band, and far under the rounding outside it. */
+static giem_complex *random_band(const struct giem_blocks *blocks, size_t band)
+{
+    giem_complex *tensor = random_vector(blocks->entries), *entry = tensor;
+    for (const struct giem_block *block = blocks->block; block < blocks->block + blocks->count; block++)
+        for (size_t n = 0; n < blocks->nz; n++)
+            for (size_t m = 0; m < (block->symmetric ? n + 1 : blocks->nz); m++, entry++)
+                if (n > m + band || m > n + band) *entry *= 1e-20;
+    return tensor;
+}
+
 void test_kernels(void)
 {
-    for (size_t trial = 0; trial < 40; trial++) {
-        const struct giem_grid grid = {.cells = {1, 1, trial / 2 + 1},
+    for (size_t trial = 0; trial < 120; trial++) {
+        const struct giem_grid grid = {.cells = {1, 1, trial / 6 + 1},
                                        .basis = trial % 2 ? &giem_linear_basis : &giem_constant_basis};
         const struct giem_blocks blocks = giem_blocks_of(&grid);
         const size_t count = grid.basis->count * blocks.nz * GIEM_PAIR * GIEM_MIRRORS;
-        giem_complex *tensor = random_vector(blocks.entries), *x = random_vector(count),
-                     *expected = dense_product(&giem_plain_kernel, &blocks, false, tensor, x);
+        const size_t band = (blocks.nz - 1) * (trial % 3) * (trial % 3) / 4;
+        giem_complex *tensor = random_band(&blocks, band), *x = random_vector(count),
+                     *expected = dense_product(&giem_plain_kernel, &blocks, false, blocks.nz, tensor, x);
+        CHECK(giem_band_width(&blocks, tensor) == band);
         for (const struct giem_kernel *const *kernel = giem_kernels; *kernel; kernel++)
             for (int single = 0; single < 2 && (*kernel)->usable(); single++) {
-                giem_complex *y = dense_product(*kernel, &blocks, single, tensor, x);
+                giem_complex *y = dense_product(*kernel, &blocks, single, band, tensor, x);
                 CHECK_BELOW(relative_difference(y, expected, count), single ? 1e-6 : 1e-14);
                 free(y);
             }

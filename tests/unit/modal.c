@@ -194,7 +194,7 @@ void test_two_operators(void)
     for (size_t trial = 0; trial < 6; trial++) {
         struct fixture fixture = random_fixture(trial % 2 ? &giem_linear_basis : &giem_constant_basis, trial > 3);
         giem_complex *x = random_vector(giem_unknowns(&fixture.anomaly));
-        giem_complex *expected = times_tensor(&fixture, x, 1, false, SIZE_MAX);
+        giem_complex *expected = times_tensor(&fixture, x, 1, false, HUGE_VAL);
         const double low = difference_at(&fixture, 2, x, expected), high = difference_at(&fixture, 8, x, expected);
         CHECK_BELOW(high, 0.005);
         CHECK_BELOW(high, low / 10);

@@ -73,8 +73,10 @@ void test_dense_matrix(void)
         giem_complex *x = random_vector(sources * n), *expected = GIEM_NEW(giem_complex, n);
         for (size_t term = 0; term < GIEM_MODES * anomaly->grid.basis->count * anomaly->grid.basis->count; term++)
             add_in_space(anomaly, &filter, &vint, term / 2, term % 2 ? GIEM_TM : GIEM_TE, x + last, expected);
+        const struct giem_tensor *tensor = &fixture.spectra.fft;
+        const double one_column = (double)(tensor->wavenumbers[1] * tensor->blocks.entries * sizeof(giem_complex));
         for (size_t way = 0; way < 4; way++) {
-            giem_complex *y = times_tensor(&fixture, x, sources, way % 2, way < 2 ? SIZE_MAX : 1);
+            giem_complex *y = times_tensor(&fixture, x, sources, way % 2, way < 2 ? HUGE_VAL : one_column);
             CHECK_BELOW(relative_difference(y + last, expected, n), way % 2 ? 1e-6 : 1e-9);
             free(y);
         }
@@ -94,7 +96,7 @@ void test_reciprocity(void)
         struct fixture fixture = trial < 6 ? random_fixture(either_basis(trial), trial > 2)
                                            : random_modal_fixture(either_basis(trial), trial > 20);
         const size_t n = giem_unknowns(&fixture.anomaly);
-        giem_complex *x = random_vector(2 * n), *y = times_tensor(&fixture, x, 2, false, SIZE_MAX), forth = 0, back = 0;
+        giem_complex *x = random_vector(2 * n), *y = times_tensor(&fixture, x, 2, false, HUGE_VAL), forth = 0, back = 0;
         for (size_t i = 0; i < n; i++) {
             forth += x[n + i] * y[i];
             back += x[i] * y[n + i];
@@ -123,7 +125,7 @@ void test_contraction(void)
         giem_complex *x = random_vector(n);
         double growth = norm_of(x, n);
         for (size_t step = 0; step < 40; step++) {
-            giem_complex *y = times_tensor(&fixture, x, 1, false, SIZE_MAX);
+            giem_complex *y = times_tensor(&fixture, x, 1, false, HUGE_VAL);
             for (size_t i = 0; i < n; i++) x[i] = conj(x[i] + y[i]) / growth;
             growth = norm_of(x, n);
             free(y);
@@ -149,7 +151,7 @@ void test_depolarisation(void)
         const size_t n = giem_unknowns(&fixture.anomaly), functions = grid.basis->count;
         giem_complex *x = GIEM_NEW(giem_complex, 3 * n), mean[3] = {0};
         for (size_t i = 0; i < 3 * n; i++) x[i] = i % functions == i / n;
-        giem_complex *y = times_tensor(&fixture, x, 3, false, SIZE_MAX);
+        giem_complex *y = times_tensor(&fixture, x, 3, false, HUGE_VAL);
         for (size_t i = 0; i < 3 * n; i++) mean[i / n] += x[i] * y[i] / (double)fixture.anomaly.count;
         for (size_t axis = 0; axis < 3; axis++) CHECK_BELOW(cabs(-mean[axis] / 2 - 1.0 / 3), 1e-6);
         free(x);

@@ -176,7 +176,8 @@ void test_orthogonal(void)
     free(set.data);
 }
 
-/* The total current J = sigma e - sigma_b e0 through one face of a cell, for the first of two sources. */
+/* The network's current J = sigma (e - the local share of e0) through one face of a cell, for the first of two sources.
+ */
 static giem_complex flow_of(const struct giem_anomaly *anomaly, const giem_complex *e, const giem_complex *e0, size_t n,
                             size_t side)
 {
@@ -188,7 +189,8 @@ static giem_complex flow_of(const struct giem_anomaly *anomaly, const giem_compl
     double area = 1;
     for (size_t other = 0; other < 3; other++)
         area *= other == axis ? 1 : giem_width(&anomaly->grid, other, cell->index[other]);
-    return area * (cabs(cell->sigma[axis]) * (e[mean] + sign * e[slope]) - outside * (e0[mean] + sign * e0[slope]));
+    const double sigma = cabs(cell->sigma[axis]), local = giem_local_share(outside, 1 / sigma);
+    return area * sigma * (e[mean] + sign * e[slope] - local * (e0[mean] + sign * e0[slope]));
 }
 
 void test_nodes(void)

@@ -31,7 +31,7 @@ void fixture_free(struct fixture *fixture);
 
 /* T x for each source, through the fast product. */
 giem_complex *times_tensor(const struct fixture *fixture, const giem_complex *x, size_t sources, bool single,
-                           size_t resident_columns);
+                           double resident_bytes);
 
 void test_kernels(void);
 void test_sweeps(void);
