@@ -9,6 +9,11 @@ commemi=$EXAMPLES/commemi3d3
     holds "$(iterations out/period-1/solution.nc) <= 60"
 }
 
+@test "and also on a quarter of those cells, where they are graded" {
+    solve "$commemi/graded.yaml"
+    close out/mt.csv "$commemi/finite-elements.csv" 0.035 0.013
+}
+
 @test "and within 5 % on a grid of giem's choosing" {
     cp "$commemi/sites.csv" .
     sed '/^grid:/,/basis:/d; $a accuracy: 0.15' "$commemi/case.yaml" >case.yaml

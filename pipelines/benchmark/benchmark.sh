@@ -69,9 +69,11 @@ peer() {
             "$(calc "${seconds[$name]} / ${seconds[$grid]}") times faster, its product" \
             "$(calc "$product / $(figure "$grid" 'product: ([0-9.]+) ms')") times, in $(calc "${memory[$grid]} / 1024 / $gigabytes") of the memory"
     done
-    giem linear "$commemi/case.yaml"
-    stages linear "$commemi/finite-elements.csv"
-    [[ -z ${seconds[giem2g-100m]-} ]] || echo "    $(calc "${seconds[giem2g-100m]} / ${seconds[linear]}") times faster than GIEM2G at 100 m"
+    for name in case graded; do
+        giem $name "$commemi/$name.yaml"
+        stages $name "$commemi/finite-elements.csv"
+        [[ -z ${seconds[giem2g-100m]-} ]] || echo "    $(calc "${seconds[giem2g-100m]} / ${seconds[$name]}") times faster than GIEM2G at 100 m"
+    done
 }
 
 modem() {
