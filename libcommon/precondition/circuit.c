@@ -8,10 +8,8 @@
 #define INDUCING_LENGTH 0.5
 
 /* Current leaks through a resistor in the parts of the field that the basis lacks, so the integral equation never sees
- * its whole contrast. The circuit must not either. Less leaks vertically through a cell that is flatter than FLAT,
- * and hardly any with modes of degree 1, which have no such parts across. */
+ * its whole contrast. The circuit must not either. Less leaks vertically through a cell that is flatter than FLAT. */
 #define MOST_RESISTIVE 4.0
-#define MOST_RESISTIVE_AT_DEGREE_1 30.0
 #define FLAT 5.0
 
 /* Some currents of the basis are not the circuit's, because they jump across a face. The equation takes up to three
@@ -49,10 +47,7 @@ float giem_local_share(double outside, double resistivity)
     return (float)(share < 1 ? share / (1 - FREE_OF_CHARGE * (1 - share)) : share);
 }
 
-double giem_least_conductivity(const struct giem_grid *grid, double host)
-{
-    return host / (grid->degree == 1 ? MOST_RESISTIVE_AT_DEGREE_1 : MOST_RESISTIVE);
-}
+double giem_least_conductivity(double host) { return host / MOST_RESISTIVE; }
 
 static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
 {
@@ -63,8 +58,7 @@ static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
     for (size_t axis = 0; axis < 3; axis++)
         for (size_t side = 0; side < 2; side++)
             medium.on_face[axis][side] =
-                fmax(medium.on_face[axis][side],
-                     leak[axis] * giem_least_conductivity(&mesh->anomaly->grid, medium.outside[axis]));
+                fmax(medium.on_face[axis][side], leak[axis] * giem_least_conductivity(medium.outside[axis]));
     return medium;
 }
 

@@ -39,7 +39,7 @@ struct giem_circuit giem_circuit_of(const struct giem_mesh *mesh);
 void giem_circuit_free(struct giem_circuit *circuit);
 
 /* S/m: in a host of the given conductivity, a resistor counts as at least this across. */
-double giem_least_conductivity(const struct giem_grid *grid, double host);
+double giem_least_conductivity(double host);
 
 /* Of an incident field on a face, in a host of the conductivity `outside`. */
 float giem_local_share(double outside, double resistivity);

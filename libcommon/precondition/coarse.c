@@ -64,7 +64,7 @@ static size_t place_of(const struct giem_coarse *c, const struct giem_cell *cell
 static double resistivity_of(const struct giem_coarse *c, const struct giem_cell *cell, size_t axis)
 {
     const double host = cabs(c->fine->background[3 * (size_t)cell->index[2] + axis]);
-    return 1 / fmax(cabs(cell->sigma[axis]), giem_least_conductivity(&c->fine->grid, host));
+    return 1 / fmax(cabs(cell->sigma[axis]), giem_least_conductivity(host));
 }
 
 static struct member member_of(const struct giem_coarse *c, const struct giem_cell *cell)

@@ -17,6 +17,9 @@ struct giem_patch_values {
     size_t stride;
 };
 
+/* In columns, on each side of a patch of so many cells. */
+typedef size_t giem_patch_overlap(size_t cells);
+
 struct giem_inverse_type {
     /* Keeps nothing of the cells. NULL where rounding leaves the matrix indefinite. */
     void *(*factor)(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count, bool single);
@@ -25,6 +28,7 @@ struct giem_inverse_type {
     double (*bytes)(const void *inverse);
     void (*release)(void *inverse);
     struct giem_inverse_cost (*cost)(const struct giem_grid *grid, double cells, bool single);
+    giem_patch_overlap *overlap;
 };
 
 #endif

@@ -297,4 +297,12 @@ static struct giem_inverse_cost cost(const struct giem_grid *grid, double cells,
                                       matrix.factoring + beside};
 }
 
-const struct giem_inverse_type giem_network_inverse = {factor, apply, bytes, release, cost};
+/* Eight columns would save one or two iterations, and cost a third more in each. */
+static size_t overlap(size_t cells)
+{
+    enum { COLUMNS = 3 };
+    (void)cells;
+    return COLUMNS;
+}
+
+const struct giem_inverse_type giem_network_inverse = {factor, apply, bytes, release, cost, overlap};

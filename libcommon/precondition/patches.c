@@ -2,12 +2,12 @@
 
 #include "support/memory.h"
 
-enum { FEWEST_CELLS = 2000, LEAST_OVERLAP = 8, MOST_GIVEN = 65536 };
+enum { FEWEST_CELLS = 2000, MOST_GIVEN = 65536 };
 /* With fewer patches, or smaller blocks, the coarse level costs more than it saves. */
 enum { FEWEST_WITH_BLOCKS = 8, LEAST_BLOCK_SIDE = 3 };
 
-/* In columns, on each side. Wider ones save iterations, until the patches double in size. */
-static size_t overlap_of(size_t cells) { return giem_max(LEAST_OVERLAP, (size_t)(cbrt((double)cells) / 4)); }
+/* In columns from a patch's rim: how far in its claim keeps rising. */
+#define WIDEST_RISE 16.0
 
 size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y)
 {
@@ -47,7 +47,8 @@ static void consider_axis(const struct giem_census *census, struct giem_patch co
     }
 }
 
-static void split(const struct giem_census *census, struct giem_patch core, size_t parts, struct giem_patches *patches)
+static void split(const struct giem_census *census, struct giem_patch core, size_t parts,
+                  giem_patch_overlap *overlap_of, struct giem_patches *patches)
 {
     struct cut cut = {.cost = HUGE_VAL};
     core.cells = giem_census_within(census, core.span[0], core.span[1]);
@@ -57,8 +58,8 @@ static void split(const struct giem_census *census, struct giem_patch core, size
         struct giem_patch high = core;
         core.span[cut.axis].count = cut.at - core.span[cut.axis].first;
         high.span[cut.axis] = (struct giem_range){cut.at, high.span[cut.axis].count - core.span[cut.axis].count};
-        split(census, core, (parts + 1) / 2, patches);
-        split(census, high, (parts + 1) / 2, patches);
+        split(census, core, (parts + 1) / 2, overlap_of, patches);
+        split(census, high, (parts + 1) / 2, overlap_of, patches);
     } else if (core.cells > 0) {
         for (size_t axis = 0; axis < 2; axis++) {
             struct giem_range *span = &core.span[axis];
@@ -78,7 +79,7 @@ float giem_claim_of(const struct giem_patch *patch, const size_t columns[2], con
     double claim = 1;
     for (size_t axis = 0; axis < 2; axis++) {
         const size_t first = patch->span[axis].first, end = first + patch->span[axis].count;
-        double inside = 2.0 * LEAST_OVERLAP;
+        double inside = WIDEST_RISE;
         if (first > 0) inside = fmin(inside, (double)(column[axis] - first) + 0.5);
         if (end < columns[axis]) inside = fmin(inside, (double)(end - column[axis]) - 0.5);
         claim *= inside;
@@ -124,11 +125,11 @@ static void widen_to_blocks(const struct giem_census *census, size_t side, struc
     patch->cells = giem_census_within(census, patch->span[0], patch->span[1]);
 }
 
-struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers)
+struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers, giem_patch_overlap *overlap_of)
 {
     struct giem_patches patches = {0};
     const struct giem_patch all = {.span = {{0, census->columns[0]}, {0, census->columns[1]}}};
-    split(census, all, parts_for(giem_census_within(census, all.span[0], all.span[1]), workers), &patches);
+    split(census, all, parts_for(giem_census_within(census, all.span[0], all.span[1]), workers), overlap_of, &patches);
     patches.block_side = giem_block_side((double)patches.count);
     if (patches.block_side)
         for (size_t p = 0; p < patches.count; p++) widen_to_blocks(census, patches.block_side, &patches.patch[p]);
@@ -136,7 +137,8 @@ struct giem_patches giem_patches_cut(const struct giem_census *census, size_t wo
     return patches;
 }
 
-struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers)
+struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers,
+                                                 giem_patch_overlap *overlap_of)
 {
     double count = (double)parts_for((size_t)active, workers), cuts[2] = {1, 1};
     while (active / count > GIEM_MOST_PATCH_CELLS) count *= 2;

@@ -2,6 +2,7 @@
 #ifndef GIEM_PRECONDITION_PATCHES_H
 #define GIEM_PRECONDITION_PATCHES_H
 
+#include "precondition/inverse.h"
 #include "support/team.h"
 
 /* Bounds a factor's fill at about 10 kB for each cell, so that memory grows linearly past this size. */
@@ -25,7 +26,7 @@ struct giem_patches {
 };
 
 size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y);
-struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers);
+struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers, giem_patch_overlap *overlap_of);
 
 /* Patches share a column's residual in proportion to this. */
 float giem_claim_of(const struct giem_patch *patch, const size_t columns[2], const uint32_t column[2]);
@@ -38,6 +39,7 @@ struct giem_patch_forecast {
     double count, cells;
 };
 
-struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers);
+struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers,
+                                                 giem_patch_overlap *overlap_of);
 
 #endif

@@ -8,6 +8,8 @@
 
 enum { CENTRE = GIEM_SIDES, NODES = GIEM_SIDES + 1, MOST_ENTRIES = GIEM_SIDES * (GIEM_SIDES + 1) / 2 };
 
+enum { LEAST_OVERLAP = 8 };
+
 /* In a cell's widths: how far beyond the shell the potential is taken to vanish, and how near at a wall. */
 #define FAR_FIELD 8.0
 #define AT_WALL 1e-6
@@ -257,4 +259,7 @@ static struct giem_inverse_cost cost(const struct giem_grid *grid, double cells,
     return (struct giem_inverse_cost){matrix.held + beside, matrix.factoring + beside};
 }
 
-const struct giem_inverse_type giem_face_inverse = {factor, apply, bytes, release, cost};
+/* A wider overlap saves iterations, until the patches double in size. */
+static size_t overlap(size_t cells) { return giem_max(LEAST_OVERLAP, (size_t)(cbrt((double)cells) / 4)); }
+
+const struct giem_inverse_type giem_face_inverse = {factor, apply, bytes, release, cost, overlap};

@@ -141,7 +141,8 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
 {
     const struct giem_census census = take_census(anomaly);
     const struct giem_patches patches = giem_patches_cut(
-        &census, counted_workers(&anomaly->grid, giem_ranks() * (size_t)giem_team_max((double)giem_threads())));
+        &census, counted_workers(&anomaly->grid, giem_ranks() * (size_t)giem_team_max((double)giem_threads())),
+        inverse_for(&anomaly->grid)->overlap);
     struct giem_schwarz *s = GIEM_NEW(struct giem_schwarz, 1);
     *s = (struct giem_schwarz){.anomaly = anomaly,
                                .equation = equation,
@@ -305,7 +306,8 @@ struct giem_schwarz_cost giem_schwarz_cost(const struct giem_operator_load *load
 {
     if (active < 1) return (struct giem_schwarz_cost){0, 0};
     const struct giem_patch_forecast patches =
-        giem_patches_foreseen(load->grid->cells[2], active, counted_workers(load->grid, load->ranks * load->threads));
+        giem_patches_foreseen(load->grid->cells[2], active, counted_workers(load->grid, load->ranks * load->threads),
+                              inverse_for(load->grid)->overlap);
     const struct giem_inverse_cost each = inverse_for(load->grid)->cost(load->grid, patches.cells, single);
     const double owned = ceil(patches.count / (double)load->ranks), at_once = fmin(owned, (double)load->threads);
     const double travelling = owned * patches.cells * (load->ranks > 1 ? 2 : 1);
