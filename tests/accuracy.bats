@@ -95,3 +95,16 @@ CASE
     giem-diff -t 1e-6 bands/mt.nc whole/mt.nc
     holds "$(iterations bands/period-10/solution.nc) <= 1.3 * $(iterations whole/period-10/solution.nc)"
 }
+
+@test "a sea on a resistive crust, with a body inland, takes few iterations" {
+    cat >case.yaml <<CASE
+background: {thickness: [20000], resistivity: [800, 50]}
+bodies:
+  - {x: [-inf, inf], y: [-inf, 0], z: [0, 2000], resistivity: 0.3}
+  - {x: [-8000, 8000], y: [10000, 22000], z: [3000, 9000], resistivity: 5}
+periods: [200]
+sites: [{x: 0, y: 4000}, {x: 3000, y: 16000}]
+CASE
+    solve case.yaml
+    holds "$(iterations out/period-200/solution.nc) <= 55"
+}

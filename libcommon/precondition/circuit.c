@@ -1,11 +1,7 @@
 #include "precondition/circuit.h"
 
+#include "precondition/outlet.h"
 #include "support/memory.h"
-
-/* In a cell's widths: how far beyond the shell the potential is taken to vanish. */
-#define FAR_FIELD 8.0
-/* In a cell's widths: the size of the current on its way there, for its induction. */
-#define INDUCING_LENGTH 0.5
 
 /* Current leaks through a resistor in the parts of the field that the basis lacks, so the integral equation never sees
  * its whole contrast. The circuit must not either. Less leaks vertically through a cell that is flatter than FLAT. */
@@ -15,30 +11,6 @@
 /* Some currents of the basis are not the circuit's, because they jump across a face. The equation takes up to three
  * quarters of such a current as free of charge, and the rest as all charge. This is a middle value of that share. */
 #define FREE_OF_CHARGE 0.5
-
-static double far_distance(const struct giem_medium *medium, size_t axis)
-{
-    return FAR_FIELD * fmax(fmin(medium->width[0], medium->width[1]), medium->width[axis]);
-}
-
-/* From the centre of an element to where the potential vanishes, past a face that has no neighbour. */
-static double resistance_beyond(enum giem_boundary boundary, const struct giem_medium *medium, size_t axis)
-{
-    if (boundary == GIEM_OPEN_AIR) return HUGE_VAL;
-    if (boundary == GIEM_WALL) return 0;
-    return far_distance(medium, axis) / (medium->outside[axis] * giem_face_area(medium, axis));
-}
-
-/* The field that a current induces cancels this share of its own: i k / (1 + i k), with k = omega mu sigma L^2.
- * Without it, direct current would escape from the wide cells of a padding, and nothing would screen it. */
-static void add_outlet(struct giem_circuit *circuit, size_t face, const struct giem_medium *medium, size_t axis)
-{
-    const double length = INDUCING_LENGTH * far_distance(medium, axis) / FAR_FIELD;
-    const giem_complex k = GIEM_I * giem_omega(circuit->period) * GIEM_MU0 * medium->outside[axis] * length * length;
-    circuit->outlet = giem_grow(circuit->outlet, circuit->outlets, sizeof *circuit->outlet);
-    circuit->outlet[circuit->outlets++] =
-        (struct giem_outlet){face, k / (1 + k) * resistance_beyond(GIEM_MORE_EARTH, medium, axis)};
-}
 
 /* Where all of a current is charge, the field is sigma_b rho e0. */
 float giem_local_share(double outside, double resistivity)
@@ -62,6 +34,14 @@ static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
     return medium;
 }
 
+/* Returns its resistance. */
+static double add_outlet(struct giem_circuit *circuit, size_t face, struct giem_outlet outlet)
+{
+    circuit->outlet = giem_grow(circuit->outlet, circuit->outlets, sizeof *circuit->outlet);
+    circuit->outlet[circuit->outlets++] = (struct giem_outer_branch){face, outlet.induced};
+    return outlet.resistance;
+}
+
 /* Links element n to its faces along one axis, and adds to their resistances. */
 static void connect(struct giem_circuit *circuit, double *resistance, const struct giem_mesh *mesh,
                     const struct giem_medium *medium, size_t n, size_t axis)
@@ -78,8 +58,9 @@ static void connect(struct giem_circuit *circuit, double *resistance, const stru
         resistance[number] +=
             medium->width[axis] * circuit->resistivity[n][axis][side % 2] / (2 * giem_face_area(medium, axis));
         if (open && boundary != GIEM_SAME_CELL) {
-            resistance[number] += resistance_beyond(boundary, medium, axis);
-            if (boundary == GIEM_MORE_EARTH) add_outlet(circuit, number, medium, axis);
+            if (boundary == GIEM_OPEN_AIR) resistance[number] = HUGE_VAL;
+            if (boundary == GIEM_MORE_EARTH)
+                resistance[number] += add_outlet(circuit, number, giem_outlet_of(mesh, n, medium, side));
             face->low = face->high = (uint32_t)circuit->junctions;
         }
         if (is_low) {

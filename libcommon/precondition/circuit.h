@@ -19,9 +19,9 @@ struct giem_junction {
 };
 
 /* A branch that leads to the ground through the earth outside the patch. */
-struct giem_outlet {
+struct giem_outer_branch {
     size_t face;
-    giem_complex induced; /* ohm: the voltage that its current induces against itself out there, for one ampere */
+    giem_complex induced; /* as outlet.h has it */
 };
 
 struct giem_circuit {
@@ -29,7 +29,7 @@ struct giem_circuit {
     double period;
     struct giem_junction *junction;
     struct giem_branch *face;
-    struct giem_outlet *outlet;
+    struct giem_outer_branch *outlet;
     double (*resistivity)[3][2];      /* [junction][axis][low, high face] */
     float (*local)[3][2];             /* as that: the share of an incident field that stays, with no current's help */
     double *width[3], *over_width[3]; /* by a junction's index */

@@ -209,7 +209,7 @@ GIEM_INLINE void add_induced_batteries(const struct network *net, const bool sin
         }
     }
     for (size_t i = 0; i < net->circuit.outlets; i++) {
-        const struct giem_outlet *outlet = &net->circuit.outlet[i];
+        const struct giem_outer_branch *outlet = &net->circuit.outlet[i];
         const giem_lanes induced = giem_lanes_times(outlet->induced, flow_through(net, outlet->face, single));
         giem_store_lanes(net->battery, outlet->face, giem_load_lanes(net->battery, outlet->face, single) - induced,
                          single);
