@@ -2,8 +2,7 @@
 
 #include "support/memory.h"
 
-/* In widths of the narrowest cell. On an inversion mesh the default tolerance then leaves the sites within a few parts
- * in 10,000, as ModEM's does. */
+/* In widths of the narrowest cell. On an inversion mesh, a lower limit hardly changes the error at the sites. */
 #define MOST_COUNTED 100.0
 
 double *giem_counted_widths(const struct giem_grid *grid, size_t axis)

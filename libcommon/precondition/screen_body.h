@@ -37,7 +37,7 @@ GIEM_INLINE void NAME(solve_column)(const struct row *rows, const float complex 
             }
         sum_across += (REAL)rows[n].coupling[ABOVE] * across;
         if (vertical_links) sum_down += rows[n].coupling[ABOVE] * down;
-        across = -(PAIR){0};
+        across = -(PAIR){0}; /* the compiler may drop an addition to -0, but not to 0 */
         NAME(add_product)(&across, 1, over_pivot[n], &sum_across);
         down = NAME(times)(over_pivot[n][2], sum_down);
         *(PAIR *)&field[3 * n] = across;
