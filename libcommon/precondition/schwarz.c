@@ -38,7 +38,7 @@ static const struct giem_inverse_type *inverse_for(const struct giem_grid *grid)
 }
 
 /* With the FFT one worker cuts as two do, so that a laptop takes the same iterations however it is run. The modes'
- * products are so cheap that the overlap would cost a tenth of the time. */
+ * products are so cheap that the overlap of two patches would not pay. */
 static size_t counted_workers(const struct giem_grid *grid, size_t workers)
 {
     return grid->method == GIEM_BY_FFT ? giem_max(workers, 2) : workers;
