@@ -1,7 +1,8 @@
 # awk -f compare.awk -v most=1e-4 [-v mean=1e-5] RESULT.csv EXPECTED.csv
 #
 # Every expected row must be in the result. Impedance, E and H count relative to the row's whole tensor or vector, the
-# tipper absolutely, and apparent resistivity, where no impedance is expected, relative to itself.
+# tipper absolutely, and apparent resistivity, where no impedance is expected, relative to itself. A nan on
+# either side fails.
 BEGIN { FS = "," }
 FNR == 1 { file++; headed = 0 }
 /^#/ { next }
@@ -20,12 +21,19 @@ file == 1 { result[key] = $0; next }
     judge("hx_re hx_im hy_re hy_im hz_re hz_im", 1)
     if (!((2, "zxy_re") in column)) { judge("rho_xy", 1); judge("rho_yx", 1) }
 }
+# Each awk reads nan and inf in its own way, and no comparison with nan is true.
+function is_number(text) { return text ~ /^ *[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?[ \r]*$/ }
 function judge(list, relative,    names, n, i, want, have, difference, size, any, error) {
     n = split(list, names, " ")
     for (i = 1; i <= n; i++) {
         if (!((2, names[i]) in column) || (want = $column[2, names[i]]) == "") continue
-        have = got[column[1, names[i]]]
-        difference += have ~ /^-?[0-9]/ ? (have - want) ^ 2 : 1e200
+        have = (1, names[i]) in column ? got[column[1, names[i]]] : ""
+        if (!is_number(have) || !is_number(want)) {
+            print names[i] key " is '" have "', where '" want "' is expected"
+            missing = 1
+            exit
+        }
+        difference += (have - want) ^ 2
         size += want ^ 2
         any = 1
     }

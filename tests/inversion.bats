@@ -108,10 +108,17 @@ take_case() {
 
 @test "a killed run leaves a model that reads, and goes on" {
     take_case 's/1.1}/0.01}/'
+    # The read waits for the run's own words, and ends with the run if that fails.
+    mkfifo printed
     giem-invert --no-plots case.yaml >printed 3>&- &
-    while [ "$(wc -l <printed)" -lt 3 ]; do sleep 0.05; done
+    exec 7<printed
+    while read -r -t 600 word number _; do
+        [ "$word $number" != 'iteration 2' ] || break
+    done <&7
     kill -KILL $!
-    wait $! || true
+    exec 7<&-
+    wait $! || ended=$?
+    [ "$ended" -eq 137 ]
     holds "$(resistivity out/inverted.ws 5 4 3) < 95"
     take_case 's/1.1}/1.5}/'
     run -0 giem-invert --no-plots case.yaml

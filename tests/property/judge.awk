@@ -13,11 +13,13 @@ NR == FNR {
     split("", difference); split("", size)
     for (i = 1; i <= NF; i++) {
         if (name[i] !~ /^(z..|[eh].)_(re|im)$/) continue
+        if (!is_number($i) || !is_number(original[FNR, i])) no_number = name[i]
         kind = substr(name[i], 1, 1)
         value = $i * (kind == "h" ? 1 : scale) * (change == "mirror" && name[i] ~ /^(zxx|zyy|ey|hx|hz)/ ? -1 : 1)
         difference[kind] += (value - original[FNR, i]) ^ 2
         size[kind] += original[FNR, i] ^ 2
     }
+    if (($NF != "" && !is_number($NF)) || (original[FNR, NF] != "" && !is_number(original[FNR, NF]))) no_number = "error"
     estimates = $NF + original[FNR, NF]
     for (kind in size) {
         moved = sqrt(difference[kind] / size[kind])
@@ -28,8 +30,10 @@ NR == FNR {
         rows++
     }
 }
+function is_number(text) { return text ~ /^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$/ }
 END {
-    held = rows && worst <= 1
+    if (no_number) text = no_number " is not a number"
+    held = rows && worst <= 1 && !no_number
     print (held ? "held: " : "FAILED: ") change ", " text
     exit !held
 }

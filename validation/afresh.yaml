@@ -1,1 +1,0 @@
-{model: {modem: clean/inverted.ws}, data: data.dat}

@@ -1,1 +1,0 @@
-period-0.02/model.nc

@@ -1,1 +1,0 @@
-{model: {modem: start.ws}, data: data.dat}

@@ -1,1 +1,0 @@
-{model: {modem: start.ws}, data: wild.dat, inversion: {robust: true}}
