@@ -1,4 +1,3 @@
-#include "fields/terrain.h"
 #include "formats/netcdf/bodies.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/estimates.h"
@@ -6,6 +5,7 @@
 #include "formats/netcdf/result_files.h"
 #include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
+#include "scheme/scheme.h"
 #include "support/memory.h"
 #include "support/options.h"
 
@@ -37,9 +37,10 @@ int main(int argc, char **argv)
     if (sources.source[0].points)
         giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(&inputs, "sources")->path);
 
+    const struct giem_scheme *scheme = giem_scheme_for(&anomaly.grid);
     struct giem_coarser coarser = {0};
     if (coarser_path) coarser = giem_open_coarser(coarser_path, &inputs);
-    else giem_warn_of_sites(&anomaly, &sites); /* the first level has told of them */
+    else scheme->warn_of_sites(&anomaly, &sites); /* the first level has told of them */
     struct giem_file file = giem_fields_create(command.output, &inputs.lineage, &sources, &sites);
     if (coarser_path) giem_estimates_define(&file, sources.source[0].type == GIEM_PLANE_WAVE);
     giem_complex *solution =
@@ -47,9 +48,8 @@ int main(int argc, char **argv)
     for (size_t b = 0; b * GIEM_SOURCE_BLOCK < sources.count; b++) {
         const struct giem_range block = giem_source_block(b, sources.count);
         giem_solution_get(giem_input(&inputs, "solution"), &anomaly, block, solution);
-        struct giem_solved solved = giem_solved_block(&anomaly, sources.source + block.first, block.count, solution);
-        struct giem_site_fields fields = giem_fields_on_terrain(&shapes, &solved, &sites);
-        giem_solved_free(&solved);
+        struct giem_site_fields fields = scheme->fields(
+            &(struct giem_sighting){&shapes, &anomaly, sources.source + block.first, block.count, solution, &sites});
         giem_fields_put(&file, block, &fields);
         if (coarser_path) giem_estimates_put(&file, &coarser, block, &fields);
         giem_site_fields_free(&fields);

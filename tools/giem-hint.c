@@ -15,9 +15,10 @@ int main(int argc, char **argv)
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     struct giem_file file = giem_file_open(command.operand[0], "grid");
     struct giem_grid grid = giem_read_grid(&file);
-    struct giem_horizontal hint = giem_operator_for(&grid)->horizontal(&grid);
-    giem_write_hint(command.output, &file.lineage, &grid, &hint);
-    giem_horizontal_free(&hint);
+    struct giem_green green = {0};
+    giem_scheme_for(&grid)->horizontal(&grid, &green);
+    giem_write_stage(command.output, GIEM_HINT, &file.lineage, &grid, &green);
+    giem_green_free(&green);
     giem_grid_free(&grid);
     giem_file_close(&file);
     return giem_tool_finish();

@@ -7,28 +7,30 @@
 #include "support/options.h"
 
 static void require_convergence(enum giem_gmres_status status, const struct giem_block_solution *block,
-                                const struct giem_problem *problem, const struct giem_checkpoints *checkpoints)
+                                const struct giem_period_setup *setup, const struct giem_checkpoints *checkpoints)
 {
     if (status == GIEM_CONVERGED) return;
     if (status == GIEM_INTERRUPTED) giem_fail("stopped by a signal; the same command resumes from the checkpoint");
     giem_checkpoints_remove(checkpoints, checkpoints->block + 1);
     giem_fail("no convergence at the %s %s: the residual is %.2e after %zu iterations, and the tolerance %g; %s",
-              giem_period_word(), giem_period_text(problem->anomaly->period).text, giem_last_residual(block),
-              block->history.iterations, problem->settings.tolerance,
+              giem_period_word(), giem_period_text(setup->anomaly->period).text, giem_last_residual(block),
+              block->history.iterations, setup->settings.tolerance,
               status == GIEM_STALLED ? "rounding allows no less, so raise solver's tolerance"
                                      : "raise solver's max_iterations or tolerance");
 }
 
-static void solve(const struct giem_problem *problem, const struct giem_sources *sources,
-                  struct giem_checkpoints *checkpoints)
+static void solve(const struct giem_period_setup *setup, struct giem_checkpoints *checkpoints)
 {
-    const struct giem_anomaly *anomaly = problem->anomaly;
+    const struct giem_anomaly *anomaly = setup->anomaly;
+    const struct giem_sources *sources = setup->sources;
+    const struct giem_scheme *scheme = giem_scheme_for(&anomaly->grid);
     const size_t blocks = (sources->count + GIEM_SOURCE_BLOCK - 1) / GIEM_SOURCE_BLOCK;
     struct giem_file file = giem_solution_create(checkpoints->output, "solution", checkpoints->lineage, anomaly,
                                                  sources->source, sources->count);
-    struct giem_solver *solver = giem_solver_start(problem);
+    void *plan = scheme->plan(setup);
+    scheme->set_model(plan, true);
     struct giem_history *histories = GIEM_NEW(struct giem_history, blocks);
-    giem_complex *field = GIEM_NEW(giem_complex, giem_min(sources->count, GIEM_SOURCE_BLOCK) * giem_unknowns(anomaly));
+    giem_complex *field = GIEM_NEW(giem_complex, setup->width * giem_unknowns(anomaly));
     size_t iterations = 0;
     double residual = 0;
     const double start = giem_clock();
@@ -38,7 +40,9 @@ static void solve(const struct giem_problem *problem, const struct giem_sources 
         struct giem_block_solution block = {
             .sources = sources->source + range.first, .count = range.count, .field = field};
         giem_checkpoints_attach(checkpoints, b, &block);
-        require_convergence(giem_solver_solve(solver, &block), &block, problem, checkpoints);
+        struct giem_drive drive = scheme->form_sources(plan, range);
+        require_convergence(scheme->solve(plan, &drive, &block), &block, setup, checkpoints);
+        giem_drive_free(&drive);
         /* A finished block must outlive a stop in a later one, unless it is made again in a moment. */
         if (block.save && b + 1 < blocks && giem_team_max(giem_clock() - start) > fmin(checkpoints->interval, 10))
             block.save(block.context, &block);
@@ -47,7 +51,7 @@ static void solve(const struct giem_problem *problem, const struct giem_sources 
         iterations = giem_max(iterations, block.history.iterations);
         residual = fmax(residual, giem_last_residual(&block));
     }
-    giem_solver_finish(solver);
+    scheme->release(plan);
     giem_solution_commit(&file, histories, sources->count);
     giem_checkpoints_remove(checkpoints, blocks);
     if (anomaly->total)
@@ -84,19 +88,20 @@ int main(int argc, char **argv)
     struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
     struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
 
-    struct giem_spectra tensor = giem_read_tensor(giem_input(&inputs, "tensor"));
-    const struct giem_problem problem = {.anomaly = &anomaly,
-                                         .spectra = &tensor,
-                                         .settings = giem_read_settings(giem_input(&inputs, "sources")),
-                                         .sources = sources.count,
-                                         .memory = memory * GIEM_GIB};
+    struct giem_green green = {0};
+    giem_read_stage(giem_input(&inputs, "tensor"), GIEM_TENSOR, &green);
+    const struct giem_period_setup setup = {.anomaly = &anomaly,
+                                            .green = &green,
+                                            .sources = &sources,
+                                            .width = giem_min(sources.count, GIEM_SOURCE_BLOCK),
+                                            .settings = giem_read_settings(giem_input(&inputs, "sources")),
+                                            .memory = memory * GIEM_GIB};
 
     if (sources.source[0].points)
         giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(&inputs, "sources")->path);
-    solve(&problem, &sources,
-          &(struct giem_checkpoints){
-              .output = command.output, .lineage = &inputs.lineage, .anomaly = &anomaly, .interval = interval});
-    giem_spectra_free(&tensor);
+    solve(&setup, &(struct giem_checkpoints){
+                      .output = command.output, .lineage = &inputs.lineage, .anomaly = &anomaly, .interval = interval});
+    giem_green_free(&green);
     giem_anomaly_free(&anomaly);
     giem_sources_free(&sources);
     giem_inputs_close(&inputs);

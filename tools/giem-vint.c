@@ -41,10 +41,10 @@ int main(int argc, char **argv)
     struct giem_grid grid = giem_read_grid(giem_input(&inputs, "grid"));
     struct giem_layers layers = giem_read_layers(giem_input(&inputs, "layers"));
     require_split(&grid, &layers, giem_input(&inputs, "grid")->path);
-    struct giem_vint vint = giem_vint_compute(&grid, giem_solved_layers(&grid, &layers), inputs.lineage.period,
-                                              giem_operator_for(&grid)->sampling(&grid));
-    giem_write_vint(command.output, &inputs.lineage, &grid, &vint);
-    giem_vint_free(&vint);
+    struct giem_green green = {0};
+    giem_scheme_for(&grid)->vertical(&grid, giem_solved_layers(&grid, &layers), inputs.lineage.period, &green);
+    giem_write_stage(command.output, GIEM_VINT, &inputs.lineage, &grid, &green);
+    giem_green_free(&green);
     giem_layers_free(&layers);
     giem_grid_free(&grid);
     giem_inputs_close(&inputs);

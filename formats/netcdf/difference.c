@@ -57,7 +57,9 @@ static struct sums compare(const struct giem_file *const file[2], const struct g
 /* The same spectra can be factored in many ways, so tensors are compared expanded. */
 static double tensor_difference(const struct giem_file *const file[2])
 {
-    struct giem_tensor tensor[2] = {giem_read_tensor(file[0]).fft, giem_read_tensor(file[1]).fft};
+    struct giem_green green[2] = {0};
+    for (size_t side = 0; side < 2; side++) giem_read_stage(file[side], GIEM_TENSOR, &green[side]);
+    const struct giem_tensor tensor[2] = {green[0].spectra.fft, green[1].spectra.fft};
     const size_t nky = tensor->wavenumbers[1], size = nky * tensor->blocks.entries;
     const bool alike = tensor[1].kx.count == tensor->kx.count && tensor[1].wavenumbers[1] == nky &&
                        tensor[1].blocks.entries == tensor->blocks.entries;
@@ -71,8 +73,7 @@ static double tensor_difference(const struct giem_file *const file[2])
                                  sums.reference + giem_norm2(column[size + i])};
     }
     free(column);
-    giem_tensor_free(&tensor[0]);
-    giem_tensor_free(&tensor[1]);
+    for (size_t side = 0; side < 2; side++) giem_green_free(&green[side]);
     return sqrt(sums.difference / sums.reference);
 }
 

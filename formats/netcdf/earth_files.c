@@ -123,7 +123,6 @@ static void get_modal_attributes(const struct giem_file *file, struct giem_grid 
     giem_get_numbers(file, "walls_x_y", (double *)grid->wall, 4);
     giem_get_numbers(file, "uniform_x_y", uniform, 2);
     giem_get_numbers(file, "padding_cells_x_y_z", (double *)padding, 6);
-    grid->method = GIEM_BY_MODES;
     grid->degree = (size_t)degree;
     for (size_t axis = 0; axis < 3; axis++) {
         if (axis < 2) grid->uniform[axis] = uniform[axis] != 0;
@@ -147,6 +146,17 @@ void giem_write_grid(const char *path, const struct giem_lineage *lineage, const
     giem_file_commit(&file);
 }
 
+/* The first format had only the FFT, and did not name it. */
+enum giem_method giem_read_method(const struct giem_file *file)
+{
+    if (!giem_has_attribute(file, "operator")) return GIEM_BY_FFT;
+    char name[32];
+    giem_get_text(file, "operator", name, sizeof name);
+    for (enum giem_method method = 0; method < GIEM_METHODS; method++)
+        if (strcmp(name, giem_method_names[method]) == 0) return method;
+    giem_refuse(GIEM_IN(file->path), "has the operator '%s', which this giem does not know; upgrade giem", name);
+}
+
 struct giem_grid giem_read_grid(const struct giem_file *file)
 {
     struct giem_grid grid = {
@@ -156,7 +166,8 @@ struct giem_grid giem_read_grid(const struct giem_file *file)
     grid.basis = giem_basis_named(basis);
     if (!grid.basis)
         giem_refuse(GIEM_IN(file->path), "has the basis '%s', which this giem does not know; upgrade giem", basis);
-    if (giem_has_attribute(file, "operator")) get_modal_attributes(file, &grid);
+    grid.method = giem_read_method(file);
+    if (grid.method == GIEM_BY_MODES) get_modal_attributes(file, &grid);
     else giem_get_numbers(file, "cell_width_x_y", grid.step, 2);
     if (giem_has_dimension(file, "host_layer")) grid.host = get_layers(file, "host_layer");
     for (size_t axis = 0; axis < 3; axis++) {

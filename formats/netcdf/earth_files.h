@@ -7,6 +7,7 @@
 
 void giem_put_grid(const struct giem_file *file, const struct giem_grid *grid);
 void giem_write_grid(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid);
+enum giem_method giem_read_method(const struct giem_file *file);
 struct giem_grid giem_read_grid(const struct giem_file *file);
 
 void giem_write_layers(const char *path, const struct giem_lineage *lineage, const struct giem_layers *layers);

@@ -3,19 +3,22 @@
 #define GIEM_FORMATS_NETCDF_OPERATOR_FILES_H
 
 #include "formats/netcdf/file.h"
-#include "operator/operator.h"
+#include "scheme/scheme.h"
 
-void giem_write_hint(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
-                     const struct giem_horizontal *horizontal);
-struct giem_horizontal giem_read_hint(const struct giem_file *file);
+enum giem_stage { GIEM_HINT, GIEM_VINT, GIEM_TENSOR, GIEM_STAGES };
 
-void giem_write_vint(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
-                     const struct giem_vint *vint);
-struct giem_vint giem_read_vint(const struct giem_file *file);
+/* Of a tensor that is split by kx, each rank writes or reads its own share. */
+void giem_write_stage(const char *path, enum giem_stage stage, const struct giem_lineage *lineage,
+                      const struct giem_grid *grid, const struct giem_green *green);
+void giem_read_stage(const struct giem_file *file, enum giem_stage stage, struct giem_green *green);
 
-/* Of the FFT's spectra each rank writes, or reads, its share of kx. Those of the modes are small, and each has all. */
-void giem_write_tensor(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid,
-                       const struct giem_spectra *spectra);
-struct giem_spectra giem_read_tensor(const struct giem_file *file);
+/* What one operator keeps in one stage's file, beside the grid. */
+struct giem_stage_format {
+    const char *title;
+    void (*put)(const struct giem_file *file, const struct giem_green *green);
+    void (*get)(const struct giem_file *file, struct giem_green *green);
+};
+
+extern const struct giem_stage_format giem_fft_formats[GIEM_STAGES], giem_modal_formats[GIEM_STAGES];
 
 #endif

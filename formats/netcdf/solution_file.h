@@ -3,7 +3,8 @@
 #define GIEM_FORMATS_NETCDF_SOLUTION_FILE_H
 
 #include "formats/netcdf/file.h"
-#include "solve/solver.h"
+#include "model/anomaly.h"
+#include "solve/block.h"
 
 /* The kind is "solution" or "checkpoint". */
 struct giem_file giem_solution_create(const char *path, const char *kind, const struct giem_lineage *lineage,

@@ -377,6 +377,13 @@ static struct giem_spectra assemble(const struct giem_grid *grid, const struct g
 }
 
 const struct giem_operator_type giem_modal_operator = {
+    /* An imported model's greatest contrast is mostly that of a few cells. Where single precision stalls, the solver
+     * goes on in double. */
+    .most_contrast_in_single = 1e7,
+    /* The modes spread the rounding of wide cells over the narrow ones. */
+    .spread_of_rounding = 10,
+    /* The products are so cheap that the overlap of two patches would not pay. */
+    .fewest_workers = 1,
     .sampling = giem_modal_sampling,
     .horizontal = horizontal,
     .assemble = assemble,

@@ -2,7 +2,7 @@
 
 #include "support/memory.h"
 
-const char *const giem_method_names[2] = {[GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes"};
+const char *const giem_method_names[GIEM_METHODS] = {[GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes"};
 
 void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step)
 {

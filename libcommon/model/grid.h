@@ -6,10 +6,10 @@
 #include "model/material.h"
 #include "support/team.h"
 
-/* How the operator is applied: see operator/operator.h. */
-enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES };
+/* How the equation is discretised and applied: see scheme/scheme.h and operator/operator.h. */
+enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES, GIEM_METHODS };
 
-extern const char *const giem_method_names[2];
+extern const char *const giem_method_names[GIEM_METHODS];
 
 enum { GIEM_HIGHEST_DEGREE = 8 };
 

@@ -50,3 +50,39 @@ bool giem_conductivity_at(const struct giem_anomaly *anomaly, const double point
         giem_conductivity(&anomaly->layers.material[giem_layer_at(&anomaly->layers, point[2])], anomaly->period, sigma);
     return true;
 }
+
+bool giem_split_faces(const struct giem_anomaly *anomaly, const struct giem_cell *cell, struct giem_mixed_faces *faces)
+{
+    if (!giem_has_relief(&anomaly->ground) || giem_edge(&anomaly->grid, 2, cell->index[2]) >= anomaly->ground.bottom)
+        return false;
+    const struct giem_shares rock = shares_of(anomaly, cell->index[0], cell->index[1], cell->index[2]);
+    const struct giem_material material =
+        giem_fluid_at(&anomaly->ground, giem_centre(&anomaly->grid, 2, cell->index[2]));
+    giem_complex fluid[3];
+    giem_conductivity(&material, anomaly->period, fluid);
+    for (size_t axis = 0; axis < 3; axis++) {
+        faces->mixed[axis] = rock.of[axis][0] < 1 || rock.of[axis][1] < 1;
+        for (size_t side = 0; side < 2; side++) {
+            const giem_complex both = cell->sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]);
+            faces->fluid[axis][side] = (1 - rock.of[axis][side]) * fluid[axis];
+            faces->rock[axis][side] = rock.of[axis][side] > 0 ? both - faces->fluid[axis][side] : 0;
+        }
+    }
+    return faces->mixed[0] || faces->mixed[1] || faces->mixed[2];
+}
+
+void giem_current_slope(const struct giem_anomaly *anomaly, const struct giem_cell *cell, const giem_complex *field,
+                        giem_complex *slope)
+{
+    struct giem_mixed_faces faces;
+    for (size_t f = 0; f < anomaly->grid.basis->count; f++) slope[f] = giem_current_in(cell, f, field);
+    if (!giem_split_faces(anomaly, cell, &faces)) return;
+    /* giem_conductivity_matrix is linear in the faces' conductivities, so the rock has its own part of it. */
+    for (size_t axis = 0; axis < 3; axis++) {
+        const giem_complex mean = (faces.rock[axis][0] + faces.rock[axis][1]) / 2;
+        const giem_complex cross = (faces.rock[axis][1] - faces.rock[axis][0]) / (2 * GIEM_ROOT3);
+        const bool lumped = cell->tilt[axis] != 0;
+        slope[axis] = mean * field[axis] + (lumped ? cross * field[3 + axis] : 0);
+        slope[3 + axis] = lumped ? cross * field[axis] + mean / 3 * field[3 + axis] : mean * field[3 + axis];
+    }
+}

@@ -1,4 +1,5 @@
-/* A model with topography as pictures and other programs want it: each cell all rock, all sea or all air. */
+/* Tells the rock in a cell that the ground cuts from the sea or the air in it. Pictures and other programs want each
+ * cell to be all of one kind, and a change of the model changes only the rock. */
 #ifndef GIEM_MODEL_UNCUT_H
 #define GIEM_MODEL_UNCUT_H
 
@@ -12,5 +13,19 @@ bool giem_rock_in(const struct giem_anomaly *anomaly, const struct giem_cell *ce
 
 /* Of the rock or the sea at a point, on one rank. False in the air. */
 bool giem_conductivity_at(const struct giem_anomaly *anomaly, const double point[3], giem_complex sigma[3]);
+
+/* On each face the rock and the fluid conduct side by side. */
+struct giem_mixed_faces {
+    giem_complex rock[3][2], fluid[3][2];
+    bool mixed[3];
+};
+
+/* False for a cell that is all rock. */
+bool giem_split_faces(const struct giem_anomaly *anomaly, const struct giem_cell *cell, struct giem_mixed_faces *faces);
+
+/* How the cell's current density changes with ln(conductivity) of its rock, where the field stays as it is. Both arrays
+ * are that cell's functions. */
+void giem_current_slope(const struct giem_anomaly *anomaly, const struct giem_cell *cell, const giem_complex *field,
+                        giem_complex *slope);
 
 #endif

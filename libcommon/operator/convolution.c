@@ -354,6 +354,10 @@ static struct giem_spectra assemble(const struct giem_grid *grid, const struct g
 }
 
 const struct giem_operator_type giem_fft_operator = {
+    .most_contrast_in_single = 1e5,
+    .spread_of_rounding = 1,
+    /* One worker cuts as two do, so that a laptop takes the same iterations however it is run. */
+    .fewest_workers = 2,
     .sampling = giem_tensor_sampling,
     .horizontal = horizontal,
     .assemble = assemble,

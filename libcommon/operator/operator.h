@@ -57,6 +57,10 @@ struct giem_operator_cost {
 };
 
 struct giem_operator_type {
+    double most_contrast_in_single; /* single precision's rounding is multiplied by the contrast */
+    double spread_of_rounding;      /* a product's rounding, over that of one number */
+    size_t fewest_workers;          /* the preconditioner is cut into patches for at least so many */
+
     /* Where giem-vint samples the vertical integrals. */
     struct giem_sampling (*sampling)(const struct giem_grid *grid);
     struct giem_horizontal (*horizontal)(const struct giem_grid *grid);

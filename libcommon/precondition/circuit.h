@@ -1,8 +1,9 @@
-/* A patch as a circuit: each element is a junction, and each face a resistor between two of them. */
+/* Junctions on a lattice, and a resistor on each link between two of them. A junction is a cell, or a node of a
+ * staggered grid; either way its links are called its faces. Junctions are ordered by y, then x, then z. */
 #ifndef GIEM_PRECONDITION_CIRCUIT_H
 #define GIEM_PRECONDITION_CIRCUIT_H
 
-#include "precondition/mesh.h"
+#include "support/numbers.h"
 
 /* Current flows from the low junction to the high one. The ground comes after all the junctions. */
 struct giem_branch {
@@ -10,40 +11,23 @@ struct giem_branch {
     float conductance; /* S */
 };
 
-/* Element n's high faces are 3 n + axis. The low faces that no other element has come after all those. */
+/* Junction n's high faces are 3 n + axis. The low faces that no other junction has come after all those. */
 struct giem_junction {
-    uint32_t low_face[3], cell;
-    uint32_t index[3]; /* as its element has it */
-    bool cut[3];
+    uint32_t low_face[3];
     bool in_span[2]; /* its top and its bottom face, as nodes.h sets it */
 };
 
-/* A branch that leads to the ground through the earth outside the patch. */
-struct giem_outer_branch {
-    size_t face;
-    giem_complex induced; /* as outlet.h has it */
-};
-
 struct giem_circuit {
-    size_t junctions, faces, outlets;
-    double period;
+    size_t junctions, faces;
     struct giem_junction *junction;
     struct giem_branch *face;
-    struct giem_outer_branch *outlet;
-    double (*resistivity)[3][2];      /* [junction][axis][low, high face] */
-    float (*local)[3][2];             /* as that: the share of an incident field that stays, with no current's help */
-    double *width[3], *over_width[3]; /* by a junction's index */
+    uint32_t (*index)[3]; /* [junction]: on the lattice */
+    double *skin_depths;  /* [junction]: its height in them; NULL where the circuit serves all periods */
 };
 
-struct giem_circuit giem_circuit_of(const struct giem_mesh *mesh);
+/* With room for so many faces, of which the junctions' own are counted. */
+struct giem_circuit giem_circuit_new(size_t junctions, size_t faces);
 void giem_circuit_free(struct giem_circuit *circuit);
-
-/* S/m: in a host of the given conductivity, a resistor counts as at least this across. */
-double giem_least_conductivity(double host);
-
-/* Of an incident field on a face, in a host of the conductivity `outside`. */
-float giem_local_share(double outside, double resistivity);
-
 double giem_circuit_bytes(double junctions, double faces);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "precondition/circuit.h"
+#include "precondition/cell_circuit.h"
 #include "precondition/potential.h"
 #include "support/memory.h"
 #include "support/team.h"

@@ -50,17 +50,16 @@ static size_t junctions_in_span(const struct giem_circuit *circuit, size_t first
         moment[1] += sides * r;
         moment[2] += sides * r * r;
         r += resistance_above(circuit, last + 1);
-        skin_depths += circuit->width[2][circuit->junction[last].index[2]] /
-                       giem_skin_depth(1 / circuit->resistivity[last][0][0], circuit->period);
+        if (circuit->skin_depths) skin_depths += circuit->skin_depths[last];
         if (skin_depths > MOST_SKIN_DEPTHS) break;
         if ((under_air ? moment[0] * r - moment[1] : moment[1] - moment[2] / r) > MOST_SAG) break;
     }
     return last + 1 - first;
 }
 
-static struct giem_span make_span(struct giem_circuit *circuit, size_t first, float *lever)
+static void weigh_span(struct giem_span *span, const struct giem_circuit *circuit, size_t first, float *lever)
 {
-    const size_t end = first + junctions_in_span(circuit, first);
+    const size_t end = first + span->count;
     double whole = 0, above = 0;
     for (size_t n = first; n < end; n++) whole += resistance_above(circuit, n);
     for (size_t n = first; n < end; n++) {
@@ -70,9 +69,18 @@ static struct giem_span make_span(struct giem_circuit *circuit, size_t first, fl
         if (end - first > 1 && before < circuit->junctions)
             circuit->junction[before].in_span[1] = circuit->junction[n].in_span[0] = true;
     }
-    return (struct giem_span){.count = (uint32_t)(end - first),
-                              .conductance = (float)(1 / whole),
-                              .grounded = is_last_of_column(circuit, end - 1)};
+    span->conductance = (float)(1 / whole);
+    span->grounded = is_last_of_column(circuit, end - 1);
+}
+
+void giem_weigh_spans(struct giem_nodes *nodes, const struct giem_circuit *circuit)
+{
+    nodes->lever = GIEM_NEW(float, circuit->junctions);
+    for (size_t s = 0, first = 0; s < nodes->count; first += nodes->span[s++].count) {
+        struct giem_span *span = &nodes->span[s];
+        weigh_span(span, circuit, first, nodes->lever);
+        span->upper = s == 0 || span[-1].grounded ? (uint32_t)nodes->count : span[-1].lower;
+    }
 }
 
 /* A node reaches over its own span and over the next but for that span's node. */
@@ -80,25 +88,23 @@ static void number_nodes(const struct giem_nodes *nodes, const struct giem_circu
 {
     struct giem_stack *stack = GIEM_NEW(struct giem_stack, nodes->count);
     for (size_t s = 0, first = 0; s < nodes->count; first += nodes->span[s++].count) {
-        const uint32_t *index = circuit->junction[first].index;
-        const uint32_t beneath = nodes->span[s].grounded ? 0 : nodes->span[s + 1].count - 1;
+        const uint32_t *index = circuit->index[first];
+        const uint32_t beneath =
+            is_last_of_column(circuit, first + nodes->span[s].count - 1) ? 0 : nodes->span[s + 1].count - 1;
         stack[s] = (struct giem_stack){{index[0], index[1], index[2]}, nodes->span[s].count + beneath};
     }
     uint32_t *place = giem_order_stacks(stack, nodes->count);
-    for (size_t s = 0; s < nodes->count; s++) {
-        nodes->span[s].upper = s == 0 || nodes->span[s - 1].grounded ? (uint32_t)nodes->count : place[s - 1];
-        nodes->span[s].lower = place[s];
-    }
+    for (size_t s = 0; s < nodes->count; s++) nodes->span[s].lower = place[s];
     free(place);
     free(stack);
 }
 
-struct giem_nodes giem_nodes_of(struct giem_circuit *circuit)
+struct giem_nodes giem_nodes_of(const struct giem_circuit *circuit)
 {
-    struct giem_nodes nodes = {.lever = GIEM_NEW(float, circuit->junctions)};
+    struct giem_nodes nodes = {0};
     for (size_t first = 0; first < circuit->junctions; first += nodes.span[nodes.count++].count) {
         nodes.span = giem_grow(nodes.span, nodes.count, sizeof *nodes.span);
-        nodes.span[nodes.count] = make_span(circuit, first, nodes.lever);
+        nodes.span[nodes.count] = (struct giem_span){.count = (uint32_t)junctions_in_span(circuit, first)};
     }
     number_nodes(&nodes, circuit);
     return nodes;

@@ -7,6 +7,7 @@
 #ifndef GIEM_PRECONDITION_NODES_H
 #define GIEM_PRECONDITION_NODES_H
 
+#include "model/grid.h"
 #include "precondition/cholesky.h"
 #include "precondition/circuit.h"
 
@@ -24,8 +25,10 @@ struct giem_nodes {
     float *lever; /* [junction]: the weight of its span's lower node */
 };
 
-/* Also marks the circuit's junctions whose top or bottom face lies within a span. */
-struct giem_nodes giem_nodes_of(struct giem_circuit *circuit);
+/* Chooses the nodes and their order, which gives each span its count and its lower node. */
+struct giem_nodes giem_nodes_of(const struct giem_circuit *circuit);
+/* Sets all the rest, and marks the circuit's junctions whose top or bottom face lies within a span. */
+void giem_weigh_spans(struct giem_nodes *nodes, const struct giem_circuit *circuit);
 void giem_nodes_free(struct giem_nodes *nodes);
 
 /* NULL where rounding leaves the matrix indefinite. */

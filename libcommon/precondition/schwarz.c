@@ -2,8 +2,8 @@
 
 #include <omp.h>
 
+#include "precondition/cell_inverse.h"
 #include "precondition/coarse.h"
-#include "precondition/network.h"
 #include "precondition/patches.h"
 #include "precondition/potential.h"
 #include "support/memory.h"
@@ -37,11 +37,9 @@ static const struct giem_inverse_type *inverse_for(const struct giem_grid *grid)
     return grid->basis == &giem_constant_basis ? &giem_face_inverse : &giem_network_inverse;
 }
 
-/* With the FFT one worker cuts as two do, so that a laptop takes the same iterations however it is run. The modes'
- * products are so cheap that the overlap of two patches would not pay. */
 static size_t counted_workers(const struct giem_grid *grid, size_t workers)
 {
-    return grid->method == GIEM_BY_FFT ? giem_max(workers, 2) : workers;
+    return giem_max(workers, giem_operator_for(grid)->fewest_workers);
 }
 
 static size_t stride_of(const struct giem_grid *grid, size_t sources)

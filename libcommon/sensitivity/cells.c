@@ -1,6 +1,7 @@
 #include "sensitivity/cells.h"
 
 #include "model/raster.h"
+#include "model/uncut.h"
 #include "sensitivity/quick.h"
 #include "solve/embedded.h"
 #include "support/memory.h"
@@ -136,12 +137,6 @@ struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period)
         if (cells.parameter[n] != GIEM_NO_PARAMETER)
             cells.reference[n] = log(setup->mesh->conductivity[cells.parameter[n]]);
     }
-    if (!giem_has_relief(&painting.ground)) return cells;
-    cells.fluid = GIEM_NEW(giem_complex, 3 * grid.cells[2]);
-    for (size_t k = 0; k < grid.cells[2]; k++) {
-        const struct giem_material fluid = giem_fluid_at(&painting.ground, giem_centre(&grid, 2, k));
-        giem_conductivity(&fluid, period, cells.fluid + 3 * k);
-    }
     return cells;
 }
 
@@ -157,31 +152,8 @@ bool giem_counts_in_gradient(const struct giem_cells *cells, size_t n)
 void giem_cells_free(struct giem_cells *cells)
 {
     giem_anomaly_free(&cells->anomaly);
-    void *const arrays[] = {cells->parameter, cells->start, cells->reference, cells->fluid};
+    void *const arrays[] = {cells->parameter, cells->start, cells->reference};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
-}
-
-/* On each face the rock and the fluid conduct side by side. */
-struct faces {
-    giem_complex rock[3][2], fluid[3][2];
-    bool mixed[3];
-};
-
-/* False for a cell that is all rock. */
-static bool split_faces(const struct giem_cells *cells, const struct giem_cell *cell, struct faces *faces)
-{
-    const struct giem_anomaly *anomaly = &cells->anomaly;
-    if (!cells->fluid || giem_edge(&anomaly->grid, 2, cell->index[2]) >= anomaly->ground.bottom) return false;
-    const struct giem_shares rock = rock_in(&anomaly->ground, &anomaly->grid, cell->index);
-    for (size_t axis = 0; axis < 3; axis++) {
-        faces->mixed[axis] = rock.of[axis][0] < 1 || rock.of[axis][1] < 1;
-        for (size_t side = 0; side < 2; side++) {
-            const giem_complex both = cell->sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]);
-            faces->fluid[axis][side] = (1 - rock.of[axis][side]) * cells->fluid[3 * (size_t)cell->index[2] + axis];
-            faces->rock[axis][side] = rock.of[axis][side] > 0 ? both - faces->fluid[axis][side] : 0;
-        }
-    }
-    return faces->mixed[0] || faces->mixed[1] || faces->mixed[2];
 }
 
 void giem_cells_set(struct giem_cells *cells, const double *parameters)
@@ -192,8 +164,8 @@ void giem_cells_set(struct giem_cells *cells, const double *parameters)
         const double factor = exp(parameters[cells->parameter[n]] - cells->reference[n]);
         const struct giem_cell *start = &cells->start[n];
         struct giem_cell *cell = &cells->anomaly.cell[n];
-        struct faces faces;
-        const bool cut = split_faces(cells, start, &faces);
+        struct giem_mixed_faces faces;
+        const bool cut = giem_split_faces(&cells->anomaly, start, &faces);
         for (size_t axis = 0; axis < 3; axis++) {
             cell->sigma[axis] = factor * start->sigma[axis];
             if (!cut || !faces.mixed[axis]) continue;
@@ -203,21 +175,5 @@ void giem_cells_set(struct giem_cells *cells, const double *parameters)
             /* A tilt of 0 stands for another form of the matrix, which a cell must not take or leave. */
             if (start->tilt[axis] != 0 && low != high) cell->tilt[axis] = (low - high) / (low + high);
         }
-    }
-}
-
-void giem_current_slope(const struct giem_cells *cells, size_t n, const giem_complex *field, giem_complex *slope)
-{
-    const struct giem_cell *cell = &cells->anomaly.cell[n];
-    struct faces faces;
-    for (size_t f = 0; f < cells->anomaly.grid.basis->count; f++) slope[f] = giem_current_in(cell, f, field);
-    if (!split_faces(cells, cell, &faces)) return;
-    /* giem_conductivity_matrix is linear in the faces' conductivities, so the rock has its own part of it. */
-    for (size_t axis = 0; axis < 3; axis++) {
-        const giem_complex mean = (faces.rock[axis][0] + faces.rock[axis][1]) / 2;
-        const giem_complex cross = (faces.rock[axis][1] - faces.rock[axis][0]) / (2 * GIEM_ROOT3);
-        const bool lumped = cell->tilt[axis] != 0;
-        slope[axis] = mean * field[axis] + (lumped ? cross * field[3 + axis] : 0);
-        slope[3 + axis] = lumped ? cross * field[axis] + mean / 3 * field[3 + axis] : mean * field[3 + axis];
     }
 }

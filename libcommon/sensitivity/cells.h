@@ -15,7 +15,6 @@ struct giem_cells {
     uint32_t *parameter;         /* for each active cell */
     struct giem_cell *start;     /* those cells as the setup's earth has them */
     double *reference;           /* and their parameters there */
-    giem_complex *fluid;         /* [z][axis]: what lies above the ground; NULL where no cell is cut by it */
     struct giem_box near;        /* see giem_counts_in_gradient */
 };
 
@@ -29,10 +28,6 @@ void giem_cells_set(struct giem_cells *cells, const double *parameters);
  * the far padding that would be many times the whole gradient, while the true part is next to nothing. So those
  * cells count only where the solves are exact. */
 bool giem_counts_in_gradient(const struct giem_cells *cells, size_t n);
-
-/* How the current density in active cell n changes with its parameter, where the field stays as it is. Both arrays are
- * that cell's functions. */
-void giem_current_slope(const struct giem_cells *cells, size_t n, const giem_complex *field, giem_complex *slope);
 
 /* The active cells as giem-model and giem-solve would have them. Takes over the grid. */
 struct giem_anomaly giem_anomaly_of(const struct giem_earth *earth, struct giem_grid grid, double period);

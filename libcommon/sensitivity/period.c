@@ -2,11 +2,8 @@
 
 #include <string.h>
 
-#include "fields/terrain.h"
+#include "scheme/scheme.h"
 #include "sensitivity/cells.h"
-#include "sensitivity/observer.h"
-#include "solve/excitation.h"
-#include "solve/solver.h"
 #include "support/hash.h"
 #include "support/memory.h"
 
@@ -33,18 +30,15 @@ enum { SOLVES_BETWEEN_TESTS = 8, MOST_TIGHTENINGS = 4 };
 /* Arrays of solutions are [source][cell][function], filled up with zeros to whole blocks. */
 struct giem_period {
     struct giem_cells cells;
-    struct giem_spectra spectra;
-    struct giem_observer observer;
-    struct giem_problem problem;
-    struct giem_solver *solver;
+    const struct giem_scheme *scheme;
+    struct giem_green green;
+    void *plan;
     size_t sources, width, blocks, unknowns, parameters;
     size_t site_fields; /* of one source */
-    double filter_step;
-    double *factored; /* each cell's parameter when the solver was started */
-    giem_complex *incident, *field;
-    giem_complex *imposed; /* the currents of embedded sources; NULL where there is none */
+    double tolerance;
+    double *factored; /* each cell's parameter when the preconditioner was made; NULL before that */
+    giem_complex *field;
     giem_complex *adjoint; /* as the solver left it */
-    giem_complex *direct;  /* the incident field's part of the sites' fields */
     bool quick;
     size_t solves, gradients;
     uint64_t model;   /* the hash of the last parameters */
@@ -53,21 +47,10 @@ struct giem_period {
     giem_complex *last; /* the sites' fields at the last model */
 };
 
-static struct giem_spectra spectra_for(const struct giem_anomaly *anomaly)
+static void require_solved(enum giem_gmres_status status, const struct giem_block_solution *block, double period,
+                           double least_tolerance)
 {
-    const struct giem_grid *grid = &anomaly->grid;
-    const struct giem_operator_type *type = giem_operator_for(grid);
-    struct giem_horizontal horizontal = type->horizontal(grid);
-    struct giem_vint vint = giem_vint_compute(grid, &anomaly->layers, anomaly->period, type->sampling(grid));
-    const struct giem_spectra spectra = type->assemble(grid, &horizontal, &vint);
-    giem_horizontal_free(&horizontal);
-    giem_vint_free(&vint);
-    return spectra;
-}
-
-static void solve(struct giem_solver *solver, struct giem_block_solution *block, double period, double least_tolerance)
-{
-    if (giem_solver_solve(solver, block) != GIEM_CONVERGED && !(giem_last_residual(block) <= least_tolerance))
+    if (status != GIEM_CONVERGED && !(giem_last_residual(block) <= least_tolerance))
         giem_fail("no convergence at the period %g s: the residual is %.2e after %zu iterations; raise solver's "
                   "max_iterations or tolerance",
                   period, giem_last_residual(block), block->history.iterations);
@@ -75,31 +58,15 @@ static void solve(struct giem_solver *solver, struct giem_block_solution *block,
     free(block->history.residual);
 }
 
-static void take_source(struct giem_period *p, const struct giem_source *source, size_t s)
-{
-    const struct giem_anomaly *anomaly = &p->cells.anomaly;
-    const struct giem_readings *sites = &p->observer.of[GIEM_OF_INCIDENT];
-    struct giem_solved solved = giem_solved_block(anomaly, source, 1, NULL);
-    if (solved.embedded[0]) {
-        if (!p->imposed) p->imposed = GIEM_NEW(giem_complex, p->blocks * p->width * p->unknowns);
-        memcpy(p->imposed + s * p->unknowns, solved.scattering.imposed, p->unknowns * sizeof *p->imposed);
-    } else {
-        giem_excite(anomaly, source, 1, p->incident + s * p->unknowns);
-    }
-    giem_complex *at_sites = GIEM_NEW(giem_complex, p->site_fields);
-    giem_incident_fields(&solved, 0, sites->point[0], sites->points, at_sites);
-    giem_observe_incident(&p->observer, at_sites, p->direct + s * p->site_fields);
-    giem_solved_free(&solved);
-    free(at_sites);
-}
-
 struct giem_period *giem_period_plan(const struct giem_sensing *setup, double period)
 {
     struct giem_period *p = GIEM_NEW(struct giem_period, 1);
     const struct giem_anomaly *anomaly = &p->cells.anomaly;
     p->cells = giem_cells_of(setup, period);
-    p->spectra = spectra_for(anomaly);
+    p->scheme = giem_scheme_for(&anomaly->grid);
+    p->green = giem_green_of(anomaly);
     p->quick = setup->fidelity != GIEM_EXACT;
+    p->tolerance = setup->settings.tolerance;
     p->reduction = FIRST_REDUCTION;
     p->adjoint_reduction = LOOSEST_ADJOINT;
     p->sources = setup->sources->count;
@@ -108,19 +75,21 @@ struct giem_period *giem_period_plan(const struct giem_sensing *setup, double pe
     p->unknowns = giem_unknowns(anomaly);
     p->parameters = giem_parameter_count(setup->mesh);
     p->site_fields = setup->sites->count * GIEM_FIELDS;
-    p->filter_step = setup->sources->source[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP;
-    p->observer =
-        giem_observer_of(anomaly, &(struct giem_watch){setup->sites, p->width, p->filter_step, setup->fidelity});
-    p->problem = (struct giem_problem){anomaly, &p->spectra, setup->settings, p->width, setup->memory, true, p->quick};
-    if (p->quick && !giem_has_relief(&anomaly->ground)) p->problem.settings.single = GIEM_YES;
+    struct giem_period_setup own = {.anomaly = anomaly,
+                                    .green = &p->green,
+                                    .sources = setup->sources,
+                                    .width = p->width,
+                                    .settings = setup->settings,
+                                    .memory = setup->memory,
+                                    .silent = true,
+                                    .sites = setup->sites,
+                                    .fidelity = setup->fidelity};
+    if (p->quick && !giem_has_relief(&anomaly->ground)) own.settings.single = GIEM_YES;
+    p->plan = p->scheme->plan(&own);
     const size_t padded = p->blocks * p->width;
-    p->factored = GIEM_NEW(double, anomaly->count);
-    p->incident = GIEM_NEW(giem_complex, padded * p->unknowns);
     p->field = GIEM_NEW(giem_complex, padded * p->unknowns);
     p->adjoint = GIEM_NEW(giem_complex, padded * p->unknowns);
     p->last = GIEM_NEW(giem_complex, padded * p->site_fields);
-    p->direct = GIEM_NEW(giem_complex, padded * p->site_fields);
-    for (size_t s = 0; s < p->sources; s++) take_source(p, &setup->sources->source[s], s);
     giem_detail("%g s: %zu x %zu x %zu cells, by the %s", period, anomaly->grid.cells[0], anomaly->grid.cells[1],
                 anomaly->grid.cells[2], giem_method_names[anomaly->grid.method]);
     return p;
@@ -129,11 +98,10 @@ struct giem_period *giem_period_plan(const struct giem_sensing *setup, double pe
 void giem_period_free(struct giem_period *p)
 {
     if (!p) return;
-    if (p->solver) giem_solver_finish(p->solver);
-    giem_observer_free(&p->observer);
-    giem_spectra_free(&p->spectra);
+    p->scheme->release(p->plan);
+    giem_green_free(&p->green);
     giem_cells_free(&p->cells);
-    void *const arrays[] = {p->factored, p->incident, p->field, p->imposed, p->adjoint, p->direct, p->last, p};
+    void *const arrays[] = {p->factored, p->field, p->adjoint, p->last, p};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
@@ -141,114 +109,57 @@ void giem_period_free(struct giem_period *p)
 static bool set_model(struct giem_period *p, const double *parameters)
 {
     const uint32_t *parameter = p->cells.parameter;
-    bool stale = !p->solver;
+    bool stale = !p->factored;
     const uint64_t model = giem_hash(0, parameters, p->parameters * sizeof *parameters);
-    if (p->solver && model == p->model) return false;
+    if (p->factored && model == p->model) return false;
     p->model = model;
     giem_cells_set(&p->cells, parameters);
     for (size_t n = 0; n < p->cells.anomaly.count && !stale; n++)
         stale = parameter[n] != GIEM_NO_PARAMETER && fabs(parameters[parameter[n]] - p->factored[n]) > STALE;
-    if (!stale) {
-        giem_solver_update(p->solver);
-        return true;
-    }
-    if (p->solver) giem_solver_finish(p->solver);
-    p->solver = giem_solver_start(&p->problem);
+    p->scheme->set_model(p->plan, stale);
+    if (!stale) return true;
+    if (!p->factored) p->factored = GIEM_NEW(double, p->cells.anomaly.count);
     for (size_t n = 0; n < p->cells.anomaly.count; n++)
         if (parameter[n] != GIEM_NO_PARAMETER) p->factored[n] = parameters[parameter[n]];
     return true;
 }
 
-/* One block of sources, each an incident field and a current in the cells. */
-struct drive {
-    giem_complex *incident, *current; /* both are used up; the second may be NULL */
-    giem_complex *field;
-    bool guessed;
-};
-
-/* current / (sigma_a + sigma_b), in place. */
-static void divide_by_conductivity(const struct giem_anomaly *anomaly, giem_complex *values)
+static void solve_drive(const struct giem_period *p, struct giem_drive *drive, giem_complex *field, bool guessed)
 {
-    const size_t functions = anomaly->grid.basis->count;
-    const bool has_slopes = giem_has_slopes(anomaly->grid.basis);
-    for (size_t n = 0; n < anomaly->count; n++)
-        for (size_t axis = 0; axis < 3; axis++) {
-            giem_complex *value = values + n * functions + axis;
-            if (value[0] == 0 && (!has_slopes || value[3] == 0)) continue;
-            const giem_complex host = anomaly->background[3 * (size_t)anomaly->cell[n].index[2] + axis];
-            const struct giem_moments sigma = giem_conductivity_matrix(&anomaly->cell[n], axis);
-            const giem_complex mean = sigma.mean + host, slope = sigma.slope + host;
-            const giem_complex pair[2] = {value[0], has_slopes ? value[3] : 0};
-            const giem_complex over_determinant = 1 / (mean * slope - sigma.cross * sigma.cross);
-            value[0] = (slope * pair[0] - sigma.cross * pair[1]) * over_determinant;
-            if (has_slopes) value[3] = (mean * pair[1] - sigma.cross * pair[0]) * over_determinant;
-        }
-}
-
-/* In a conductor, the field G j of a current in the host is far larger than the true one, and would set too loose a
- * tolerance. So the solver gets w = e + k, with k = j / (sigma_a + sigma_b), whose incident field is k + G 2 sigma_b k.
- */
-static void solve_drive(struct giem_period *p, struct drive drive)
-{
-    const struct giem_anomaly *anomaly = &p->cells.anomaly;
-    const size_t functions = anomaly->grid.basis->count, size = p->width * p->unknowns;
-    const double tolerance = p->problem.settings.tolerance;
-    const double reduction = drive.current ? p->adjoint_reduction : p->reduction;
-    if (drive.current) {
-        giem_complex *radiated = GIEM_NEW(giem_complex, size);
-        for (size_t s = 0; s < p->width; s++) {
-            giem_complex *k = drive.current + s * p->unknowns;
-            divide_by_conductivity(anomaly, k);
-            for (size_t n = 0; n < anomaly->count; n++)
-                for (size_t f = 0; f < functions; f++)
-                    radiated[s * p->unknowns + n * functions + f] =
-                        2 * anomaly->background[3 * (size_t)anomaly->cell[n].index[2] + f % 3] * k[n * functions + f];
-        }
-        giem_solver_radiate(p->solver, radiated, p->width);
-        for (size_t i = 0; i < size; i++) {
-            drive.incident[i] += drive.current[i] + radiated[i];
-            drive.field[i] += drive.current[i];
-        }
-        free(radiated);
-    }
-    solve(p->solver,
-          &(struct giem_block_solution){.count = p->width,
-                                        .field = drive.field,
-                                        .incident = drive.incident,
-                                        .tolerance = p->quick ? QUICK_FLOOR : fmin(AIM, tolerance),
+    const double reduction = drive->current ? p->adjoint_reduction : p->reduction;
+    struct giem_block_solution block = {.count = p->width,
+                                        .field = field,
+                                        .tolerance = p->quick ? QUICK_FLOOR : fmin(AIM, p->tolerance),
                                         .reduction = p->quick ? reduction : 0,
-                                        .guessed = drive.guessed},
-          anomaly->period, p->quick ? HUGE_VAL : tolerance);
-    if (drive.current)
-        for (size_t i = 0; i < size; i++) drive.field[i] -= drive.current[i];
+                                        .guessed = guessed};
+    require_solved(p->scheme->solve(p->plan, drive, &block), &block, p->cells.anomaly.period,
+                   p->quick ? HUGE_VAL : p->tolerance);
 }
 
-/* Adds one block's fields at the sites to those of all sources. */
-static void observe(const struct giem_period *p, size_t block, const struct giem_scattering *scattering,
-                    giem_complex *fields)
+static struct giem_range sources_of(const struct giem_period *p, size_t block)
 {
-    const size_t first = block * p->width, count = giem_min(p->width, p->sources - first);
+    return (struct giem_range){block * p->width, giem_min(p->width, p->sources - block * p->width)};
+}
+
+/* Writes one block's fields at the sites among those of all sources. */
+static void observe(const struct giem_period *p, size_t block, const struct giem_drive *drive,
+                    const giem_complex *field, giem_complex *fields)
+{
+    const struct giem_range sources = sources_of(p, block);
     giem_complex *own = GIEM_NEW(giem_complex, p->width * p->site_fields);
-    giem_observe(&p->observer, scattering, own);
-    for (size_t i = 0; i < count * p->site_fields; i++) fields[first * p->site_fields + i] += own[i];
+    p->scheme->observe(p->plan, drive, field, own);
+    memcpy(fields + sources.first * p->site_fields, own, sources.count * p->site_fields * sizeof *own);
     free(own);
 }
 
 static void solve_sources(struct giem_period *p, giem_complex *fields)
 {
-    const size_t size = p->width * p->unknowns;
-    memcpy(fields, p->direct, p->sources * p->site_fields * sizeof *fields);
     for (size_t b = 0; b < p->blocks; b++) {
-        giem_complex *imposed = p->imposed ? p->imposed + b * size : NULL;
-        const struct drive drive = {giem_duplicate(p->incident + b * size, size, sizeof *p->incident),
-                                    imposed ? giem_duplicate(imposed, size, sizeof *imposed) : NULL,
-                                    p->field + b * size, p->solves > 0};
-        solve_drive(p, drive);
-
-        observe(p, b, &(struct giem_scattering){&p->cells.anomaly, drive.field, p->width, p->filter_step, imposed},
-                fields);
-        free(drive.incident);
-        free(drive.current);
+        giem_complex *field = p->field + b * p->width * p->unknowns;
+        struct giem_drive drive = p->scheme->form_sources(p->plan, sources_of(p, b));
+        solve_drive(p, &drive, field, p->solves > 0);
+        observe(p, b, &drive, field, fields);
+        giem_drive_free(&drive);
     }
 }
 
@@ -290,7 +201,7 @@ static void test_tolerance(struct giem_period *p, giem_complex *fields)
         solve_sources(p, fields);
         const struct lag lag = {change_between(p, first, fields), TOLERATED_LAG * change_between(p, p->last, fields)};
         free(first);
-        p->reduction = adapted(p->reduction, p->problem.settings.tolerance, lag, n == 0);
+        p->reduction = adapted(p->reduction, p->tolerance, lag, n == 0);
         if (lag.found <= lag.allowed) break;
     }
     giem_detail("%g s: each solve brings the residual down to %.2g", p->cells.anomaly.period, p->reduction);
@@ -306,7 +217,7 @@ static void settle(struct giem_period *p, giem_complex *fields)
         solve_sources(p, fields);
         if (change_between(p, p->last, fields) < allowed) break;
     }
-    p->reduction = p->problem.settings.tolerance;
+    p->reduction = p->tolerance;
 }
 
 void giem_period_fields(struct giem_period *p, const double *parameters, giem_complex *fields)
@@ -322,68 +233,48 @@ void giem_period_fields(struct giem_period *p, const double *parameters, giem_co
 
 void giem_period_tighten(struct giem_period *p, double tolerance)
 {
-    const double factor = tolerance / p->problem.settings.tolerance;
+    const double factor = tolerance / p->tolerance;
     p->reduction = fmax(factor * p->reduction, FIRST_REDUCTION);
     p->adjoint_reduction = fmax(factor * p->adjoint_reduction, FIRST_REDUCTION);
-    p->problem.settings.tolerance = tolerance;
+    p->tolerance = tolerance;
 }
 
 void giem_period_change(struct giem_period *p, const double *change, giem_complex *fields)
 {
-    const size_t size = p->width * p->unknowns, functions = p->cells.anomaly.grid.basis->count;
-    giem_clear(fields, p->sources * p->site_fields);
+    const size_t size = p->width * p->unknowns, cells = p->cells.anomaly.count;
+    double *by_cell = GIEM_NEW(double, cells);
+    for (size_t n = 0; n < cells; n++)
+        if (p->cells.parameter[n] != GIEM_NO_PARAMETER) by_cell[n] = change[p->cells.parameter[n]];
     for (size_t b = 0; b < p->blocks; b++) {
-        giem_complex *added = GIEM_NEW(giem_complex, 4 * size);
-        for (size_t s = 0; s < p->width; s++)
-            for (size_t n = 0; n < p->cells.anomaly.count; n++) {
-                const size_t first = s * p->unknowns + n * functions;
-                if (p->cells.parameter[n] == GIEM_NO_PARAMETER) continue;
-                giem_current_slope(&p->cells, n, p->field + b * size + first, added + first);
-                for (size_t f = 0; f < functions; f++) added[first + f] *= change[p->cells.parameter[n]];
-            }
-        const struct drive drive = {added + size, memcpy(added + 2 * size, added, size * sizeof *added),
-                                    added + 3 * size, false};
-        solve_drive(p, drive);
-        observe(p, b, &(struct giem_scattering){&p->cells.anomaly, drive.field, p->width, p->filter_step, added},
-                fields);
-        free(added);
+        giem_complex *field = GIEM_NEW(giem_complex, size);
+        struct giem_drive drive = p->scheme->form_change(p->plan, sources_of(p, b), p->field + b * size, by_cell);
+        solve_drive(p, &drive, field, false);
+        observe(p, b, &drive, field, fields);
+        giem_drive_free(&drive);
+        free(field);
     }
-}
-
-/* The weights are those of one block. */
-static void solve_adjoint(struct giem_period *p, const giem_complex *weights, giem_complex *adjoint, bool guessed)
-{
-    const size_t size = p->width * p->unknowns;
-    const struct giem_adjoint_source source = {GIEM_NEW(giem_complex, size), GIEM_NEW(giem_complex, size)};
-    giem_observe_transposed(&p->observer, weights, source);
-    solve_drive(p, (struct drive){source.field, p->observer.of[GIEM_OF_COEFFICIENT].terms ? source.current : NULL,
-                                  adjoint, guessed});
-    free(source.field);
-    free(source.current);
-}
-
-/* V a . dJ/dm in active cell n. */
-static giem_complex kernel_in(const struct giem_period *p, size_t n, const giem_complex *adjoint, size_t source)
-{
-    const struct giem_anomaly *anomaly = &p->cells.anomaly;
-    const size_t functions = anomaly->grid.basis->count;
-    giem_complex slope[GIEM_MOST_FUNCTIONS], sum = 0;
-    giem_current_slope(&p->cells, n, p->field + source * p->unknowns + n * functions, slope);
-    for (size_t f = 0; f < functions; f++) sum += adjoint[n * functions + f] * slope[f];
-    return giem_cell_volume(&anomaly->grid, anomaly->cell[n].index) * sum;
+    free(by_cell);
 }
 
 /* The weights fill whole blocks. A quick solve starts from the last adjoint field. */
 static double *new_gradient(struct giem_period *p, const giem_complex *weights)
 {
-    for (size_t b = 0; b < p->blocks; b++)
-        solve_adjoint(p, weights + b * p->width * p->site_fields, p->adjoint + b * p->width * p->unknowns,
-                      p->quick && p->gradients > 0);
     double *gradient = GIEM_NEW(double, p->parameters);
-    for (size_t s = 0; s < p->sources; s++)
-        for (size_t n = 0; n < p->cells.anomaly.count; n++)
-            if (giem_counts_in_gradient(&p->cells, n))
-                gradient[p->cells.parameter[n]] += creal(kernel_in(p, n, p->adjoint + s * p->unknowns, s));
+    giem_complex *by_cell = GIEM_NEW(giem_complex, p->cells.anomaly.count);
+    for (size_t b = 0; b < p->blocks; b++) {
+        const struct giem_range sources = sources_of(p, b);
+        struct giem_drive drive = p->scheme->form_adjoint(p->plan, weights + sources.first * p->site_fields);
+        solve_drive(p, &drive, p->adjoint + sources.first * p->unknowns, p->quick && p->gradients > 0);
+        for (size_t s = sources.first; s < sources.first + sources.count; s++) {
+            const struct giem_pairing pairing = {s, p->field + s * p->unknowns, &drive, s - sources.first,
+                                                 p->adjoint + s * p->unknowns};
+            p->scheme->gradient(p->plan, &pairing, by_cell);
+            for (size_t n = 0; n < p->cells.anomaly.count; n++)
+                if (giem_counts_in_gradient(&p->cells, n)) gradient[p->cells.parameter[n]] += creal(by_cell[n]);
+        }
+        giem_drive_free(&drive);
+    }
+    free(by_cell);
     return gradient;
 }
 
@@ -420,23 +311,29 @@ double *giem_period_gradient(struct giem_period *p, const giem_complex *weights)
 void giem_period_rows(struct giem_period *p, const size_t *field, size_t count, giem_complex *rows)
 {
     giem_complex *weights = GIEM_NEW(giem_complex, p->width * p->site_fields),
-                 *adjoint = GIEM_NEW(giem_complex, p->width * p->unknowns);
+                 *adjoint = GIEM_NEW(giem_complex, p->width * p->unknowns),
+                 *by_cell = GIEM_NEW(giem_complex, p->cells.anomaly.count);
     giem_clear(rows, count * p->sources * p->parameters);
     for (size_t first = 0; first < count; first += p->width) {
         const size_t block = giem_min(p->width, count - first);
         giem_clear(weights, p->width * p->site_fields);
         for (size_t i = 0; i < block; i++) weights[i * p->site_fields + field[first + i]] = 1;
-        solve_adjoint(p, weights, adjoint, false);
+        struct giem_drive drive = p->scheme->form_adjoint(p->plan, weights);
+        solve_drive(p, &drive, adjoint, false);
         for (size_t i = 0; i < block; i++)
             for (size_t s = 0; s < p->sources; s++) {
                 giem_complex *row = rows + ((first + i) * p->sources + s) * p->parameters;
+                const struct giem_pairing pairing = {s, p->field + s * p->unknowns, &drive, i,
+                                                     adjoint + i * p->unknowns};
+                p->scheme->gradient(p->plan, &pairing, by_cell);
                 for (size_t n = 0; n < p->cells.anomaly.count; n++)
-                    if (p->cells.parameter[n] != GIEM_NO_PARAMETER)
-                        row[p->cells.parameter[n]] += kernel_in(p, n, adjoint + i * p->unknowns, s);
+                    if (p->cells.parameter[n] != GIEM_NO_PARAMETER) row[p->cells.parameter[n]] += by_cell[n];
             }
+        giem_drive_free(&drive);
     }
     free(weights);
     free(adjoint);
+    free(by_cell);
 }
 
 void giem_fields_as_run(const struct giem_sensing *setup, double period, giem_complex *fields)
@@ -444,23 +341,33 @@ void giem_fields_as_run(const struct giem_sensing *setup, double period, giem_co
     const struct giem_design design = {setup->earth, setup->wish, setup->sources,
                                        setup->sites, period,      GIEM_USUAL_LEVEL};
     struct giem_anomaly anomaly = giem_anomaly_of(setup->earth, giem_design_grid(&design).grid, period);
-    struct giem_spectra spectra = spectra_for(&anomaly);
+    const struct giem_scheme *scheme = giem_scheme_for(&anomaly.grid);
+    struct giem_green green = giem_green_of(&anomaly);
     const size_t sources = setup->sources->count, site_fields = setup->sites->count * GIEM_FIELDS;
-    struct giem_solver *solver = giem_solver_start(
-        &(struct giem_problem){&anomaly, &spectra, setup->settings, sources, setup->memory, true, false});
-    giem_complex *field = GIEM_NEW(giem_complex, giem_min(sources, GIEM_SOURCE_BLOCK) * giem_unknowns(&anomaly));
+    const size_t width = giem_min(sources, GIEM_SOURCE_BLOCK);
+    void *plan = scheme->plan(&(struct giem_period_setup){.anomaly = &anomaly,
+                                                          .green = &green,
+                                                          .sources = setup->sources,
+                                                          .width = width,
+                                                          .settings = setup->settings,
+                                                          .memory = setup->memory,
+                                                          .silent = true});
+    scheme->set_model(plan, true);
+    giem_complex *field = GIEM_NEW(giem_complex, width * giem_unknowns(&anomaly));
     for (size_t b = 0; b * GIEM_SOURCE_BLOCK < sources; b++) {
-        const struct giem_range block = giem_source_block(b, sources);
-        const struct giem_source *first = setup->sources->source + block.first;
-        solve(solver, &(struct giem_block_solution){.sources = first, .count = block.count, .field = field}, period, 0);
-        struct giem_solved solved = giem_solved_block(&anomaly, first, block.count, field);
-        struct giem_site_fields at_sites = giem_fields_on_terrain(setup->earth, &solved, setup->sites);
-        memcpy(fields + block.first * site_fields, at_sites.total, block.count * site_fields * sizeof *fields);
+        const struct giem_range range = giem_source_block(b, sources);
+        struct giem_block_solution block = {
+            .sources = setup->sources->source + range.first, .count = range.count, .field = field};
+        struct giem_drive drive = scheme->form_sources(plan, range);
+        require_solved(scheme->solve(plan, &drive, &block), &block, period, 0);
+        giem_drive_free(&drive);
+        struct giem_site_fields at_sites = scheme->fields(
+            &(struct giem_sighting){setup->earth, &anomaly, block.sources, block.count, field, setup->sites});
+        memcpy(fields + range.first * site_fields, at_sites.total, range.count * site_fields * sizeof *fields);
         giem_site_fields_free(&at_sites);
-        giem_solved_free(&solved);
     }
     free(field);
-    giem_solver_finish(solver);
-    giem_spectra_free(&spectra);
+    scheme->release(plan);
+    giem_green_free(&green);
     giem_anomaly_free(&anomaly);
 }

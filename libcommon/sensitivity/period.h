@@ -1,9 +1,5 @@
 /* One period's equation, kept in memory for many models, and its derivative.
- *
- * With D = sigma_a - sigma_b, the solution obeys e - G D e = e0. A change of the model adds the current q = (dD) e, and
- * e changes by the field of q in the model. V G is symmetric, with V the cells' volumes. So a weighted sum of the
- * sites' fields changes by the sum of V a q over the cells, where the adjoint field a is that of the weights as sources
- * at the sites. A gradient thus takes one more solve for each source, whatever the number of sites.
+ * A gradient takes one more solve for each source, whatever the number of sites.
  *
  * All is for a team of one. The sites' fields, and weights on them, are [source][site][GIEM_FIELDS]. */
 #ifndef GIEM_SENSITIVITY_PERIOD_H
@@ -13,7 +9,7 @@
 
 struct giem_period;
 
-/* Keeps nothing of the setup but its settings and counts. */
+/* Borrows the setup's sources and sites. */
 struct giem_period *giem_period_plan(const struct giem_sensing *setup, double period);
 void giem_period_free(struct giem_period *period);
 

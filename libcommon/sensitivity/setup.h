@@ -3,15 +3,8 @@
 #define GIEM_SENSITIVITY_SETUP_H
 
 #include "design/design.h"
+#include "fields/observer.h"
 #include "solve/settings.h"
-
-/* How near the solves of the sensitivities come to those of giem-run. The last two are for plane waves. They take modes
- * of a low degree, and their tolerance says how far each solve brings down the residual that it starts with. */
-enum giem_fidelity {
-    GIEM_EXACT,
-    GIEM_CLOSE, /* for rough models: E at a site comes from the integral over all cells, as in giem-run */
-    GIEM_QUICK  /* as few cells as will do, and E from the site's own cell; about 1 % off on a smooth model */
-};
 
 struct giem_sensing {
     const struct giem_earth *earth;

@@ -6,10 +6,6 @@
 #include "precondition/schwarz.h"
 #include "support/memory.h"
 
-/* Single precision's rounding is multiplied by the contrast. An imported model's greatest contrast is mostly that of a
- * few cells, so the modes try it for longer; where it stalls, the solver goes on in double. */
-#define MOST_CONTRAST_IN_SINGLE 1e5
-#define MOST_CONTRAST_IN_SINGLE_BY_MODES 1e7
 /* In air all the rock has a high contrast, and a conductor in it slows the search long before it stalls. */
 #define MOST_CONTRAST_IN_SINGLE_UNDER_AIR 3e5
 #define LEAST_CONTRAST_TO_PRECONDITION 8.0
@@ -33,7 +29,7 @@ static bool preconditioner_pays(const struct giem_workload *work)
 static bool single_pays(const struct giem_workload *work, const struct giem_operator_cost *in_double)
 {
     if (work->settings.single != GIEM_AUTOMATIC) return work->settings.single == GIEM_YES;
-    double most = work->grid->method == GIEM_BY_MODES ? MOST_CONTRAST_IN_SINGLE_BY_MODES : MOST_CONTRAST_IN_SINGLE;
+    double most = giem_operator_for(work->grid)->most_contrast_in_single;
     if (work->has_relief) most = MOST_CONTRAST_IN_SINGLE_UNDER_AIR;
     return in_double->single_pays && work->contrast <= most;
 }

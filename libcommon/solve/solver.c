@@ -8,9 +8,8 @@
 #include "support/linear.h"
 #include "support/memory.h"
 
-/* Of a product, relative to its argument. The modes spread the rounding of wide cells over the narrow ones. */
+/* Of a product, relative to its argument. */
 #define DOUBLE_ROUNDING 1e-15
-#define SPREAD_BY_MODES 10.0
 #define SINGLE_ROUNDING 1e-7
 /* That the solver sets itself. */
 #define LEAST_TOLERANCE 1e-10
@@ -141,33 +140,10 @@ static void precondition(void *context, const void *residual, void *x, size_t co
     s->preconditionings++;
 }
 
-double giem_last_residual(const struct giem_block_solution *block)
-{
-    double worst = 0;
-    if (block->history.iterations)
-        for (size_t j = 0; j < block->count; j++) {
-            const double residual = block->history.residual[(block->history.iterations - 1) * GIEM_SOURCE_BLOCK + j];
-            if (!(residual <= worst)) worst = residual;
-        }
-    return worst;
-}
-
-void giem_history_add(struct giem_history *history, const double *residual, size_t sources)
-{
-    history->residual = giem_grow(history->residual, history->iterations, GIEM_SOURCE_BLOCK * sizeof *residual);
-    for (size_t j = 0; j < sources; j++) history->residual[history->iterations * GIEM_SOURCE_BLOCK + j] = residual[j];
-    history->iterations++;
-}
-
 static enum giem_gmres_request record(void *context, const double *residual, bool exact)
 {
     const struct giem_solver *s = context;
-    struct giem_history *history = &s->block->history;
-    giem_history_add(history, residual, s->block->count);
-    if (!s->problem.silent)
-        giem_progress("%s: iteration %zu, %s residual %.2e", giem_period_text(s->problem.anomaly->period).text,
-                      history->iterations, exact ? "true" : "estimated", giem_last_residual(s->block));
-    return s->block->poll ? s->block->poll(s->block->context) : GIEM_GO_ON;
+    return giem_block_record(s->block, residual, exact, s->problem.silent ? 0 : s->problem.anomaly->period);
 }
 
 /* The block's field holds x while GMRES runs. */
@@ -188,8 +164,7 @@ static void save(void *context)
 
 static double rounding_of(const struct giem_solver *s)
 {
-    const double rounding = s->budget.single ? SINGLE_ROUNDING : DOUBLE_ROUNDING;
-    return s->problem.anomaly->grid.method == GIEM_BY_MODES ? SPREAD_BY_MODES * rounding : rounding;
+    return s->type->spread_of_rounding * (s->budget.single ? SINGLE_ROUNDING : DOUBLE_ROUNDING);
 }
 
 static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vectors b, bool guessed)
@@ -273,38 +248,40 @@ static double set_right_side(struct giem_solver *s, const struct giem_block_solu
     return fmax(asked / contrast, fmin(asked, LEAST_TOLERANCE));
 }
 
-static double take_incident(const struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
+static double take_incident(const struct giem_solver *s, const giem_complex *incident,
+                            const struct giem_block_solution *block, giem_complex *b)
 {
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
     for (size_t j = 0; j < block->count; j++)
         for (size_t i = 0; i < unknowns; i++)
-            b[j * unknowns + i] = s->equation.source_scale[i] * block->incident[j * unknowns + i];
+            b[j * unknowns + i] = s->equation.source_scale[i] * incident[j * unknowns + i];
     return block->tolerance;
 }
 
 /* Returns whether any source has a guess other than 0. */
-static bool make_guess(const struct giem_solver *s, const struct giem_block_solution *block)
+static bool make_guess(const struct giem_solver *s, const struct giem_block_solution *block, bool takes_sources)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     bool any = false;
     giem_clear(block->field, block->count * giem_unknowns(anomaly));
     for (size_t j = 0; j < block->count; j++) {
-        if (block->incident || !giem_is_embedded(anomaly, &block->sources[j])) continue;
+        if (!takes_sources || !giem_is_embedded(anomaly, &block->sources[j])) continue;
         giem_guess_for_source(anomaly, &block->sources[j], block->field + j * giem_unknowns(anomaly));
         any = true;
     }
     return any;
 }
 
-enum giem_gmres_status giem_solver_solve(struct giem_solver *s, struct giem_block_solution *block)
+enum giem_gmres_status giem_solver_solve(struct giem_solver *s, const giem_complex *incident,
+                                         struct giem_block_solution *block)
 {
     if (s->problem.anomaly->total == 0) return GIEM_CONVERGED;
     const size_t unknowns = giem_unknowns(s->problem.anomaly);
     const struct giem_vectors b =
         giem_vectors_in_double(GIEM_NEW(giem_complex, block->count * unknowns), block->count, unknowns);
     s->block = block;
-    s->tolerance = block->incident ? take_incident(s, block, b.data) : set_right_side(s, block, b.data);
-    const bool guessed = block->guessed || make_guess(s, block);
+    s->tolerance = incident ? take_incident(s, incident, block, b.data) : set_right_side(s, block, b.data);
+    const bool guessed = block->guessed || make_guess(s, block, !incident);
     if (guessed) rescale(s, false);
     enum giem_gmres_status status = run_gmres(s, b, guessed);
     if (status == GIEM_STALLED && s->budget.single) {

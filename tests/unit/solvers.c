@@ -1,7 +1,8 @@
 /* GMRES, the sparse factor and the network, on problems whose answers are known. */
 #include "krylov/gmres.h"
 #include "krylov/orthogonal.h"
-#include "precondition/network.h"
+#include "precondition/cell_circuit.h"
+#include "precondition/cell_inverse.h"
 #include "precondition/nodes.h"
 #include "tests/unit/unit.h"
 
@@ -209,7 +210,8 @@ void test_nodes(void)
             anomaly->cell[n].sigma[0] = anomaly->cell[n].sigma[1] = anomaly->cell[n].sigma[2] = pow(10, uniform(-3, 0));
         }
         struct giem_mesh mesh = giem_mesh_around(anomaly, anomaly->cell, anomaly->count);
-        struct giem_circuit circuit = giem_circuit_of(&mesh);
+        struct giem_cell_circuit cells = giem_circuit_of(&mesh);
+        struct giem_circuit circuit = cells.circuit;
         struct giem_nodes nodes = giem_nodes_of(&circuit);
         CHECK(2 * nodes.count < circuit.junctions);
         giem_complex *e0 = random_vector(GIEM_PAIR * giem_unknowns(anomaly));
@@ -232,6 +234,7 @@ void test_nodes(void)
         giem_network_inverse.release(inverse);
         giem_nodes_free(&nodes);
         giem_circuit_free(&circuit);
+        giem_cell_circuit_free(&cells);
         giem_mesh_free(&mesh);
         void *const arrays[] = {offset, e0, e};
         for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);

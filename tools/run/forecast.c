@@ -1,8 +1,6 @@
 /* What a run will take, before it starts. */
-#include "fields/fields.h"
 #include "model/raster.h"
-#include "operator/operator.h"
-#include "solve/budget.h"
+#include "scheme/scheme.h"
 #include "support/memory.h"
 #include "tools/run/run.h"
 
@@ -14,6 +12,11 @@
 enum { MOST_RANKS = 1 << 20 };
 
 enum stage { MODEL, HINT, VINT, TENSOR, SOLVE, FIELDS, MT, STAGES };
+
+static struct giem_budget budget_for(const struct giem_workload *work, double memory)
+{
+    return giem_scheme_for(work->grid)->budget(work, memory);
+}
 
 /* Counts the active cells on a grid that is no finer than a moment allows. */
 static void sample_earth(const struct giem_plan *plan, size_t p, struct giem_workload *work)
@@ -47,24 +50,22 @@ static void estimate(const struct giem_plan *plan, const struct giem_workload *w
                      struct giem_cost cost[STAGES])
 {
     const struct giem_grid *grid = work->grid;
-    const struct giem_operator_type *type = giem_operator_for(grid);
+    const struct giem_stage_costs own = giem_scheme_for(grid)->costs(work, plan->job->sites.count);
     const size_t block = giem_min(work->sources, GIEM_SOURCE_BLOCK);
-    const struct giem_operator_load load = {grid, block, work->ranks, work->threads};
     const double ranks = (double)work->ranks, sites = (double)plan->job->sites.count;
     const double row = (double)(grid->cells[0] * grid->cells[2]), cells = row * (double)grid->cells[1];
     const double solution = work->active * (double)(grid->basis->count * sizeof(giem_complex)); /* of one source */
     cost[MODEL] = (struct giem_cost){TOOL_BYTES + 100 * sites + 150 * row,
                                      3 * sizeof(giem_complex) * cells + 40 * sites, 20 * cells};
-    cost[HINT] = type->hint_cost(&load);
+    cost[HINT] = own.hint;
     cost[HINT].memory += TOOL_BYTES;
-    cost[VINT] = giem_vint_cost(grid, type->sampling(grid));
+    cost[VINT] = own.vint;
     cost[VINT].memory += TOOL_BYTES;
-    cost[TENSOR] = type->tensor_cost(&load);
-    cost[TENSOR].memory = ranks * (cost[TENSOR].memory + TOOL_BYTES + BLAS_BYTES + cost[HINT].disk + cost[VINT].disk);
+    cost[TENSOR] = own.tensor;
+    cost[TENSOR].memory += ranks * (TOOL_BYTES + BLAS_BYTES);
     cost[SOLVE] = (struct giem_cost){
         ranks * budget->bytes, work->active * 3 * sizeof(uint64_t) + solution * (double)work->sources, budget->flops};
-    cost[FIELDS] = giem_fields_cost(
-        &(struct giem_fields_load){grid, plan->job->sites.count, work->sources, block, work->ranks, work->threads});
+    cost[FIELDS] = own.fields;
     cost[FIELDS].memory +=
         ranks * (TOOL_BYTES + 3 * BLAS_BYTES) + giem_anomaly_bytes(work->active) + solution * (double)block;
     cost[MT] = (struct giem_cost){TOOL_BYTES + 400 * sites * (double)plan->job->periods, 600 * sites, 200 * sites};
@@ -103,7 +104,7 @@ static void require_fit(const struct giem_plan *plan, const struct giem_run *run
     /* Ranks on this machine share its memory, so more of them help only on more machines. */
     const double each = run->memory_given ? run->memory : giem_memory_available();
     work.ranks = 1;
-    while (work.ranks < MOST_RANKS && !giem_budget_for(&work, each).fits) work.ranks += 1 + work.ranks / 64;
+    while (work.ranks < MOST_RANKS && !budget_for(&work, each).fits) work.ranks += 1 + work.ranks / 64;
     const struct giem_place place = {plan->job->path, plan->job->grid_line};
     if (work.ranks >= MOST_RANKS)
         giem_refuse(
@@ -133,7 +134,7 @@ struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct g
                                     const struct giem_grid *grid)
 {
     const struct giem_workload work = workload_of(plan, run, period, grid);
-    return (struct giem_outlook){giem_budget_for(&work, run->memory).fits, work.active};
+    return (struct giem_outlook){budget_for(&work, run->memory).fits, work.active};
 }
 
 void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream)
@@ -146,7 +147,7 @@ void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FIL
     for (size_t p = 0; p < job->periods; p++) {
         if (p == 0 || giem_hash_grid(&plan->grid[p]) != giem_hash_grid(&plan->grid[p - 1]))
             work = workload_of(plan, run, p, &plan->grid[p]);
-        const struct giem_budget budget = giem_budget_for(&work, run->memory);
+        const struct giem_budget budget = budget_for(&work, run->memory);
         struct giem_cost cost[STAGES];
         estimate(plan, &work, &budget, cost);
         for (enum stage stage = MODEL; stage < STAGES; stage++) {

@@ -4,7 +4,7 @@
 #include "fields/contact.h"
 #include "fields/fit.h"
 #include "fields/ladder.h"
-#include "sensitivity/observer.h"
+#include "fields/observer.h"
 #include "support/memory.h"
 
 struct site {

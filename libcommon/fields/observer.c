@@ -1,4 +1,4 @@
-#include "sensitivity/observer.h"
+#include "fields/observer.h"
 
 #include <string.h>
 

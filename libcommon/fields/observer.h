@@ -3,13 +3,20 @@
  * giem-fields chooses its formula for each site by the conductivities around it. Here those choices are made once, for
  * the model at hand, so that the fields are smooth in the model. Each is a weighted sum of the solution's own
  * coefficients, of the integral at some points, and of the incident field. */
-#ifndef GIEM_SENSITIVITY_OBSERVER_H
-#define GIEM_SENSITIVITY_OBSERVER_H
+#ifndef GIEM_FIELDS_OBSERVER_H
+#define GIEM_FIELDS_OBSERVER_H
 
 #include "fields/scattered.h"
 #include "filter/filter.h"
 #include "model/survey.h"
-#include "sensitivity/setup.h"
+
+/* How near the solves of the sensitivities come to those of giem-run. The last two are for plane waves. They take modes
+ * of a low degree, and their tolerance says how far each solve brings down the residual that it starts with. */
+enum giem_fidelity {
+    GIEM_EXACT,
+    GIEM_CLOSE, /* for rough models: E at a site comes from the integral over all cells, as in giem-run */
+    GIEM_QUICK  /* as few cells as will do, and E from the site's own cell; about 1 % off on a smooth model */
+};
 
 enum giem_reading_kind {
     GIEM_OF_COEFFICIENT, /* an unknown of the solution */

@@ -1,0 +1,264 @@
+/* The paper's Galerkin equation as a scheme, by the FFT or by modes.
+ *
+ * With D = sigma_a - sigma_b, the solution obeys e - G D e = e0. A change of the model adds the current q = (dD) e, and
+ * e changes by the field of q in the model. V G is symmetric, with V the cells' volumes. So a weighted sum of the
+ * sites' fields changes by the sum of V a q over the cells, with a the adjoint field. */
+#include <string.h>
+
+#include "fields/terrain.h"
+#include "model/uncut.h"
+#include "scheme/scheme.h"
+#include "solve/excitation.h"
+#include "solve/solver.h"
+#include "support/memory.h"
+
+struct plan {
+    struct giem_period_setup setup;
+    struct giem_solver *solver;
+    size_t unknowns;
+    /* For derivatives. The arrays have a row for each source, and a block of zeros after the last. */
+    struct giem_observer observer;
+    size_t site_fields; /* of one source */
+    double filter_step;
+    giem_complex *incident;
+    giem_complex *imposed; /* the currents of embedded sources; NULL where there is none */
+    giem_complex *direct;  /* the incident field's part of the sites' fields */
+};
+
+static void horizontal(const struct giem_grid *grid, struct giem_green *green)
+{
+    green->horizontal = giem_operator_for(grid)->horizontal(grid);
+}
+
+static void vertical(const struct giem_grid *grid, const struct giem_layers *host, double period,
+                     struct giem_green *green)
+{
+    green->vertical = giem_vint_compute(grid, host, period, giem_operator_for(grid)->sampling(grid));
+}
+
+/* The spectra hold all that a solve needs. */
+static void assemble(const struct giem_grid *grid, struct giem_green *green)
+{
+    const struct giem_spectra spectra = giem_operator_for(grid)->assemble(grid, &green->horizontal, &green->vertical);
+    giem_green_free(green);
+    *green = (struct giem_green){.spectra = spectra};
+}
+
+static void take_source(struct plan *p, size_t s, size_t rows)
+{
+    const struct giem_anomaly *anomaly = p->setup.anomaly;
+    const struct giem_source *source = &p->setup.sources->source[s];
+    const struct giem_readings *sites = &p->observer.of[GIEM_OF_INCIDENT];
+    struct giem_solved solved = giem_solved_block(anomaly, source, 1, NULL);
+    if (solved.embedded[0]) {
+        if (!p->imposed) p->imposed = GIEM_NEW(giem_complex, rows * p->unknowns);
+        memcpy(p->imposed + s * p->unknowns, solved.scattering.imposed, p->unknowns * sizeof *p->imposed);
+    } else {
+        giem_excite(anomaly, source, 1, p->incident + s * p->unknowns);
+    }
+    giem_complex *at_sites = GIEM_NEW(giem_complex, p->site_fields);
+    giem_incident_fields(&solved, 0, sites->point[0], sites->points, at_sites);
+    giem_observe_incident(&p->observer, at_sites, p->direct + s * p->site_fields);
+    giem_solved_free(&solved);
+    free(at_sites);
+}
+
+static void *plan(const struct giem_period_setup *setup)
+{
+    struct plan *p = GIEM_NEW(struct plan, 1);
+    *p = (struct plan){.setup = *setup, .unknowns = giem_unknowns(setup->anomaly)};
+    if (!setup->sites) return p;
+    const size_t rows = setup->sources->count + setup->width;
+    p->site_fields = setup->sites->count * GIEM_FIELDS;
+    p->filter_step = setup->sources->source[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP;
+    p->observer = giem_observer_of(setup->anomaly,
+                                   &(struct giem_watch){setup->sites, setup->width, p->filter_step, setup->fidelity});
+    p->incident = GIEM_NEW(giem_complex, rows * p->unknowns);
+    p->direct = GIEM_NEW(giem_complex, rows * p->site_fields);
+    for (size_t s = 0; s < setup->sources->count; s++) take_source(p, s, rows);
+    return p;
+}
+
+static void set_model(void *self, bool renew)
+{
+    struct plan *p = self;
+    if (p->solver && !renew) {
+        giem_solver_update(p->solver);
+        return;
+    }
+    if (p->solver) giem_solver_finish(p->solver);
+    p->solver = giem_solver_start(&(struct giem_problem){.anomaly = p->setup.anomaly,
+                                                         .spectra = &p->setup.green->spectra,
+                                                         .settings = p->setup.settings,
+                                                         .sources = p->setup.width,
+                                                         .memory = p->setup.memory,
+                                                         .silent = p->setup.silent,
+                                                         .rough = p->setup.fidelity != GIEM_EXACT});
+}
+
+static void release(void *self)
+{
+    struct plan *p = self;
+    if (p->solver) giem_solver_finish(p->solver);
+    giem_observer_free(&p->observer);
+    void *const arrays[] = {p->incident, p->imposed, p->direct, p};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
+
+/* Without derivatives each source is solved once, and the solver forms its right side. */
+static struct giem_drive form_sources(void *self, struct giem_range sources)
+{
+    const struct plan *p = self;
+    const size_t first = sources.first * p->unknowns, size = p->setup.width * p->unknowns;
+    struct giem_drive drive = {.sources = sources};
+    if (p->incident) drive.incident = giem_duplicate(p->incident + first, size, sizeof *p->incident);
+    if (p->imposed) drive.current = giem_duplicate(p->imposed + first, size, sizeof *p->imposed);
+    return drive;
+}
+
+/* current / (sigma_a + sigma_b), in place. */
+static void divide_by_conductivity(const struct giem_anomaly *anomaly, giem_complex *values)
+{
+    const size_t functions = anomaly->grid.basis->count;
+    const bool has_slopes = giem_has_slopes(anomaly->grid.basis);
+    for (size_t n = 0; n < anomaly->count; n++)
+        for (size_t axis = 0; axis < 3; axis++) {
+            giem_complex *value = values + n * functions + axis;
+            if (value[0] == 0 && (!has_slopes || value[3] == 0)) continue;
+            const giem_complex host = anomaly->background[3 * (size_t)anomaly->cell[n].index[2] + axis];
+            const struct giem_moments sigma = giem_conductivity_matrix(&anomaly->cell[n], axis);
+            const giem_complex mean = sigma.mean + host, slope = sigma.slope + host;
+            const giem_complex pair[2] = {value[0], has_slopes ? value[3] : 0};
+            const giem_complex over_determinant = 1 / (mean * slope - sigma.cross * sigma.cross);
+            value[0] = (slope * pair[0] - sigma.cross * pair[1]) * over_determinant;
+            if (has_slopes) value[3] = (mean * pair[1] - sigma.cross * pair[0]) * over_determinant;
+        }
+}
+
+/* In a conductor, the field G j of a current in the host is far larger than the true one, and would set too loose a
+ * tolerance. So the solver gets w = e + k, with k = j / (sigma_a + sigma_b), whose incident field is k + G 2 sigma_b k.
+ */
+static enum giem_gmres_status solve_with_current(const struct plan *p, const struct giem_drive *drive,
+                                                 struct giem_block_solution *block)
+{
+    const struct giem_anomaly *anomaly = p->setup.anomaly;
+    const size_t functions = anomaly->grid.basis->count, size = block->count * p->unknowns;
+    giem_complex *shift = giem_duplicate(drive->current, size, sizeof *shift), *incident = GIEM_NEW(giem_complex, size);
+    for (size_t s = 0; s < block->count; s++) {
+        giem_complex *k = shift + s * p->unknowns;
+        divide_by_conductivity(anomaly, k);
+        for (size_t n = 0; n < anomaly->count; n++)
+            for (size_t f = 0; f < functions; f++)
+                incident[s * p->unknowns + n * functions + f] =
+                    2 * anomaly->background[3 * (size_t)anomaly->cell[n].index[2] + f % 3] * k[n * functions + f];
+    }
+    giem_solver_radiate(p->solver, incident, block->count);
+    for (size_t i = 0; i < size; i++) {
+        incident[i] = drive->incident[i] + (shift[i] + incident[i]);
+        block->field[i] += shift[i];
+    }
+    const enum giem_gmres_status status = giem_solver_solve(p->solver, incident, block);
+    for (size_t i = 0; i < size; i++) block->field[i] -= shift[i];
+    free(shift);
+    free(incident);
+    return status;
+}
+
+static enum giem_gmres_status solve(void *self, struct giem_drive *drive, struct giem_block_solution *block)
+{
+    const struct plan *p = self;
+    return drive->current ? solve_with_current(p, drive, block) : giem_solver_solve(p->solver, drive->incident, block);
+}
+
+static struct giem_site_fields fields(const struct giem_sighting *sighting)
+{
+    struct giem_solved solved =
+        giem_solved_block(sighting->anomaly, sighting->sources, sighting->count, sighting->field);
+    const struct giem_site_fields at_sites = giem_fields_on_terrain(sighting->shapes, &solved, sighting->sites);
+    giem_solved_free(&solved);
+    return at_sites;
+}
+
+static void observe(void *self, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites)
+{
+    const struct plan *p = self;
+    giem_observe(&p->observer,
+                 &(struct giem_scattering){p->setup.anomaly, field, p->setup.width, p->filter_step, drive->current},
+                 at_sites);
+    for (size_t i = 0; i < drive->sources.count * p->site_fields; i++)
+        at_sites[i] += p->direct[drive->sources.first * p->site_fields + i];
+}
+
+static struct giem_drive form_adjoint(void *self, const giem_complex *weights)
+{
+    const struct plan *p = self;
+    const size_t size = p->setup.width * p->unknowns;
+    struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size)};
+    if (p->observer.of[GIEM_OF_COEFFICIENT].terms) drive.current = GIEM_NEW(giem_complex, size);
+    giem_observe_transposed(&p->observer, weights, (struct giem_adjoint_source){drive.incident, drive.current});
+    return drive;
+}
+
+static struct giem_drive form_change(void *self, struct giem_range sources, const giem_complex *field,
+                                     const double *change)
+{
+    const struct plan *p = self;
+    const struct giem_anomaly *anomaly = p->setup.anomaly;
+    const size_t size = p->setup.width * p->unknowns, functions = anomaly->grid.basis->count;
+    const struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size), .current = GIEM_NEW(giem_complex, size)};
+    for (size_t s = 0; s < sources.count; s++)
+        for (size_t n = 0; n < anomaly->count; n++) {
+            const size_t first = s * p->unknowns + n * functions;
+            giem_current_slope(anomaly, &anomaly->cell[n], field + first, drive.current + first);
+            for (size_t f = 0; f < functions; f++) drive.current[first + f] *= change[n];
+        }
+    return drive;
+}
+
+/* V a . dJ/dm */
+static void gradient(void *self, const struct giem_pairing *pairing, giem_complex *by_cell)
+{
+    const struct plan *p = self;
+    const struct giem_anomaly *anomaly = p->setup.anomaly;
+    const size_t functions = anomaly->grid.basis->count;
+    for (size_t n = 0; n < anomaly->count; n++) {
+        giem_complex slope[GIEM_MOST_FUNCTIONS], sum = 0;
+        giem_current_slope(anomaly, &anomaly->cell[n], pairing->field + n * functions, slope);
+        for (size_t f = 0; f < functions; f++) sum += pairing->adjoint[n * functions + f] * slope[f];
+        by_cell[n] = giem_cell_volume(&anomaly->grid, anomaly->cell[n].index) * sum;
+    }
+}
+
+static struct giem_stage_costs costs(const struct giem_workload *work, size_t sites)
+{
+    const struct giem_grid *grid = work->grid;
+    const struct giem_operator_type *type = giem_operator_for(grid);
+    const size_t block = giem_min(work->sources, GIEM_SOURCE_BLOCK);
+    const struct giem_operator_load load = {grid, block, work->ranks, work->threads};
+    struct giem_stage_costs cost = {.hint = type->hint_cost(&load),
+                                    .vint = giem_vint_cost(grid, type->sampling(grid)),
+                                    .tensor = type->tensor_cost(&load),
+                                    .fields = giem_fields_cost(&(struct giem_fields_load){
+                                        grid, sites, work->sources, block, work->ranks, work->threads})};
+    cost.tensor.memory = (double)work->ranks * (cost.tensor.memory + cost.hint.disk + cost.vint.disk);
+    return cost;
+}
+
+const struct giem_scheme giem_galerkin_scheme = {
+    .horizontal = horizontal,
+    .vertical = vertical,
+    .assemble = assemble,
+    .plan = plan,
+    .set_model = set_model,
+    .release = release,
+    .form_sources = form_sources,
+    .solve = solve,
+    .fields = fields,
+    .warn_of_sites = giem_warn_of_sites,
+    .observe = observe,
+    .form_adjoint = form_adjoint,
+    .form_change = form_change,
+    .gradient = gradient,
+    .budget = giem_budget_for,
+    .costs = costs,
+};

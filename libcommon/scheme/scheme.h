@@ -1,0 +1,115 @@
+/* One period's equation on a grid, whatever its discretisation. The tools and the inversion know only this.
+ *
+ * A solution is an array of [source][cell][function], for the cells of a struct giem_anomaly. What the functions are is
+ * the scheme's own affair. Fields at sites, and weights on them, are [source][site][GIEM_FIELDS].
+ *
+ * A change of the model acts as one more source. The equation is symmetric, so weights on the sites' fields are a
+ * source too, and its solution is the adjoint field. So three functions form a drive, and one solves for any of them.
+ */
+#ifndef GIEM_SCHEME_SCHEME_H
+#define GIEM_SCHEME_SCHEME_H
+
+#include "fields/fields.h"
+#include "fields/observer.h"
+#include "model/earth.h"
+#include "operator/operator.h"
+#include "solve/block.h"
+#include "solve/budget.h"
+
+/* The host's Green's function. It starts zeroed, and each of three stages adds its part. */
+struct giem_green {
+    struct giem_horizontal horizontal; /* giem-hint */
+    struct giem_vint vertical;         /* giem-vint */
+    struct giem_spectra spectra;       /* giem-tensor */
+};
+
+/* All of it is borrowed, and must outlive the plan. */
+struct giem_period_setup {
+    const struct giem_anomaly *anomaly;
+    const struct giem_green *green;
+    const struct giem_sources *sources;
+    size_t width; /* the most solutions at once, up to GIEM_SOURCE_BLOCK */
+    struct giem_settings settings;
+    double memory; /* bytes for this rank */
+    bool silent;   /* it is one of many solves, and tells nothing of itself */
+    /* NULL unless derivatives are wanted. The rank must then be a team of one, and each solve has `width` solutions. */
+    const struct giem_sites *sites;
+    enum giem_fidelity fidelity;
+};
+
+/* What one block of solutions is solved for. An array that is not needed is NULL. */
+struct giem_drive {
+    struct giem_range sources; /* of the setup; none for a derivative */
+    giem_complex *incident;    /* a field in the host, laid out as a solution */
+    giem_complex *current;     /* likewise */
+};
+
+/* Some sources, their solution, and where their fields are wanted. */
+struct giem_sighting {
+    const struct giem_earth *shapes; /* the bodies, for sites in cells that they cut */
+    const struct giem_anomaly *anomaly;
+    const struct giem_source *sources;
+    size_t count;
+    const giem_complex *field;
+    const struct giem_sites *sites;
+};
+
+/* One solution of a source, and one of an adjoint drive. */
+struct giem_pairing {
+    size_t source;
+    const giem_complex *field;
+    const struct giem_drive *drive;
+    size_t place; /* of the adjoint in its block */
+    const giem_complex *adjoint;
+};
+
+/* Memory is of all ranks, beside the programs themselves. */
+struct giem_stage_costs {
+    struct giem_cost hint, vint, tensor, fields;
+};
+
+/* All is collective. */
+struct giem_scheme {
+    void (*horizontal)(const struct giem_grid *grid, struct giem_green *green);
+    void (*vertical)(const struct giem_grid *grid, const struct giem_layers *host, double period,
+                     struct giem_green *green);
+    void (*assemble)(const struct giem_grid *grid, struct giem_green *green);
+
+    void *(*plan)(const struct giem_period_setup *setup);
+    /* Takes up the conductivities that the anomaly has now; it must come before the first solve. Without `renew`, the
+     * scheme may keep the preconditioner of an earlier model. */
+    void (*set_model)(void *plan, bool renew);
+    void (*release)(void *plan);
+
+    struct giem_drive (*form_sources)(void *plan, struct giem_range sources);
+    enum giem_gmres_status (*solve)(void *plan, struct giem_drive *drive, struct giem_block_solution *block);
+
+    /* The fields of giem-fields, which need no plan; and warnings of sites where they are doubtful. */
+    struct giem_site_fields (*fields)(const struct giem_sighting *sighting);
+    void (*warn_of_sites)(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
+
+    /* These four need the setup's sites. The first adds the fields there, which are linear in the drive and in its
+     * solution. The second is its transpose. */
+    void (*observe)(void *plan, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites);
+    struct giem_drive (*form_adjoint)(void *plan, const giem_complex *weights);
+    /* `change` is that of ln(conductivity) of the rock in each cell, and `field` is the sources' solution. */
+    struct giem_drive (*form_change)(void *plan, struct giem_range sources, const giem_complex *field,
+                                     const double *change);
+    /* For each cell: the derivative, by that logarithm, of one source's fields times the weights of one adjoint. */
+    void (*gradient)(void *plan, const struct giem_pairing *pairing, giem_complex *by_cell);
+
+    struct giem_budget (*budget)(const struct giem_workload *work, double memory);
+    struct giem_stage_costs (*costs)(const struct giem_workload *work, size_t sites);
+};
+
+extern const struct giem_scheme giem_galerkin_scheme;
+
+const struct giem_scheme *giem_scheme_for(const struct giem_grid *grid);
+
+/* All three stages, in memory. */
+struct giem_green giem_green_of(const struct giem_anomaly *anomaly);
+void giem_green_free(struct giem_green *green);
+
+void giem_drive_free(struct giem_drive *drive);
+
+#endif
