@@ -38,6 +38,7 @@ giem_each = $(patsubst %,$(giem_period)/$1.nc,$(GIEM_PERIODS))
 giem_grid := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)grid.nc
 giem_hint := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)hint.nc
 giem_model := $(GIEM_OUT)/$(GIEM_MODEL_FOLDER)model.nc $(GIEM_OUT)/sources.nc
+giem_network := $(if $(GIEM_NETWORK),$(GIEM_OUT)/network.nc)
 
 giem-results: $(addprefix $(GIEM_OUT)/,$(GIEM_TABLES))
 giem-periods: $(call giem_each,fields)
@@ -52,6 +53,13 @@ $(call giem_each,vint): $(giem_period)/vint.nc: $(giem_grid) $(GIEM_OUT)/layers.
 $(call giem_each,tensor): $(giem_period)/tensor.nc: $(giem_hint) $(giem_period)/vint.nc
 	$(call giem_parallel,tensor) $^
 
+# The factored network only saves time, so a new one asks for no new solution, and a missing one is made only for a solve.
+ifdef GIEM_NETWORK
+.SECONDARY: $(giem_network)
+$(giem_network): $(GIEM_OUT)/model.nc | $(GIEM_OUT)/sources.nc
+	$(call giem_parallel,solve) --factor $^ $|
+endif
+
 # A grid of giem's choosing is solved level by level, by this file without a case, until giem-model is content.
 ifneq ($(and $(GIEM_CASE),$(GIEM_REFINABLE),$(wildcard $(GIEM_OUT)/.refining)),)
 giem_refined := giem-refine
@@ -64,8 +72,8 @@ giem-refine:
 
 $(call giem_each,solution) $(call giem_each,fields): giem-refine ;
 else
-$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model)
-	$(call giem_parallel,solve) $(GIEM_UNIT) $(GIEM_SOLVE_FLAGS) $^
+$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model) | $(giem_network)
+	$(call giem_parallel,solve) $(GIEM_UNIT) $(GIEM_SOLVE_FLAGS) $^ $|
 
 $(call giem_each,fields): $(giem_period)/fields.nc: $(giem_period)/solution.nc $(giem_model) $(GIEM_OUT)/survey.nc
 	$(call giem_parallel,fields) $(addprefix --coarser=,$(wildcard $(@D)/coarser.nc)) $^
@@ -86,6 +94,7 @@ $(GIEM_OUT)/mt.csv: $(GIEM_OUT)/mt.nc
 	$(call giem,export) $<
 
 $(GIEM_OUT)/fields.csv: $(call giem_each,fields) $(GIEM_OUT)/plan.mk
+	$(if $(and $(giem_passing),$(giem_network)),rm -f $(giem_network))
 	$(call giem,export) $(filter %.nc,$^)
 
 $(GIEM_OUT)/giem2g.done: $(call giem_each,fields)

@@ -62,6 +62,18 @@ ends_with() {
     is_right
 }
 
+@test "a checkpoint on the staggered grid resumes on other ranks" {
+    with_mpi
+    small_case 's/^  z:.*/&\n  operator: staggered/; s/1e-9/1e-9, preconditioner: off/'
+    solve case.yaml whole
+    start_solving
+    kill -TERM $runner
+    ends_with 1
+    run -0 giem-run --no-plots -n 2 case.yaml
+    says "resuming from"
+    close out/mt.csv whole/mt.csv 1e-6
+}
+
 @test "SIGTERM lets ranks finish their checkpoint, and does not signal the launcher" {
     with_mpi
     slow_case

@@ -32,6 +32,36 @@ kinds=(grid layers model sources survey hint vint tensor solution checkpoint fie
     done
 }
 
+@test "the staggered grid's own files have their schemas" {
+    cp "$ROOT"/tests/stored/3/{case.yaml,model.ws} .
+    edit 's/^periods.*/periods: [1, 2]/'
+    solve case.yaml
+    mv out/*.nc out/period-1
+    for kind in grid hint vint tensor network; do
+        ncgen -k nc4 "$ROOT/formats/schema/staggered/$kind.cdl"
+        diff <(schema <"$ROOT/formats/schema/staggered/$kind.cdl") <(ncdump -h "out/period-1/$kind.nc" | schema)
+    done
+}
+
+@test "a stored network serves its model, and no other" {
+    stored=$ROOT/tests/stored/3
+    run -0 giem-solve -v "$stored"/{tensor,model,sources,network}.nc -o solution.nc
+    says "from the network file"
+    giem-diff solution.nc "$stored/solution.nc"
+    run -2 giem-solve "$ROOT"/tests/stored/2/{tensor,model,sources}.nc "$stored/network.nc" -o other.nc
+}
+
+@test "a folder of format version 2 is taken up, and nothing in it is solved again" {
+    stored=$ROOT/tests/stored/2
+    mkdir -p out/period-1
+    cp "$stored"/{layers,sources,survey}.nc out
+    cp "$stored"/{grid,model,hint,vint,tensor,solution,fields}.nc out/period-1
+    chmod -R u+w out
+    solve "$stored/case.yaml"
+    cmp out/period-1/solution.nc "$stored/solution.nc"
+    close out/mt.csv "$stored/mt.csv" 1e-9
+}
+
 @test "a folder of the first release is taken up, and nothing in it is solved again" {
     stored=$ROOT/tests/stored/1
     mkdir -p out/period-1

@@ -42,7 +42,7 @@ derivatives_hold() {
     sens --change change.nc --residual residual.nc -o products.nc
     values products.nc response_change >forward
     values products.nc gradient >gradient.txt
-    holds "near($(dot gradient.txt change), $(dot forward residual.txt), 1e-6)"
+    holds "near($(dot gradient.txt change), $(dot forward residual.txt), ${DOT:-1e-6})"
     holds "near($(dot gradient.txt change), $(dot difference residual.txt), 1e-4)"
     holds "$(worst_kind forward difference) < 1e-4"
 }
@@ -69,6 +69,15 @@ END
 @test "they hold by the modes, with sites on the cells" {
     small_case 's/z: \[100, 200, 400/z: [0, 100, 200, 400/' "$MODES"
     derivatives_hold --responses $ALL
+}
+
+@test "they hold on the staggered grid, also under steps of air and a sea" {
+    small_case 's/z: \[100, 200, 400/z: [0, 100, 200, 400/' "${MODES/modes/staggered}"
+    derivatives_hold --responses $ALL
+    cp "$DATA"/stepped/model.ws .
+    printf '%s\n' 'model: {modem: model.ws}' 'grid: {operator: staggered}' 'periods: [2]' 'sites: [{x: 250, y: 250}, {x: -2750, y: 1250}]' >case.yaml
+    # The air in the host costs eight of the sixteen digits.
+    DOT=1e-4 derivatives_hold --responses $ALL
 }
 
 @test "they hold for controlled sources on both operators, and for one in the cells" {

@@ -13,6 +13,7 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 @test "the fast product equals the dense matrix" { unit dense-matrix; }
 @test "both operators are reciprocal" { unit reciprocity; }
 @test "both operators are contractions" { unit contraction; }
+@test "on the staggered grid two hosts give one answer, which is reciprocal" { unit staggered; }
 @test "a cube depolarises by a third" { unit depolarisation; }
 @test "Hankel transforms match closed forms" { unit hankel; }
 @test "deep dipoles are as in a whole space" { unit whole-space; }

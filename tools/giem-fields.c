@@ -40,7 +40,7 @@ int main(int argc, char **argv)
     const struct giem_scheme *scheme = giem_scheme_for(&anomaly.grid);
     struct giem_coarser coarser = {0};
     if (coarser_path) coarser = giem_open_coarser(coarser_path, &inputs);
-    else scheme->warn_of_sites(&anomaly, &sites); /* the first level has told of them */
+    else scheme->check_sites(&anomaly, &sites); /* the first level has told of them */
     struct giem_file file = giem_fields_create(command.output, &inputs.lineage, &sources, &sites);
     if (coarser_path) giem_estimates_define(&file, sources.source[0].type == GIEM_PLANE_WAVE);
     giem_complex *solution =

@@ -29,7 +29,7 @@ static void require_plain_rock(const struct giem_case *job)
 
 static void invert(const struct giem_case *job, struct giem_inversion_folder folder, bool afresh)
 {
-    struct giem_mesh start = giem_case_mesh(job);
+    struct giem_parameter_mesh start = giem_case_mesh(job);
     struct giem_covariance covariance = giem_case_covariance(job, &start);
     struct giem_inverse_problem problem = {giem_case_sensing(job, &start), &start, &job->inversion.data, &covariance,
                                            job->inversion.settings};
@@ -88,6 +88,9 @@ int main(int argc, char **argv)
             GIEM_IN(job.path),
             "has no data to invert; add the key data, with a ModEM data file or a folder of EDI or EMTF XML files");
     require_plain_rock(&job);
+    if (giem_case_is_staggered(&job) && giem_has_relief(&job.earth.ground))
+        giem_refuse((struct giem_place){job.path, job.grid_line},
+                    "giem cannot yet invert a model with topography on the staggered grid; leave 'operator' out");
     giem_keep_freed_memory();
     giem_case_check_survey(&job);
     invert(&job,

@@ -3,9 +3,29 @@
 #include "support/team.h"
 #include "tools/run/run.h"
 
-static void fill_defaults(struct giem_run *run, size_t periods)
+/* A solve gets so many times the least memory that it needs, before another runs beside it. */
+#define ROOM_FOR_SEARCH 2.0
+
+/* Periods that share a network are short jobs of like size, and use the cores better side by side than in threads. */
+static void share_cores_among_periods(struct giem_run *run, const struct giem_plan *plan)
 {
-    run->jobs = giem_min(run->jobs, periods);
+    const size_t cores = run->threads ? run->threads : giem_threads();
+    for (size_t jobs = giem_min(cores, plan->job->periods); jobs > 1; jobs--) {
+        struct giem_run shared = *run;
+        shared.threads = cores / jobs;
+        shared.memory = giem_memory_available() / (double)jobs / ROOM_FOR_SEARCH;
+        if (cores % jobs != 0 || !giem_outlook_on(plan, &shared, 0, plan->grid).fits) continue;
+        run->jobs = jobs;
+        run->threads = shared.threads;
+        return;
+    }
+}
+
+static void fill_defaults(struct giem_run *run, const struct giem_plan *plan)
+{
+    if (run->jobs == 0 && plan->shares_network && run->ranks == 1 && !run->launcher && run->memory == 0)
+        share_cores_among_periods(run, plan);
+    run->jobs = giem_min(giem_max(run->jobs, 1), plan->job->periods);
     const size_t here = run->launcher ? 1 : giem_max(run->ranks * run->jobs, 1);
     if (run->threads == 0) run->threads = giem_max(1, giem_threads() / here);
     run->memory_given = run->memory > 0;
@@ -27,7 +47,7 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
     struct giem_plan plan = giem_plan_make(&job, folder, !dry);
     char *second_folder = giem_format("%s/convergence", folder);
     struct giem_plan second = giem_second_plan(&plan, second_folder);
-    fill_defaults(&run, job.periods);
+    fill_defaults(&run, &plan);
     giem_forecast(&plan, &run, dry ? stdout : NULL);
     if (check && dry) printf("\nThe check of convergence: ");
     if (check) giem_forecast(&second, &run, dry ? stdout : NULL);
@@ -57,13 +77,13 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
 
 int main(int argc, char **argv)
 {
-    struct giem_run run = {.ranks = 1, .jobs = 1, .checkpoint = 600, .launcher = getenv("GIEM_LAUNCHER")};
+    struct giem_run run = {.ranks = 1, .checkpoint = 600, .launcher = getenv("GIEM_LAUNCHER")};
     bool dry = false, check = false, no_plots = false, makefile = false;
     size_t keep = GIEM_KEEP_ALL;
     const struct giem_option options[] = {
         {"ranks", 'n', "N", "MPI ranks (default: 1, without a launcher)", .count = &run.ranks},
         {"threads", 0, "N", "threads of each rank (default: all cores, shared out)", .count = &run.threads},
-        {"jobs", 'j', "N", "periods to run side by side (default: 1)", .count = &run.jobs},
+        {"jobs", 'j', "N", "periods to run side by side (default: 1, or more if staggered)", .count = &run.jobs},
         {"only", 0, "N", "run only the case's Nth period", .count = &run.only},
         {"launcher", 0, "COMMAND", "starts the ranks, such as srun (default: mpirun)", .text = &run.launcher},
         {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &run.memory},

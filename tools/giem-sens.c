@@ -79,7 +79,7 @@ struct request {
 
 static void compute(const struct giem_case *job, const struct request *request, const char *output)
 {
-    struct giem_mesh mesh = giem_case_mesh(job);
+    struct giem_parameter_mesh mesh = giem_case_mesh(job);
     const struct giem_sensing setup = giem_case_sensing(job, &mesh);
     const struct giem_layout layout = giem_layout_of(&setup);
     const struct giem_data data = choose_data(job, &layout, request->responses);

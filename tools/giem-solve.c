@@ -1,6 +1,7 @@
 #include "formats/folder/checkpoint.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/inputs.h"
+#include "formats/netcdf/network_file.h"
 #include "formats/netcdf/operator_files.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"
@@ -61,49 +62,76 @@ static void solve(const struct giem_period_setup *setup, struct giem_checkpoints
     free(field);
 }
 
+static void solve_period(const struct giem_inputs *inputs, double memory, struct giem_checkpoints checkpoints)
+{
+    const struct giem_file *tensor = giem_input(inputs, "tensor"), *network = giem_input_if_any(inputs, "network");
+    struct giem_sources sources = giem_read_sources(giem_input(inputs, "sources"));
+    struct giem_anomaly anomaly = giem_read_anomaly(giem_input(inputs, "model"), inputs->lineage.period);
+    struct giem_factors factors = network ? giem_read_network(network) : (struct giem_factors){0};
+    struct giem_green green = {0};
+    giem_read_stage(tensor, GIEM_TENSOR, &green);
+    if (sources.source[0].points)
+        giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(inputs, "sources")->path);
+    checkpoints.anomaly = &anomaly;
+    solve(&(struct giem_period_setup){.anomaly = &anomaly,
+                                      .green = &green,
+                                      .sources = &sources,
+                                      .width = giem_min(sources.count, GIEM_SOURCE_BLOCK),
+                                      .settings = giem_read_settings(giem_input(inputs, "sources")),
+                                      .memory = memory,
+                                      .factors = &factors},
+          &checkpoints);
+    giem_factors_free(&factors);
+    giem_green_free(&green);
+    giem_anomaly_free(&anomaly);
+    giem_sources_free(&sources);
+}
+
+static void factor_network(const struct giem_inputs *inputs, const char *output)
+{
+    const struct giem_file *model = giem_input(inputs, "model");
+    struct giem_anomaly anomaly = giem_read_anomaly(model, inputs->lineage.period);
+    const struct giem_scheme *scheme = giem_scheme_for(&anomaly.grid);
+    if (!scheme->factor)
+        giem_refuse(GIEM_IN(model->path), "is for the operator '%s', which has no network that serves all periods",
+                    giem_method_names[anomaly.grid.method]);
+    struct giem_factors factors = scheme->factor(&anomaly, giem_read_settings(giem_input(inputs, "sources")));
+    giem_write_network(output, &model->lineage, &factors);
+    giem_factors_free(&factors);
+    giem_anomaly_free(&anomaly);
+}
+
 int main(int argc, char **argv)
 {
     double interval = 600, memory = 0;
-    bool hertz = false;
+    bool hertz = false, factor = false;
     const struct giem_option options[] = {
         {"checkpoint", 0, "SECONDS", "time between checkpoints (default: 600)", .number = &interval},
         {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &memory},
         {"hertz", 0, NULL, "name the frequency in messages, in place of the period", .flag = &hertz},
+        {"factor", 0, NULL, "from MODEL and SOURCES, write only the NETWORK for all periods", .flag = &factor},
         {0},
     };
     const struct giem_usage usage = {
         .name = "giem-solve",
-        .operands = "TENSOR MODEL SOURCES",
+        .operands = "TENSOR MODEL SOURCES [NETWORK]",
         .summary = "Solve for the electric field in the bodies, at the tensor's period.",
         .output = "the solution file (default: standard output)",
         .options = options,
-        .fewest = 3,
-        .most = 3,
+        .fewest = 2,
+        .most = 4,
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     giem_speak_hertz(hertz);
     if (memory <= 0) memory = giem_memory_available() / (double)giem_ranks_on_node() / GIEM_GIB;
-    struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands, "tensor model sources");
-    struct giem_sources sources = giem_read_sources(giem_input(&inputs, "sources"));
-    struct giem_anomaly anomaly = giem_read_anomaly(giem_input(&inputs, "model"), inputs.lineage.period);
-
-    struct giem_green green = {0};
-    giem_read_stage(giem_input(&inputs, "tensor"), GIEM_TENSOR, &green);
-    const struct giem_period_setup setup = {.anomaly = &anomaly,
-                                            .green = &green,
-                                            .sources = &sources,
-                                            .width = giem_min(sources.count, GIEM_SOURCE_BLOCK),
-                                            .settings = giem_read_settings(giem_input(&inputs, "sources")),
-                                            .memory = memory * GIEM_GIB};
-
-    if (sources.source[0].points)
-        giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(&inputs, "sources")->path);
-    solve(&setup, &(struct giem_checkpoints){
-                      .output = command.output, .lineage = &inputs.lineage, .anomaly = &anomaly, .interval = interval});
-    giem_green_free(&green);
-    giem_anomaly_free(&anomaly);
-    giem_sources_free(&sources);
+    struct giem_inputs inputs =
+        giem_inputs_open(command.operand, command.operands, factor ? "model sources" : "tensor model sources network");
+    if (factor) factor_network(&inputs, command.output);
+    else
+        solve_period(
+            &inputs, memory * GIEM_GIB,
+            (struct giem_checkpoints){.output = command.output, .lineage = &inputs.lineage, .interval = interval});
     giem_inputs_close(&inputs);
     return giem_tool_finish();
 }

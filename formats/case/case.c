@@ -50,8 +50,9 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     giem_read_frame(reading, root);
     if ((node = giem_node_find(root, "sea"))) giem_read_sea(reading, node);
     reading->has_ground = node || giem_node_find(root, "topography");
+    if ((node = giem_node_find(root, "grid"))) giem_read_operator(&reading->job->wish, node);
     if (model) giem_read_import(reading, model);
-    if ((node = giem_node_find(root, "grid"))) giem_read_wish(reading, node);
+    if (node) giem_read_wish(reading, node);
     if ((node = giem_node_find(root, "bodies"))) giem_read_bodies(reading, node);
     if ((node = giem_node_find(root, "solver"))) read_solver(reading->job, node);
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
@@ -80,6 +81,8 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, bool 
     const struct giem_design design = giem_case_design(&job, 0);
     if (!job.tolerance_given && !job.is_deck && giem_is_survey_over_large_mesh(&design))
         job.settings.tolerance = GIEM_TOLERANCE_ON_LARGE_MESH;
+    if (giem_case_is_staggered(&job)) giem_require_staggered_case(&job);
+    if (!job.tolerance_given && giem_case_is_staggered(&job)) job.settings.tolerance = GIEM_STAGGERED_TOLERANCE;
     free(reading.altitude);
     free(reading.source_from_ground);
     giem_tree_free(&reading.tree);

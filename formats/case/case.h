@@ -56,14 +56,19 @@ struct giem_case giem_case_with_data(const char *path);
 void giem_case_free(struct giem_case *job);
 
 /* The mesh of the parameters, with the case's conductivities: the model's own, or the given grid, or a designed one. */
-struct giem_mesh giem_case_mesh(const struct giem_case *job);
+struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job);
 /* Borrows both. */
-struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_mesh *mesh);
-struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_mesh *mesh);
+struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
+struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
 
 static inline bool giem_case_is_mt(const struct giem_case *job)
 {
     return job->sources.source[0].type == GIEM_PLANE_WAVE;
+}
+
+static inline bool giem_case_is_staggered(const struct giem_case *job)
+{
+    return job->wish.given.method == GIEM_STAGGERED;
 }
 
 static inline struct giem_design giem_case_design(const struct giem_case *job, double period)
@@ -79,6 +84,9 @@ void giem_case_check_sources(const struct giem_case *job, const struct giem_grid
 
 /* Warns where the grid is too coarse for the period. */
 void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *grid, double period);
+
+/* Warns where a staggered grid ends with an imported mesh, and its walls or its bottom are near enough to matter. */
+void giem_case_check_ends(const struct giem_case *job, const struct giem_grid *grid);
 
 /* Warns of a site in a cell that is part one rock and part another. */
 void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid);

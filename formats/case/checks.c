@@ -68,6 +68,7 @@ struct giem_grid giem_case_grid(const struct giem_case *job, double period, size
         giem_refuse(line_of(job, job->grid_line),
                     "a grid of %zu x %zu x %zu cells is past the limits of %zu across, %d down and %g in all", cells[0],
                     cells[1], cells[2], across, GIEM_MOST_CELLS_DOWN, GIEM_MOST_CELLS);
+    if (giem_case_is_staggered(job)) giem_require_staggered_grid(job, grid);
     for (size_t b = 0; b < job->earth.bodies; b++)
         require_cover(job, grid, &job->earth.body[b].bounds, job->earth.body[b].line);
     const struct giem_ground *ground = &job->earth.ground;

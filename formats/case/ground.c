@@ -119,6 +119,6 @@ void giem_read_ground(struct giem_reading *reading, const struct giem_node *root
         giem_note("topography: %zu x %zu points, with elevations from %.6g to %.6g m", ground->count[0],
                   ground->count[1], 0 - ground->bottom, 0 - ground->top);
     cut_bodies(reading->job);
-    ground->air = air_for(earth);
+    ground->air = giem_case_is_staggered(reading->job) ? GIEM_STAGGERED_AIR : air_for(earth);
     giem_place_survey(reading);
 }

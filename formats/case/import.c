@@ -79,6 +79,9 @@ void giem_read_import(struct giem_reading *reading, const struct giem_node *node
     reading->job->import.layers = earth->cube.cells[2];
     reading->job->import.edge = giem_duplicate(earth->cube.edge[2], earth->cube.cells[2] + 1, sizeof(double));
     find_surface(reading, node, place);
+    reading->job->wish.dropped_layers = reading->job->import.layers - earth->cube.cells[2];
+    reading->job->wish.dropped_edge = reading->job->import.edge;
+    earth->cube.whole = giem_case_is_staggered(reading->job) && !ends;
     const struct giem_cube_findings found = giem_embed_cube(earth, !ends);
     reading->job->import.surface = reading->surface;
     reading->job->import.continues = !ends;

@@ -37,13 +37,13 @@ static struct giem_cube designed_cube(const struct giem_case *job, const struct 
                                                      : giem_penetration_in(&design, job->period, job->periods));
 }
 
-struct giem_mesh giem_case_mesh(const struct giem_case *job)
+struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job)
 {
     const struct giem_grid *given = &job->wish.given;
     const struct giem_place grid = {job->path, job->grid_line};
     const size_t axes = (size_t)(given->cells[0] > 0) + (given->cells[1] > 0) + (given->cells[2] > 0);
     const struct giem_sounding sounding = giem_average_sounding(&job->inversion.data, job->period);
-    struct giem_mesh mesh = {.continues = true, .gives_layers = true};
+    struct giem_parameter_mesh mesh = {.continues = true, .gives_layers = true};
     if (job->earth.cube.conductivity) {
         if (!job->is_deck && (axes || job->wish.cell[0] > 0))
             giem_refuse(
@@ -68,7 +68,7 @@ struct giem_mesh giem_case_mesh(const struct giem_case *job)
     return mesh;
 }
 
-struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_mesh *mesh)
+struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
 {
     /* Every period of this node keeps its operator, and those being solved their search spaces too. */
     const size_t own_periods = (job->periods + giem_ranks() - 1) / giem_ranks();
@@ -78,7 +78,7 @@ struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct 
                                  job->periods, job->period, job->settings, memory,        false};
 }
 
-struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_mesh *mesh)
+struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
 {
     const struct giem_inversion_wish *wish = &job->inversion;
     struct giem_covariance covariance = giem_covariance_of_size(mesh->cube.cells);

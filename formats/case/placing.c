@@ -91,8 +91,11 @@ static void place_sites(const struct giem_reading *reading)
         if (altitude->elevation != 0 && difference > allowed_difference(ground, point))
             accuse(&elsewhere, sites->name[n], altitude->elevation + depth, altitude->place);
     }
-    static const char *const on_purpose =
-        "z is depth, which is minus the elevation. Leave z out to stand on the ground, or give a height above it";
+    const char *const on_purpose =
+        giem_case_is_staggered(reading->job)
+            ? "z is depth, which is minus the elevation. On the staggered grid the Z of a ModEM data file counts too, "
+              "as in ModEM. Correct it, or give the sites as a table without z"
+            : "z is depth, which is minus the elevation. Leave z out to stand on the ground, or give a height above it";
     tell(&aloft, "are in the air", on_purpose);
     tell(&buried, "are buried", on_purpose);
     tell(&elsewhere, "have an elevation that differs from the ground's",

@@ -24,6 +24,8 @@ struct giem_reading {
 
 void giem_read_background(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_bodies(struct giem_reading *reading, const struct giem_node *node);
+/* Of the key grid. The operator comes first, because the staggered grid takes a model cell for cell. */
+void giem_read_operator(struct giem_grid_wish *wish, const struct giem_node *grid);
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_source_list(struct giem_reading *reading, const struct giem_node *node);
@@ -52,6 +54,10 @@ struct giem_material giem_read_material(const struct giem_node *map);
 void giem_read_sea(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_ground(struct giem_reading *reading, const struct giem_node *root);
 void giem_place_survey(struct giem_reading *reading);
+
+/* Each refuses what the staggered grid cannot do: the first before it is designed, and the second after. */
+void giem_require_staggered_case(const struct giem_case *job);
+void giem_require_staggered_grid(const struct giem_case *job, const struct giem_grid *grid);
 
 bool giem_is_deck(const struct giem_node *root);
 void giem_read_deck(struct giem_reading *reading, const struct giem_node *root);

@@ -66,16 +66,27 @@ static void read_refinement(struct giem_grid_wish *wish, const struct giem_node 
         wish->refine[axis] = giem_node_whole(giem_node_item(node, axis), MOST_PARTS);
 }
 
-static void read_operator(struct giem_grid_wish *wish, const struct giem_node *map)
+void giem_read_operator(struct giem_grid_wish *wish, const struct giem_node *grid)
 {
-    enum { AUTOMATIC, FFT, MODES };
-    const struct giem_node *word = giem_node_find(map, "operator"), *degree = giem_node_find(map, "degree");
-    const size_t choice = word ? giem_node_choice(word, "auto|fft|modes") : AUTOMATIC;
-    wish->method_given = choice != AUTOMATIC;
-    wish->given.method = choice == MODES ? GIEM_BY_MODES : GIEM_BY_FFT;
+    static const enum giem_method methods[] = {GIEM_BY_FFT, GIEM_BY_FFT, GIEM_BY_MODES, GIEM_STAGGERED};
+    const struct giem_node *word = giem_node_find(grid, "operator");
+    const size_t choice = word ? giem_node_choice(word, "auto|fft|modes|staggered") : 0;
+    wish->method_given = choice > 0;
+    wish->given.method = methods[choice];
+}
+
+static void read_basis_and_degree(struct giem_grid_wish *wish, const struct giem_node *grid)
+{
+    const struct giem_node *basis = giem_node_find(grid, "basis"), *degree = giem_node_find(grid, "degree");
+    const struct giem_basis *named = basis ? giem_basis_named(giem_node_text(basis)) : wish->given.basis;
+    if (basis && (!named || named == &giem_edge_basis))
+        giem_refuse(basis->place, "basis must be linear or constant, not '%.60s'", basis->text);
+    if (wish->given.method != GIEM_STAGGERED) wish->given.basis = named;
+    else if (basis) giem_warn(basis->place, "basis has no effect with 'operator: staggered'");
     if (!degree) return;
-    if (choice == FFT)
-        giem_refuse(degree->place, "degree is that of the modes, and has no effect with 'operator: fft'");
+    if (wish->method_given && wish->given.method != GIEM_BY_MODES)
+        giem_refuse(degree->place, "degree is that of the modes, and has no effect with 'operator: %s'",
+                    giem_method_names[wish->given.method]);
     wish->given.degree = giem_node_whole(degree, GIEM_HIGHEST_DEGREE);
 }
 
@@ -99,15 +110,13 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
     struct giem_grid_wish *wish = &reading->job->wish;
     giem_node_keys(node, "x|y|z|cell|cell_size|refine|basis|operator|degree");
     reading->job->grid_line = node->place.line;
-    const struct giem_node *cell = giem_node_find(node, "cell|cell_size"), *value = giem_node_find(node, "basis");
-    if (value && !(wish->given.basis = giem_basis_named(giem_node_text(value))))
-        giem_refuse(value->place, "basis must be linear or constant, not '%.60s'", value->text);
+    const struct giem_node *cell = giem_node_find(node, "cell|cell_size"), *value = NULL;
+    read_basis_and_degree(wish, node);
     if ((value = giem_node_find(node, "z"))) read_z(&wish->given, value);
     if (value && !reading->has_ground && wish->given.edge[2][0] < 0)
         giem_refuse(value->place, "the grid's z edges start at %g, in the air; z is depth, positive down",
                     wish->given.edge[2][0]);
     if ((value = giem_node_find(node, "refine"))) read_refinement(wish, value);
-    read_operator(wish, node);
     if (cell && cell->type == GIEM_LIST && cell->count != 2)
         giem_refuse(cell->place, "%s is one size, or two for x and y", cell->name);
     for (size_t axis = 0; axis < 2; axis++) {

@@ -11,6 +11,7 @@
 #include "formats/netcdf/survey_files.h"
 #include "formats/plot/layout.h"
 #include "formats/text/output.h"
+#include "scheme/scheme.h"
 #include "support/memory.h"
 
 static void tell_even_grid(const struct giem_plan *plan, const struct giem_grid *grid, const char *when)
@@ -49,6 +50,7 @@ static void tell_operator(const struct giem_design *design, const struct giem_gr
     const char *reason = giem_reason_for_modes(design);
     if (design->wish->method_given || (!reason && grid->method == GIEM_BY_MODES)) reason = "the case asks for it";
     if (grid->method == GIEM_BY_FFT) giem_note("operator: fft, since %s", reason ? reason : "the cells are even");
+    else if (grid->method == GIEM_STAGGERED) giem_note("operator: staggered, since %s", reason);
     else giem_note("operator: modes of degree %zu, since %s", grid->degree, reason);
 }
 
@@ -136,6 +138,8 @@ struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder,
         }
         giem_case_check_grid(job, &plan.grid[p], job->period[p]);
     }
+    plan.shares_network = giem_scheme_for(plan.grid)->factor && !plan.own_model && job->periods > 1;
+    giem_case_check_ends(job, plan.grid);
     if (!plan.level) giem_case_check_cut_cells(job, &plan.grid[0]);
     return plan;
 }
@@ -157,7 +161,8 @@ struct giem_lineage giem_plan_lineage(const struct giem_plan *plan, size_t perio
 
 char *giem_plan_path(const struct giem_plan *plan, size_t period, const char *kind)
 {
-    const char *shared = plan->own_grid ? "layers sources survey mt" : "layers sources survey mt grid hint";
+    const char *shared =
+        plan->own_grid ? "layers sources survey mt network" : "layers sources survey mt network grid hint";
     if (strstr(shared, kind) || (!plan->own_model && strcmp(kind, "model") == 0))
         return giem_format("%s/%s.nc", plan->folder, kind);
     return giem_format("%s/period-%.12g/%s.nc", plan->folder, plan->job->period[period], kind);
@@ -241,6 +246,7 @@ static char *plan_text(const struct giem_plan *plan)
     if (!stream) giem_fail("out of memory");
     fputs("# Written by giem-model, for giem.mk.\nGIEM_PERIODS :=", stream);
     for (size_t p = 0; p < job->periods; p++) fprintf(stream, " %.12g", job->period[p]);
+    if (plan->shares_network) fputs("\nGIEM_NETWORK := yes", stream);
     if (plan->level) fputs("\nGIEM_REFINABLE := yes", stream);
     fprintf(stream, "\nGIEM_GRID_FOLDER := %s\nGIEM_MODEL_FOLDER := %s\n", plan->own_grid ? "period-%/" : "",
             plan->own_model ? "period-%/" : "");

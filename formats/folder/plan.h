@@ -17,6 +17,7 @@ struct giem_plan {
     struct giem_grid *grid; /* for each period */
     /* Where the grid or the conductivities depend on the period, each period's folder has its own. */
     bool own_grid, own_model;
+    bool shares_network; /* the preconditioner is factored once, for all periods */
     struct giem_lineage common;
     struct giem_level *level; /* for each period; NULL unless the grid has levels */
 };

@@ -118,10 +118,11 @@ static void put_on_even_cells(struct giem_anomaly *anomaly, const struct giem_fi
     if (giem_reaches_padding(anomaly))
         giem_refuse(GIEM_IN(model->path), "has structure without end, which GIEM2G cannot hold; end the bodies");
     const struct giem_anomaly even = giem_evened(anomaly, MOST_CELLS_ACROSS);
-    giem_warn(GIEM_IN(model->path),
-              "was made for the modes, and GIEM2G needs even cells; it is sampled on %zu x %zu of them. To choose them "
-              "yourself, run the case with 'operator: fft' under grid",
-              even.grid.cells[0], even.grid.cells[1]);
+    giem_warn(
+        GIEM_IN(model->path),
+        "was not made for the FFT, and GIEM2G needs even cells; it is sampled on %zu x %zu of them. To choose them "
+        "yourself, run the case with 'operator: fft' under grid",
+        even.grid.cells[0], even.grid.cells[1]);
     giem_anomaly_free(anomaly);
     *anomaly = even;
 }

@@ -19,9 +19,10 @@ struct giem_altitude {
 
 struct giem_listing {
     bool wants_sites, wants_periods;
-    bool has_ground; /* the case has topography or a sea */
-    bool has_origin; /* or a crs, in sites.frame */
-    double surface;  /* its z in a ModEM data file's coordinates */
+    bool has_ground;    /* the case has topography or a sea */
+    bool takes_modem_z; /* a ModEM data file places its sites as in ModEM, and not on the ground */
+    bool has_origin;    /* or a crs, in sites.frame */
+    double surface;     /* its z in a ModEM data file's coordinates */
     struct giem_sites sites;
     struct giem_altitude *altitude; /* for each site */
     struct giem_names names;

@@ -155,6 +155,12 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
     return axis;
 }
 
+/* A staggered grid is already a mesh of ModEM's kind. */
+static struct axis whole_axis(const struct giem_grid *grid, size_t index)
+{
+    return (struct axis){grid->cells[index], giem_duplicate(grid->edge[index], grid->cells[index] + 1, sizeof(double))};
+}
+
 static double conductivity_at(const struct giem_anomaly *anomaly, const double point[3], bool *simplified)
 {
     giem_complex sigma[3];
@@ -187,7 +193,8 @@ void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, do
     struct giem_cube cube = {0};
     bool simplified = false;
     for (size_t a = 0; a < 3; a++) {
-        const struct axis axis = padded_axis(anomaly, a, reach);
+        const struct axis axis =
+            anomaly->grid.method == GIEM_STAGGERED ? whole_axis(&anomaly->grid, a) : padded_axis(anomaly, a, reach);
         cube.cells[a] = axis.count;
         cube.edge[a] = axis.edge;
     }

@@ -66,12 +66,13 @@ void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
         if (reader.words == 0) continue;
         /* The two files round the surface differently. */
         reader.point[2] = fabs(reader.point[2] - listing->surface) < 2e-3 ? 0 : reader.point[2] - listing->surface;
-        struct giem_altitude altitude = {.from_ground = listing->has_ground, .place = text->place};
-        if (listing->has_ground) {
+        struct giem_altitude altitude = {.from_ground = listing->has_ground && !listing->takes_modem_z,
+                                         .place = text->place};
+        if (altitude.from_ground) {
             altitude.elevation = -reader.point[2];
             reader.point[2] = 0;
         }
-        if (reader.point[2] < 0 && !aloft) aloft = text->place.line;
+        if (reader.point[2] < 0 && !listing->has_ground && !aloft) aloft = text->place.line;
         const size_t site = giem_list_site(listing, reader.word[1], reader.point, altitude, true);
         if (listing->records) record_row(listing->records, &reader, site);
         giem_list_period(listing, reader.period, false, text->place);

@@ -7,6 +7,7 @@
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
 #include "model/uncut.h"
+#include "staggered/yee.h"
 #include "support/memory.h"
 
 /* Positions along our x, y and z, each ascending or descending. */
@@ -95,6 +96,30 @@ static const struct giem_cell *cell_of(const struct giem_anomaly *anomaly, const
     return giem_find_cell(anomaly, index[0], index[1], index[2]);
 }
 
+/* On the staggered grid a cell holds only one of its four edges along each axis. The walls' edges are left out. */
+static giem_complex current_in(const struct giem_anomaly *solved, const struct giem_cell *cell, size_t axis,
+                               const giem_complex *field)
+{
+    const size_t functions = solved->grid.basis->count;
+    if (solved->grid.method != GIEM_STAGGERED)
+        return giem_current_in(cell, axis, field + (size_t)(cell - solved->cell) * functions);
+    giem_complex sum = 0;
+    double edges = 0;
+    for (size_t corner = 0; corner < 4; corner++) {
+        size_t index[3] = {cell->index[0], cell->index[1], cell->index[2]};
+        index[(axis + 1) % 3] += corner % 2;
+        index[(axis + 2) % 3] += corner / 2;
+        if (!giem_is_inner_column(axis, index[0], index[1]) || index[0] == solved->grid.cells[0] ||
+            index[1] == solved->grid.cells[1])
+            continue;
+        edges++;
+        if (index[2] == solved->grid.cells[2]) continue;
+        const struct giem_cell *holder = giem_find_cell(solved, index[0], index[1], index[2]);
+        sum += giem_current_in(cell, axis, field + (size_t)(holder - solved->cell) * functions);
+    }
+    return sum / edges;
+}
+
 /* The field is that of the solver's cells. */
 static void write_currents(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_anomaly *solved,
                            const struct lattice *lattice, size_t items, const giem_complex *field, const char *name)
@@ -106,9 +131,7 @@ static void write_currents(FILE *stream, const struct giem_anomaly *anomaly, con
                 cell_of(anomaly, lattice, n, &layer) ? cell_of(solved, lattice, n, &layer) : NULL;
             giem_complex current[3] = {0};
             if (cell)
-                for (size_t axis = 0; axis < 3; axis++)
-                    current[axis] =
-                        giem_current_in(cell, axis, field + (size_t)(cell - solved->cell) * anomaly->grid.basis->count);
+                for (size_t axis = 0; axis < 3; axis++) current[axis] = current_in(solved, cell, axis, field);
             write_vector(stream, current, imaginary ? -GIEM_I : 1);
         }
     }

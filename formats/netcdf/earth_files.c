@@ -103,38 +103,84 @@ void giem_write_layers(const char *path, const struct giem_lineage *lineage, con
 
 struct giem_layers giem_read_layers(const struct giem_file *file) { return get_layers(file, "layer"); }
 
-static void put_modal_attributes(const struct giem_file *file, const struct giem_grid *grid)
+static void put_padding(const struct giem_file *file, const struct giem_grid *grid)
 {
     double padding[3][2];
     for (size_t axis = 0; axis < 3; axis++)
         for (size_t side = 0; side < 2; side++) padding[axis][side] = (double)grid->padding[axis][side];
+    giem_put_numbers(file, "padding_cells_x_y_z", (const double *)padding, 6);
+}
+
+static void get_padding(const struct giem_file *file, struct giem_grid *grid)
+{
+    double padding[3][2];
+    giem_get_numbers(file, "padding_cells_x_y_z", (double *)padding, 6);
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t side = 0; side < 2; side++) grid->padding[axis][side] = (size_t)padding[axis][side];
+}
+
+static void put_fft_grid(const struct giem_file *file, const struct giem_grid *grid)
+{
+    giem_put_numbers(file, "cell_width_x_y", grid->step, 2);
+}
+
+static void get_fft_grid(const struct giem_file *file, struct giem_grid *grid)
+{
+    giem_get_numbers(file, "cell_width_x_y", grid->step, 2);
+}
+
+static void put_modal_grid(const struct giem_file *file, const struct giem_grid *grid)
+{
     giem_put_version(file, GIEM_FORMAT_OF_MODES);
     giem_put_text(file, NULL, "operator", giem_method_names[grid->method]);
     giem_put_numbers(file, "degree_of_modes", &(double){(double)grid->degree}, 1);
     giem_put_numbers(file, "walls_x_y", (const double *)grid->wall, 4);
     giem_put_numbers(file, "uniform_x_y", (const double[2]){grid->uniform[0], grid->uniform[1]}, 2);
-    giem_put_numbers(file, "padding_cells_x_y_z", (const double *)padding, 6);
+    put_padding(file, grid);
 }
 
-static void get_modal_attributes(const struct giem_file *file, struct giem_grid *grid)
+static void get_modal_grid(const struct giem_file *file, struct giem_grid *grid)
 {
-    double degree = 0, uniform[2], padding[3][2];
+    double degree = 0, uniform[2];
     giem_get_numbers(file, "degree_of_modes", &degree, 1);
     giem_get_numbers(file, "walls_x_y", (double *)grid->wall, 4);
     giem_get_numbers(file, "uniform_x_y", uniform, 2);
-    giem_get_numbers(file, "padding_cells_x_y_z", (double *)padding, 6);
+    get_padding(file, grid);
     grid->degree = (size_t)degree;
-    for (size_t axis = 0; axis < 3; axis++) {
-        if (axis < 2) grid->uniform[axis] = uniform[axis] != 0;
-        for (size_t side = 0; side < 2; side++) grid->padding[axis][side] = (size_t)padding[axis][side];
-    }
+    for (size_t axis = 0; axis < 2; axis++) grid->uniform[axis] = uniform[axis] != 0;
 }
+
+static void put_staggered_grid(const struct giem_file *file, const struct giem_grid *grid)
+{
+    giem_put_version(file, GIEM_FORMAT_OF_STAGGERED);
+    giem_put_text(file, NULL, "operator", giem_method_names[grid->method]);
+    put_padding(file, grid);
+    giem_add_dimension(file, "air_layer", grid->air_layers);
+    giem_put(file,
+             (struct giem_variable){"air_layer_top", "air_layer", "m",
+                                    "z of the top of each layer of air; the last ends on the cells", GIEM_DOUBLE},
+             grid->air_top);
+}
+
+static void get_staggered_grid(const struct giem_file *file, struct giem_grid *grid)
+{
+    get_padding(file, grid);
+    grid->air_layers = giem_dimension(file, "air_layer");
+    grid->air_top = giem_get(file, "air_layer_top", GIEM_DOUBLE, grid->air_layers);
+}
+
+/* What each operator's grid has beside its cells. */
+static const struct {
+    void (*put)(const struct giem_file *file, const struct giem_grid *grid);
+    void (*get)(const struct giem_file *file, struct giem_grid *grid);
+} grid_formats[GIEM_METHODS] = {[GIEM_BY_FFT] = {put_fft_grid, get_fft_grid},
+                                [GIEM_BY_MODES] = {put_modal_grid, get_modal_grid},
+                                [GIEM_STAGGERED] = {put_staggered_grid, get_staggered_grid}};
 
 void giem_put_grid(const struct giem_file *file, const struct giem_grid *grid)
 {
     giem_put_text(file, NULL, "basis", grid->basis->name);
-    if (grid->method == GIEM_BY_MODES) put_modal_attributes(file, grid);
-    else giem_put_numbers(file, "cell_width_x_y", grid->step, 2);
+    grid_formats[grid->method].put(file, grid);
     for (size_t axis = 0; axis < 3; axis++) put_axis(file, grid, axis);
     if (grid->host.count) put_layers(file, "host_layer", &grid->host);
 }
@@ -167,8 +213,7 @@ struct giem_grid giem_read_grid(const struct giem_file *file)
     if (!grid.basis)
         giem_refuse(GIEM_IN(file->path), "has the basis '%s', which this giem does not know; upgrade giem", basis);
     grid.method = giem_read_method(file);
-    if (grid.method == GIEM_BY_MODES) get_modal_attributes(file, &grid);
-    else giem_get_numbers(file, "cell_width_x_y", grid.step, 2);
+    grid_formats[grid.method].get(file, &grid);
     if (giem_has_dimension(file, "host_layer")) grid.host = get_layers(file, "host_layer");
     for (size_t axis = 0; axis < 3; axis++) {
         grid.edge[axis] = giem_get(file, bounds_names[axis], GIEM_DOUBLE, 2 * grid.cells[axis]);
@@ -267,6 +312,7 @@ struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, do
     struct giem_grid grid = giem_read_grid(file);
     giem_layers_free(&grid.host);
     grid.host = (struct giem_layers){0};
+    if (grid.basis == &giem_edge_basis) grid.basis = &giem_constant_basis;
     struct giem_anomaly anomaly = giem_anomaly_gather(grid, giem_read_layers(file), period,
                                                       (struct giem_cell_source){.read = read_row, .context = file});
     anomaly.ground = get_ground(file, &anomaly.grid);

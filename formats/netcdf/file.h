@@ -6,10 +6,11 @@
 #include "formats/netcdf/lineage.h"
 #include "support/team.h"
 
-/* A file carries the lowest version that describes it. The second added the operator by modes, and estimated errors. */
-enum { GIEM_FIRST_FORMAT = 1, GIEM_FORMAT_OF_MODES = 2, GIEM_FORMAT_VERSION = 2 };
+/* A file carries the lowest version that describes it. The second added the operator by modes, and estimated errors.
+ * The third added the staggered grid. */
+enum { GIEM_FIRST_FORMAT = 1, GIEM_FORMAT_OF_MODES = 2, GIEM_FORMAT_OF_STAGGERED = 3, GIEM_FORMAT_VERSION = 3 };
 
-enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR };
+enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR, GIEM_FLOAT, GIEM_UINT32 };
 
 struct giem_file {
     int id;

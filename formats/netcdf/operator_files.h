@@ -19,6 +19,7 @@ struct giem_stage_format {
     void (*get)(const struct giem_file *file, struct giem_green *green);
 };
 
-extern const struct giem_stage_format giem_fft_formats[GIEM_STAGES], giem_modal_formats[GIEM_STAGES];
+extern const struct giem_stage_format giem_fft_formats[GIEM_STAGES], giem_modal_formats[GIEM_STAGES],
+    giem_staggered_formats[GIEM_STAGES];
 
 #endif

@@ -102,7 +102,7 @@ void giem_file_close(struct giem_file *file)
 /* This release, and the earlier ones that compute the same numbers from the same inputs. */
 static bool is_of_trusted_release(const struct giem_file *file)
 {
-    static const char *const releases[] = {PACKAGE_STRING, "giem 0.1.0"};
+    static const char *const releases[] = {PACKAGE_STRING, "giem 0.2.0", "giem 0.1.0"};
     char source[64];
     if (!text_attribute(file, "source", source, sizeof source)) return false;
     for (size_t i = 0; i < GIEM_COUNT(releases); i++)

@@ -16,7 +16,10 @@ static void put_cells(const struct giem_file *file, const struct giem_anomaly *a
                  function -> degree[1], function -> degree[2]);
         names[f] = text[f];
     }
-    giem_put_strings(file, "function", "component, and degrees in x, y and z of Legendre polynomials of mean square 1",
+    const bool on_edges = basis == &giem_edge_basis;
+    giem_put_strings(file, "function",
+                     on_edges ? "component, on the edge that starts at the cell's low corner"
+                              : "component, and degrees in x, y and z of Legendre polynomials of mean square 1",
                      names, basis->count);
     uint64_t *index = GIEM_NEW(uint64_t, 3 * anomaly->count);
     for (size_t n = 0; n < anomaly->count; n++)
@@ -42,9 +45,11 @@ struct giem_file giem_solution_create(const char *path, const char *kind, const 
     giem_put_grid(&file, &anomaly->grid);
     giem_put_strings(&file, "source", "name of the source", names, count);
     put_cells(&file, anomaly);
-    giem_define(&file,
-                (struct giem_variable){"electric_field", "source cell function complex", "V m-1",
-                                       "coefficient of the total E; the first three are the cell's mean", GIEM_DOUBLE});
+    giem_define(&file, (struct giem_variable){"electric_field", "source cell function complex", "V m-1",
+                                              anomaly->grid.basis == &giem_edge_basis
+                                                  ? "total E; 0 on the walls, where it is no unknown"
+                                                  : "coefficient of the total E; the first three are the cell's mean",
+                                              GIEM_DOUBLE});
     free(names);
     return file;
 }

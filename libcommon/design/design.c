@@ -5,6 +5,7 @@
 #include "design/graded.h"
 #include "design/host.h"
 #include "design/padding.h"
+#include "design/staggered.h"
 #include "support/memory.h"
 
 /* Of the modes. Each step up divides their error by about 2.5, and 3 leaves it under that of the cells. A large
@@ -62,7 +63,7 @@ bool giem_grid_is_ours(const struct giem_design *design)
 bool giem_grid_has_levels(const struct giem_design *design)
 {
     return giem_grid_is_ours(design) && is_open(design->wish, 2) && design->wish->refine[0] == 0 &&
-           giem_choose_method(design) == GIEM_BY_MODES;
+           giem_choose_method(design) != GIEM_BY_FFT;
 }
 
 double giem_counted_cells(const struct giem_grid *grid, double active)
@@ -88,6 +89,7 @@ bool giem_takes_imported_cells(const struct giem_design *design)
 bool giem_grid_follows_period(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
+    if (giem_choose_method(design) == GIEM_STAGGERED) return !giem_takes_whole_mesh(design);
     if (giem_earth_is_empty(earth)) return false;
     if (giem_earth_is_endless_across(earth) || isinf(giem_earth_bounds(earth).high[2])) return true;
     if (giem_has_ground(&earth->ground)) return true;
@@ -135,29 +137,64 @@ bool giem_is_survey_over_large_mesh(const struct giem_design *design)
     return plain;
 }
 
-struct giem_designed giem_design_grid(const struct giem_design *design)
+/* Each of these three completes a grid that has what was given, and returns the coarsening of struct giem_designed. */
+static double design_for_fft(struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
-    struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given), .coarsening = 1};
-    struct giem_grid *grid = &designed.grid;
-    grid->method = giem_choose_method(design);
-    if (giem_earth_is_empty(earth)) fill_empty(grid, earth);
-    if (grid->method == GIEM_BY_MODES) {
-        designed.coarsening = giem_design_graded(grid, design);
-    } else {
-        for (size_t axis = 0; axis < 2; axis++)
-            if (grid->cells[axis] == 0) giem_design_even_axis(grid, earth, design->wish, axis, design->period);
-        if (grid->cells[2] == 0 && isinf(giem_earth_bounds(earth).high[2])) giem_design_graded(grid, design);
-        if (grid->cells[2] == 0) giem_design_even_layers(grid, earth, design->wish, design->period);
-    }
+    for (size_t axis = 0; axis < 2; axis++)
+        if (grid->cells[axis] == 0) giem_design_even_axis(grid, earth, design->wish, axis, design->period);
+    if (grid->cells[2] == 0 && isinf(giem_earth_bounds(earth).high[2])) giem_design_graded(grid, design);
+    if (grid->cells[2] == 0) giem_design_even_layers(grid, earth, design->wish, design->period);
     refine_as_wished(grid, design->wish);
-    if (grid->method == GIEM_BY_MODES) giem_add_margin_layers(grid, design);
     giem_pad_down(grid, design);
-    if (grid->method == GIEM_BY_FFT) return designed;
+    return 1;
+}
+
+static double design_for_modes(struct giem_grid *grid, const struct giem_design *design)
+{
+    const double coarsening = giem_design_graded(grid, design);
+    refine_as_wished(grid, design->wish);
+    giem_add_margin_layers(grid, design);
+    giem_pad_down(grid, design);
     if (grid->degree == 0) grid->degree = usual_degree(design, grid);
     giem_pad_across(grid, design);
     grid->host = giem_choose_host(grid, design);
+    return coarsening;
+}
+
+static double design_staggered(struct giem_grid *grid, const struct giem_design *design)
+{
+    const bool whole = giem_takes_whole_mesh(design);
+    if (whole) giem_take_whole_mesh(grid, design);
+    const double coarsening = whole ? 1 : giem_design_graded(grid, design);
+    refine_as_wished(grid, design->wish);
+    if (!whole) giem_surround(grid, design);
+    giem_finish_staggered(grid, design);
+    return coarsening;
+}
+
+struct giem_designed giem_design_grid(const struct giem_design *design)
+{
+    static double (*const designers[GIEM_METHODS])(struct giem_grid *, const struct giem_design *) = {
+        [GIEM_BY_FFT] = design_for_fft, [GIEM_BY_MODES] = design_for_modes, [GIEM_STAGGERED] = design_staggered};
+    struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given)};
+    designed.grid.method = giem_choose_method(design);
+    if (giem_earth_is_empty(design->earth)) fill_empty(&designed.grid, design->earth);
+    designed.coarsening = designers[designed.grid.method](&designed.grid, design);
     return designed;
+}
+
+static void refine_air(struct giem_grid *fine, const struct giem_grid *grid, size_t parts)
+{
+    free(fine->air_top);
+    fine->air_layers *= parts;
+    fine->air_top = GIEM_NEW(double, fine->air_layers);
+    for (size_t k = 0; k < grid->air_layers; k++) {
+        const double top = grid->air_top[k],
+                     bottom = k + 1 < grid->air_layers ? grid->air_top[k + 1] : grid->edge[2][0];
+        for (size_t part = 0; part < parts; part++)
+            fine->air_top[k * parts + part] = top + (bottom - top) * (double)part / (double)parts;
+    }
 }
 
 struct giem_grid giem_refined(const struct giem_grid *grid, const size_t parts[3])
@@ -181,5 +218,6 @@ struct giem_grid giem_refined(const struct giem_grid *grid, const size_t parts[3
         fine.edge[axis][fine.cells[axis]] = grid->edge[axis][grid->cells[axis]];
         for (size_t side = 0; side < 2; side++) fine.padding[axis][side] *= cuts;
     }
+    if (grid->air_layers) refine_air(&fine, grid, parts[2]);
     return fine;
 }

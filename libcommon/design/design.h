@@ -11,6 +11,9 @@ struct giem_grid_wish {
     double cell[2];   /* the size wanted along x and y, or 0 */
     size_t refine[3]; /* each cell is cut into so many; 0 counts as 1 */
     double accuracy;  /* what a grid with levels aims for */
+    /* The layers of air on top of an imported mesh, which its cube has dropped. The edges are borrowed. */
+    size_t dropped_layers;
+    const double *dropped_edge;
 };
 
 /* The modes of one axis take time as the cube of its cells, so they have a lower limit. */

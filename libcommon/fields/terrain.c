@@ -104,9 +104,8 @@ static void compute_near(const struct near_sites *near)
     free(integral);
 }
 
-/* The level is that of the ground at a source's first point. For a plane wave it is z = 0, without a sea. */
-static void set_normal_fields(const struct giem_anomaly *anomaly, const struct giem_source *source,
-                              const struct giem_sites *sites, giem_complex *normal)
+void giem_level_fields(const struct giem_anomaly *anomaly, const struct giem_source *source,
+                       const struct giem_sites *sites, giem_complex *normal)
 {
     const bool plane = source->type == GIEM_PLANE_WAVE;
     const double level = plane ? 0 : source->ground[0];
@@ -118,7 +117,8 @@ static void set_normal_fields(const struct giem_anomaly *anomaly, const struct g
         levelled.point[p][2] = level + (source->point[p][2] - source->ground[p]);
     const struct giem_range own = giem_own_share(sites->count);
     double(*points)[3] = giem_duplicate(sites->point + own.first, own.count, sizeof *points);
-    for (size_t n = 0; n < own.count; n++) points[n][2] = level + (points[n][2] - sites->ground[own.first + n]);
+    if (sites->ground)
+        for (size_t n = 0; n < own.count; n++) points[n][2] = level + (points[n][2] - sites->ground[own.first + n]);
     giem_normal_fields(&layers, anomaly->period, &levelled, points[0], own.count, normal + own.first * GIEM_FIELDS);
     giem_team_sum((double *)normal, 2 * sites->count * GIEM_FIELDS);
     free(points);
@@ -155,7 +155,7 @@ struct giem_site_fields giem_fields_on_terrain(const struct giem_earth *earth, c
     const struct giem_site_fields fields = {GIEM_NEW(giem_complex, values), GIEM_NEW(giem_complex, values)};
     const giem_complex *next[2] = {of_others.total, near.total};
     for (size_t s = 0; s < sources; s++) {
-        set_normal_fields(anomaly, &solved->sources[s], sites, fields.normal + s * sites->count * GIEM_FIELDS);
+        giem_level_fields(anomaly, &solved->sources[s], sites, fields.normal + s * sites->count * GIEM_FIELDS);
         for (size_t n = 0; n < sites->count; n++) {
             memcpy(fields.total + (s * sites->count + n) * GIEM_FIELDS, next[is_near[n]],
                    GIEM_FIELDS * sizeof *fields.total);

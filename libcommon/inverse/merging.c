@@ -5,7 +5,7 @@
 #include "sensitivity/setup.h"
 #include "support/memory.h"
 
-struct giem_merging giem_merging_of(const struct giem_mesh *mesh, double limit)
+struct giem_merging giem_merging_of(const struct giem_parameter_mesh *mesh, double limit)
 {
     const struct giem_cube *fine = &mesh->cube;
     struct giem_merging merging = {.fine = fine, .mesh = *mesh, .layer = GIEM_NEW(size_t, fine->cells[2])};

@@ -9,13 +9,13 @@
 
 struct giem_merging {
     const struct giem_cube *fine;
-    struct giem_mesh mesh; /* its conductivities are those of the last giem_merge */
-    size_t *layer;         /* the merged one, for each fine layer */
-    double *parameters;    /* the logarithms of those conductivities */
+    struct giem_parameter_mesh mesh; /* its conductivities are those of the last giem_merge */
+    size_t *layer;                   /* the merged one, for each fine layer */
+    double *parameters;              /* the logarithms of those conductivities */
 };
 
 /* No merged layer is thicker than the limit, unless it is a single one. Borrows the mesh. */
-struct giem_merging giem_merging_of(const struct giem_mesh *mesh, double limit);
+struct giem_merging giem_merging_of(const struct giem_parameter_mesh *mesh, double limit);
 void giem_merging_free(struct giem_merging *merging);
 
 void giem_merge(struct giem_merging *merging, const double *parameters);

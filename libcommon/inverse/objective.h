@@ -21,7 +21,7 @@ struct giem_inversion_settings {
 
 struct giem_inverse_problem {
     struct giem_sensing sensing; /* its earth gives the ground and the layers; its mesh is not used */
-    const struct giem_mesh *start;
+    const struct giem_parameter_mesh *start;
     const struct giem_data *data;
     const struct giem_covariance *covariance;
     struct giem_inversion_settings settings;

@@ -10,6 +10,8 @@
 #define SETTLED 0.01
 /* Of the goal: a search goes a little further, since the true residual is a little larger than its own. */
 #define AIM 0.9
+/* Of the residual that would just make up for a shortfall. */
+#define AIM_UNDER_SHORTFALL 0.5
 /* Of the goal: with less rounding than this, the search's operator is good enough for a true residual. */
 #define HARMLESS_ROUNDING 0.2
 
@@ -88,7 +90,7 @@ static void take_step(struct state *s)
     bool by_all = false;
     for (size_t j = 0; j < s->b.count; j++) {
         s->lead[j] = s->relative[j] > STAGNANT * s->before[j] ? GIEM_FROM_IMAGE : GIEM_FROM_RESIDUAL;
-        if (s->relative[j] <= SETTLED * s->problem->tolerance) s->lead[j] = GIEM_NO_LEAD;
+        if (s->relative[j] <= SETTLED * fmin(s->problem->tolerance, s->goal)) s->lead[j] = GIEM_NO_LEAD;
         by_all = by_all || s->relative[j] < fall * s->projected[j];
     }
     if (by_all)
@@ -168,13 +170,23 @@ static double true_residual(struct state *s)
     return worst;
 }
 
+/* The caller's measure need not fall as fast as the residual, so a new goal is lower than it asks. */
+static bool is_finished(struct state *s, struct giem_vectors residuals, double worst)
+{
+    if (!(worst <= s->goal)) return false;
+    const double shortfall = s->problem->shortfall ? s->problem->shortfall(s->problem->context, residuals) : 0;
+    if (shortfall <= 1) return true;
+    s->goal = AIM_UNDER_SHORTFALL * worst / shortfall;
+    return false;
+}
+
 static enum giem_gmres_status iterate(struct state *s, bool guessed)
 {
     s->goal = s->problem->tolerance;
     struct giem_vectors residuals = guessed ? s->difference : s->b;
     double worst = guessed ? true_residual(s) : measure(s, s->b, NULL);
     s->goal = fmax(s->problem->tolerance, s->problem->reduction * fmin(worst, 1));
-    for (size_t setbacks = 0; worst > s->goal;) {
+    for (size_t setbacks = 0; !is_finished(s, residuals, worst);) {
         if (s->products + 1 >= s->problem->most_products) return GIEM_OUT_OF_ITERATIONS;
         if (!isfinite(worst) || setbacks == MOST_SETBACKS) return GIEM_STALLED;
         const double start = worst, promised = search(s, residuals);

@@ -22,6 +22,9 @@ struct giem_gmres {
     double neglected; /* its further error, which the search hardly feels, but a true residual must not have */
     bool single;      /* the search space, and the vectors of `search` and `precondition`, are in single precision */
     double tolerance;
+    /* May be NULL. It is asked once the true residuals are within the tolerance, and returns how many times too large
+     * they still are for the caller. Over 1, the search goes on. All ranks must answer alike. */
+    double (*shortfall)(void *context, struct giem_vectors residuals);
     /* If not 0, it is enough that the residual falls to this part of the first, and its estimate is trusted. */
     double reduction;
     size_t most_products, most_steps; /* in all, and between restarts */

@@ -36,7 +36,8 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
                 const struct giem_cell cell = {{(uint32_t)i, (uint32_t)(anomaly.rows.first + j), (uint32_t)k},
                                                {sigma[0], sigma[1], sigma[2]},
                                                {tilt[0], tilt[1], tilt[2]}};
-                const bool kept = source.keeps && source.keeps(source.context, cell.index);
+                const bool kept =
+                    grid.basis == &giem_edge_basis || (source.keeps && source.keeps(source.context, cell.index));
                 if (!cut && !kept && !giem_is_anomalous(sigma, &anomaly.background[3 * k])) continue;
                 anomaly.cell = giem_grow(anomaly.cell, anomaly.count, sizeof *anomaly.cell);
                 anomaly.cell[anomaly.count++] = cell;

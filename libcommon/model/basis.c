@@ -8,10 +8,11 @@ static const struct giem_function functions[GIEM_MOST_FUNCTIONS] = {
 
 const struct giem_basis giem_constant_basis = {"constant", 3, functions};
 const struct giem_basis giem_linear_basis = {"linear", 6, functions};
+const struct giem_basis giem_edge_basis = {"edge", 3, functions};
 
 const struct giem_basis *giem_basis_named(const char *name)
 {
-    static const struct giem_basis *const known[] = {&giem_constant_basis, &giem_linear_basis};
+    static const struct giem_basis *const known[] = {&giem_constant_basis, &giem_linear_basis, &giem_edge_basis};
     for (size_t i = 0; i < GIEM_COUNT(known); i++)
         if (strcasecmp(name, known[i]->name) == 0) return known[i];
     return NULL;

@@ -19,6 +19,8 @@ struct giem_basis {
 };
 
 extern const struct giem_basis giem_constant_basis, giem_linear_basis;
+/* The staggered grid's: each component is E on the edge that starts at the cell's low corner. Every cell is active. */
+extern const struct giem_basis giem_edge_basis;
 
 /* Whether function 3 + axis is the slope of that component along itself. */
 static inline bool giem_has_slopes(const struct giem_basis *basis) { return basis->count == GIEM_MOST_FUNCTIONS; }

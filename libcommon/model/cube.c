@@ -125,7 +125,7 @@ struct giem_cube_findings giem_cube_subtract(struct giem_cube *cube, const struc
         for (size_t i = 0; i < nx; i++)
             for (size_t k = 0; k < nz; k++) {
                 const double ratio = ratio_to_background(cube, layers, k, *giem_cube_at(cube, i, j, k));
-                if (is_alike(ratio, 1)) continue;
+                if (is_alike(ratio, 1) && !cube->whole) continue;
                 for (size_t end = 0; end < 2; end++)
                     giem_box_include(&cube->anomaly, (const double[3]){cube->edge[0][i + end], cube->edge[1][j + end],
                                                                        cube->edge[2][k + end]});

@@ -2,7 +2,8 @@
 
 #include "support/memory.h"
 
-const char *const giem_method_names[GIEM_METHODS] = {[GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes"};
+const char *const giem_method_names[GIEM_METHODS] = {
+    [GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes", [GIEM_STAGGERED] = "staggered"};
 
 void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step)
 {
@@ -145,6 +146,7 @@ struct giem_grid giem_grid_copy(const struct giem_grid *grid)
     struct giem_grid copy = *grid;
     for (size_t axis = 0; axis < 3; axis++)
         if (grid->edge[axis]) copy.edge[axis] = giem_duplicate(grid->edge[axis], grid->cells[axis] + 1, sizeof(double));
+    if (grid->air_layers) copy.air_top = giem_duplicate(grid->air_top, grid->air_layers, sizeof(double));
     copy.host = giem_layers_copy(&grid->host);
     return copy;
 }
@@ -153,6 +155,7 @@ void giem_grid_free(struct giem_grid *grid)
 {
     for (size_t axis = 0; axis < 3; axis++) free(grid->edge[axis]);
     giem_layers_free(&grid->host);
+    free(grid->air_top);
 }
 
 struct giem_box giem_empty_box(void)

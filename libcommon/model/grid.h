@@ -7,7 +7,7 @@
 #include "support/team.h"
 
 /* How the equation is discretised and applied: see scheme/scheme.h and operator/operator.h. */
-enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES, GIEM_METHODS };
+enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES, GIEM_STAGGERED, GIEM_METHODS };
 
 extern const char *const giem_method_names[GIEM_METHODS];
 
@@ -24,11 +24,25 @@ struct giem_grid {
 
     /* For the modes. */
     size_t degree;
-    double wall[2][2];       /* m: [axis][low, high]; on the outermost edge where structure has no end */
-    bool uniform[2];         /* nothing varies along the axis, and it has one cell */
+    double wall[2][2]; /* m: [axis][low, high]; on the outermost edge where structure has no end */
+    bool uniform[2];   /* nothing varies along the axis, and it has one cell */
+
+    /* For the modes and the staggered grid. */
     size_t padding[3][2];    /* how many of the first and of the last cells only carry structure outward */
     struct giem_layers host; /* the background to solve in; no layers where that is the case's own */
+
+    /* For the staggered grid. */
+    size_t air_layers;
+    double *air_top; /* m: of each, ascending; the lowest ends on the cells */
 };
+
+/* S/m. The staggered grid's air is ModEM's, and nothing on that grid conducts less. */
+#define GIEM_STAGGERED_AIR 1e-10
+
+static inline giem_complex giem_staggered_conductivity(giem_complex sigma)
+{
+    return creal(sigma) < GIEM_STAGGERED_AIR ? GIEM_STAGGERED_AIR + GIEM_I * cimag(sigma) : sigma;
+}
 
 struct giem_box {
     double low[3], high[3];

@@ -21,7 +21,7 @@ float giem_local_share(double outside, double resistivity)
 
 double giem_least_conductivity(double host) { return host / MOST_RESISTIVE; }
 
-static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
+static struct giem_medium limited_medium(const struct giem_patch_mesh *mesh, size_t n)
 {
     struct giem_medium medium = giem_medium_of(mesh, n);
     const double flatness = fmin(1, FLAT * medium.width[2] / fmin(medium.width[0], medium.width[1]));
@@ -43,7 +43,7 @@ static double add_outlet(struct giem_cell_circuit *cells, size_t face, struct gi
 }
 
 /* Links element n to its faces along one axis, and adds to their resistances. */
-static void connect(struct giem_cell_circuit *cells, double *resistance, const struct giem_mesh *mesh,
+static void connect(struct giem_cell_circuit *cells, double *resistance, const struct giem_patch_mesh *mesh,
                     const struct giem_medium *medium, size_t n, size_t axis)
 {
     const struct giem_element *element = &mesh->element[n];
@@ -73,7 +73,8 @@ static void connect(struct giem_cell_circuit *cells, double *resistance, const s
     }
 }
 
-static void add_junction(struct giem_cell_circuit *cells, double *resistance, const struct giem_mesh *mesh, size_t n)
+static void add_junction(struct giem_cell_circuit *cells, double *resistance, const struct giem_patch_mesh *mesh,
+                         size_t n)
 {
     const struct giem_medium medium = limited_medium(mesh, n);
     struct giem_junction_cell *junction = &cells->element[n];
@@ -93,7 +94,7 @@ static void add_junction(struct giem_cell_circuit *cells, double *resistance, co
         medium.width[2] / giem_skin_depth(1 / cells->resistivity[n][0][0], mesh->anomaly->period);
 }
 
-struct giem_cell_circuit giem_circuit_of(const struct giem_mesh *mesh)
+struct giem_cell_circuit giem_circuit_of(const struct giem_patch_mesh *mesh)
 {
     const size_t count = mesh->count;
     size_t room = 3 * count;

@@ -27,7 +27,7 @@ struct giem_cell_circuit {
     double *width[3], *over_width[3]; /* by a junction's index */
 };
 
-struct giem_cell_circuit giem_circuit_of(const struct giem_mesh *mesh);
+struct giem_cell_circuit giem_circuit_of(const struct giem_patch_mesh *mesh);
 /* Leaves the circuit itself to the network that took it over. */
 void giem_cell_circuit_free(struct giem_cell_circuit *cells);
 

@@ -24,7 +24,7 @@ static void release(void *inverse)
 
 static void *factor(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count, bool single)
 {
-    struct giem_mesh mesh = giem_mesh_around(anomaly, cells, count);
+    struct giem_patch_mesh mesh = giem_mesh_around(anomaly, cells, count);
     struct inverse *own = GIEM_NEW(struct inverse, 1);
     own->cells = giem_circuit_of(&mesh);
     own->network = giem_network_of(own->cells.circuit, single, NULL);

@@ -1,6 +1,7 @@
 #include "precondition/cholesky.h"
 
 #include <cholmod.h>
+#include <omp.h>
 
 #include "support/memory.h"
 
@@ -9,18 +10,6 @@ enum { QUARTET = 4, GROUP = 2 * QUARTET };
 
 /* In bytes: how far ahead of a sweep the factor is fetched. */
 enum { AHEAD = 2048 };
-
-/* CHOLMOD keeps each supernode as a rectangle of columns. The copy keeps only the trapezoid, in the order of the sweep.
- * A group has first its triangle, row by row with the diagonal inverted. Then come the rows beneath, each filled up
- * with zeros to whole quartets. */
-struct giem_cholesky {
-    size_t supernodes, entries;
-    size_t *first_column, *first_row; /* of each supernode, and one past the last */
-    uint32_t *row;
-    bool single;
-    void *value;
-    giem_lanes *front;
-};
 
 static inline size_t quartets_of(size_t columns) { return (columns + QUARTET - 1) / QUARTET; }
 
@@ -87,8 +76,8 @@ static struct giem_cholesky *copy_factor(const cholmod_factor *factor, bool sing
     const int64_t *columns = factor->super, *rows = factor->pi, *index = factor->s;
     struct giem_cholesky *c = GIEM_NEW(struct giem_cholesky, 1);
     *c = (struct giem_cholesky){.supernodes = factor->nsuper,
-                                .first_column = GIEM_NEW(size_t, factor->nsuper + 1),
-                                .first_row = GIEM_NEW(size_t, factor->nsuper + 1),
+                                .first_column = GIEM_NEW(uint64_t, factor->nsuper + 1),
+                                .first_row = GIEM_NEW(uint64_t, factor->nsuper + 1),
                                 .row = GIEM_NEW(uint32_t, factor->ssize),
                                 .single = single};
     size_t tallest = 0;
@@ -107,6 +96,9 @@ static struct giem_cholesky *copy_factor(const cholmod_factor *factor, bool sing
 
 struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single)
 {
+    /* CHOLMOD would start four threads for each small copy, whatever the user has asked for. */
+    const int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0);
     cholmod_common common;
     cholmod_l_start(&common);
     common.print = 0;
@@ -123,7 +115,17 @@ struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry 
     cholmod_l_free_factor(&factor, &common);
     cholmod_l_free_sparse(&matrix, &common);
     cholmod_l_finish(&common);
+    omp_set_max_active_levels(levels);
     return cholesky;
+}
+
+struct giem_cholesky *giem_cholesky_of(struct giem_cholesky stored)
+{
+    size_t tallest = 0;
+    for (size_t s = 0; s < stored.supernodes; s++)
+        tallest = giem_max(tallest, stored.first_row[s + 1] - stored.first_row[s]);
+    stored.front = giem_allocate_aligned(tallest, sizeof(giem_lanes));
+    return giem_duplicate(&stored, 1, sizeof stored);
 }
 
 void giem_cholesky_free(struct giem_cholesky *c)

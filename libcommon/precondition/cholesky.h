@@ -10,11 +10,23 @@ struct giem_entry {
     double value;
 };
 
-struct giem_cholesky;
+/* CHOLMOD keeps each supernode as a rectangle of columns. The copy keeps only the trapezoid, in the order of the sweep.
+ * A group has first its triangle, row by row with the diagonal inverted. Then come the rows beneath, each filled up
+ * with zeros to whole quartets. */
+struct giem_cholesky {
+    size_t supernodes, entries;
+    uint64_t *first_column, *first_row; /* of each supernode, and one past the last */
+    uint32_t *row;
+    bool single;
+    void *value;
+    giem_lanes *front;
+};
 
 /* Entries are of one triangle, and repeated ones add up. The unknowns are eliminated in their own order.
  * The factor is kept in single precision on request. NULL where rounding leaves the matrix indefinite. */
 struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single);
+/* Takes over the arrays of a factor that was stored: all but the front. */
+struct giem_cholesky *giem_cholesky_of(struct giem_cholesky stored);
 void giem_cholesky_free(struct giem_cholesky *cholesky);
 size_t giem_cholesky_bytes(const struct giem_cholesky *cholesky);
 

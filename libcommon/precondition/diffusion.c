@@ -13,7 +13,7 @@ static double over_fading(enum giem_boundary boundary, const struct giem_medium 
     return 1 / (medium->width[axis] / 2 + 1 / decay);
 }
 
-struct giem_diffusion giem_diffusion_in(const struct giem_mesh *mesh, size_t n)
+struct giem_diffusion giem_diffusion_in(const struct giem_patch_mesh *mesh, size_t n)
 {
     const struct giem_grid *grid = &mesh->anomaly->grid;
     const struct giem_element *element = &mesh->element[n];

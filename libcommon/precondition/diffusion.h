@@ -15,6 +15,6 @@ struct giem_diffusion {
 };
 
 /* The terms of element n. */
-struct giem_diffusion giem_diffusion_in(const struct giem_mesh *mesh, size_t n);
+struct giem_diffusion giem_diffusion_in(const struct giem_patch_mesh *mesh, size_t n);
 
 #endif

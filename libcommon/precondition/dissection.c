@@ -63,7 +63,7 @@ static void dissect(struct dissection *d, uint32_t *member, size_t count)
     }
 }
 
-size_t giem_order_faces(const struct giem_mesh *mesh, uint32_t *face)
+size_t giem_order_faces(const struct giem_patch_mesh *mesh, uint32_t *face)
 {
     const size_t *cells = mesh->anomaly->grid.cells, extent = cells[0] + cells[1] + cells[2] + 2;
     struct dissection d = {mesh->element, face, GIEM_NEW(size_t, extent), GIEM_NEW(size_t, extent), 0};

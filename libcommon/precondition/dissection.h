@@ -6,6 +6,6 @@
 #include "precondition/mesh.h"
 
 /* Fills face[element][side], and returns the number of faces. The shell's outer faces get GIEM_NOTHING. */
-size_t giem_order_faces(const struct giem_mesh *mesh, uint32_t *face);
+size_t giem_order_faces(const struct giem_patch_mesh *mesh, uint32_t *face);
 
 #endif

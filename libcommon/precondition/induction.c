@@ -22,7 +22,7 @@ struct giem_induction {
     giem_lanes *source, *left; /* L e, and f */
 };
 
-static struct cell describe(const struct giem_mesh *mesh, size_t n, const struct giem_medium *medium)
+static struct cell describe(const struct giem_patch_mesh *mesh, size_t n, const struct giem_medium *medium)
 {
     const struct giem_grid *grid = &mesh->anomaly->grid;
     const struct giem_element *element = &mesh->element[n];
@@ -44,7 +44,7 @@ static struct cell describe(const struct giem_mesh *mesh, size_t n, const struct
     return cell;
 }
 
-struct giem_induction *giem_induction_plan(const struct giem_mesh *mesh, size_t cells)
+struct giem_induction *giem_induction_plan(const struct giem_patch_mesh *mesh, size_t cells)
 {
     struct giem_induction *induction = GIEM_NEW(struct giem_induction, 1);
     *induction = (struct giem_induction){.count = cells, .cell = GIEM_NEW(struct cell, cells)};

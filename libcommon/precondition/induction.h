@@ -13,7 +13,7 @@
 struct giem_induction;
 
 /* For the mesh's active cells; keeps nothing of it. NULL where induction is too weak to matter. */
-struct giem_induction *giem_induction_plan(const struct giem_mesh *mesh, size_t cells);
+struct giem_induction *giem_induction_plan(const struct giem_patch_mesh *mesh, size_t cells);
 void giem_induction_free(struct giem_induction *induction);
 double giem_induction_bytes(double cells);
 

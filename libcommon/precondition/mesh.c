@@ -65,9 +65,9 @@ static void mark(const struct lookup *lookup, const struct giem_grid *grid, cons
     }
 }
 
-struct giem_mesh giem_mesh_around(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count)
+struct giem_patch_mesh giem_mesh_around(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count)
 {
-    struct giem_mesh mesh = {.anomaly = anomaly, .cells = cells};
+    struct giem_patch_mesh mesh = {.anomaly = anomaly, .cells = cells};
     const struct lookup lookup = lookup_around(cells, count);
     mark(&lookup, &anomaly->grid, cells, count);
     uint32_t *number = lookup.number;
@@ -90,9 +90,9 @@ struct giem_mesh giem_mesh_around(const struct giem_anomaly *anomaly, const stru
     return mesh;
 }
 
-void giem_mesh_free(struct giem_mesh *mesh) { free(mesh->element); }
+void giem_mesh_free(struct giem_patch_mesh *mesh) { free(mesh->element); }
 
-struct giem_medium giem_medium_of(const struct giem_mesh *mesh, size_t element)
+struct giem_medium giem_medium_of(const struct giem_patch_mesh *mesh, size_t element)
 {
     const struct giem_anomaly *anomaly = mesh->anomaly;
     const struct giem_grid *grid = &anomaly->grid;

@@ -17,7 +17,7 @@ struct giem_element {
 };
 
 /* The elements are ordered by y, then x, then z. */
-struct giem_mesh {
+struct giem_patch_mesh {
     const struct giem_anomaly *anomaly;
     const struct giem_cell *cells;
     size_t count;
@@ -25,8 +25,9 @@ struct giem_mesh {
 };
 
 /* Borrows both. */
-struct giem_mesh giem_mesh_around(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count);
-void giem_mesh_free(struct giem_mesh *mesh);
+struct giem_patch_mesh giem_mesh_around(const struct giem_anomaly *anomaly, const struct giem_cell *cells,
+                                        size_t count);
+void giem_mesh_free(struct giem_patch_mesh *mesh);
 
 /* What lies beyond a face that has no neighbour. */
 enum giem_boundary { GIEM_MORE_EARTH, GIEM_OPEN_AIR, GIEM_WALL, GIEM_SAME_CELL };
@@ -40,7 +41,7 @@ struct giem_medium {
     bool cut[3];
 };
 
-struct giem_medium giem_medium_of(const struct giem_mesh *mesh, size_t element);
+struct giem_medium giem_medium_of(const struct giem_patch_mesh *mesh, size_t element);
 
 static inline double giem_face_area(const struct giem_medium *medium, size_t axis)
 {

@@ -4,7 +4,7 @@
 
 #include "support/memory.h"
 
-struct giem_network giem_network_of(struct giem_circuit circuit, bool single, const struct giem_factor *factor)
+struct giem_network giem_network_of(struct giem_circuit circuit, bool single, const struct giem_network_factor *factor)
 {
     struct giem_network net = {.single = single, .circuit = circuit};
     if (factor) net.factor = *factor;
@@ -18,7 +18,7 @@ struct giem_network giem_network_of(struct giem_circuit circuit, bool single, co
     return net;
 }
 
-void giem_factor_free(struct giem_factor *factor)
+void giem_factor_free(struct giem_network_factor *factor)
 {
     giem_cholesky_free(factor->cholesky);
     giem_nodes_free(&factor->nodes);

@@ -8,7 +8,7 @@
 #include "precondition/nodes.h"
 
 /* The part that takes long to make, and that a file can keep. */
-struct giem_factor {
+struct giem_network_factor {
     struct giem_nodes nodes;
     struct giem_cholesky *cholesky; /* NULL where rounding leaves the matrix indefinite */
 };
@@ -16,16 +16,16 @@ struct giem_factor {
 struct giem_network {
     bool single;
     struct giem_circuit circuit;
-    struct giem_factor factor;
+    struct giem_network_factor factor;
     void *battery;         /* [face]: V, as lanes in the network's precision; the caller writes them */
     giem_lanes *at_node;   /* the current that the batteries push there; a solve turns it into the potential */
     giem_lanes *potential; /* [junction] */
 };
 
 /* Takes over the circuit, and the factor of that same circuit unless it is NULL. */
-struct giem_network giem_network_of(struct giem_circuit circuit, bool single, const struct giem_factor *factor);
+struct giem_network giem_network_of(struct giem_circuit circuit, bool single, const struct giem_network_factor *factor);
 void giem_network_free(struct giem_network *net);
-void giem_factor_free(struct giem_factor *factor);
+void giem_factor_free(struct giem_network_factor *factor);
 
 /* Sets the potentials. */
 void giem_network_solve(struct giem_network net);
@@ -39,11 +39,16 @@ struct giem_on_faces {
     giem_lanes low[3], high[3];
 };
 
-GIEM_INLINE giem_lanes giem_flow_through(const struct giem_network *net, size_t f, const bool single)
+/* Of face f's resistor. */
+GIEM_INLINE giem_lanes giem_voltage_across(const struct giem_network *net, size_t f, const bool single)
 {
     const struct giem_branch *face = &net->circuit.face[f];
-    const giem_lanes drop = net->potential[face->low] - net->potential[face->high];
-    return (double)face->conductance * (giem_load_lanes(net->battery, f, single) + drop);
+    return giem_load_lanes(net->battery, f, single) + (net->potential[face->low] - net->potential[face->high]);
+}
+
+GIEM_INLINE giem_lanes giem_flow_through(const struct giem_network *net, size_t f, const bool single)
+{
+    return (double)net->circuit.face[f].conductance * giem_voltage_across(net, f, single);
 }
 
 /* Within a span, what flows through a junction's bottom is what its other faces leave over. So no charge arises from

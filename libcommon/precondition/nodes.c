@@ -93,9 +93,12 @@ static void number_nodes(const struct giem_nodes *nodes, const struct giem_circu
             is_last_of_column(circuit, first + nodes->span[s].count - 1) ? 0 : nodes->span[s + 1].count - 1;
         stack[s] = (struct giem_stack){{index[0], index[1], index[2]}, nodes->span[s].count + beneath};
     }
-    uint32_t *place = giem_order_stacks(stack, nodes->count);
-    for (size_t s = 0; s < nodes->count; s++) nodes->span[s].lower = place[s];
-    free(place);
+    struct giem_turn *turn = giem_order_stacks(stack, nodes->count);
+    for (size_t s = 0; s < nodes->count; s++) {
+        nodes->span[s].lower = turn[s].number;
+        nodes->span[s].continues_leaf = turn[s].continues_leaf;
+    }
+    free(turn);
     free(stack);
 }
 
@@ -127,15 +130,17 @@ struct block {
     double sum[FACE_NODES][FACE_NODES];
 };
 
+static void append_entry(struct matrix *matrix, struct giem_entry entry)
+{
+    matrix->entry = giem_grow(matrix->entry, matrix->count, sizeof *matrix->entry);
+    matrix->entry[matrix->count++] = entry;
+}
+
 static void add_entry(struct matrix *matrix, uint32_t a, uint32_t b, double value)
 {
     if (value == 0 || a == matrix->nodes || b == matrix->nodes) return;
-    if (a == b) {
-        matrix->entry[a].value += value;
-        return;
-    }
-    matrix->entry = giem_grow(matrix->entry, matrix->count, sizeof *matrix->entry);
-    matrix->entry[matrix->count++] = (struct giem_entry){a > b ? a : b, a > b ? b : a, value};
+    if (a == b) matrix->entry[a].value += value;
+    else append_entry(matrix, (struct giem_entry){a > b ? a : b, a > b ? b : a, value});
 }
 
 static void add_face(struct matrix *matrix, struct block *block, const uint32_t node[FACE_NODES],
@@ -180,10 +185,7 @@ static void add_sides(struct matrix *matrix, const struct giem_nodes *nodes, con
 struct giem_cholesky *giem_nodes_factor(const struct giem_nodes *nodes, const struct giem_circuit *circuit, bool single)
 {
     struct matrix matrix = {.nodes = nodes->count};
-    for (; matrix.count < nodes->count; matrix.count++) {
-        matrix.entry = giem_grow(matrix.entry, matrix.count, sizeof *matrix.entry);
-        matrix.entry[matrix.count] = (struct giem_entry){(uint32_t)matrix.count, (uint32_t)matrix.count, 0};
-    }
+    for (uint32_t n = 0; n < nodes->count; n++) append_entry(&matrix, (struct giem_entry){n, n, 0});
     uint32_t *span_of = GIEM_NEW(uint32_t, circuit->junctions);
     for (size_t s = 0, n = 0; s < nodes->count; s++) {
         const struct giem_span *span = &nodes->span[s];
@@ -191,6 +193,9 @@ struct giem_cholesky *giem_nodes_factor(const struct giem_nodes *nodes, const st
         add_entry(&matrix, span->upper, span->upper, span->conductance);
         add_entry(&matrix, span->lower, span->lower, span->conductance);
         add_entry(&matrix, span->upper, span->lower, -span->conductance);
+        /* A chain of zeros makes a leaf one supernode, which is far faster to factor and to sweep than many small ones.
+         */
+        if (span->continues_leaf) append_entry(&matrix, (struct giem_entry){span->lower, span->lower - 1, 0});
         if (span->grounded) add_entry(&matrix, span->lower, span->lower, circuit->face[3 * (n - 1) + 2].conductance);
     }
     for (size_t side = 0; side < 4; side++) add_sides(&matrix, nodes, circuit, span_of, side);

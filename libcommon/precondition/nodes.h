@@ -15,8 +15,9 @@
  * the order of elimination, and the ground comes after them all. */
 struct giem_span {
     uint32_t count, upper, lower;
-    float conductance; /* S, from one node to the other */
-    bool grounded;     /* it is its column's last */
+    float conductance;   /* S, from one node to the other */
+    bool grounded;       /* it is its column's last */
+    bool continues_leaf; /* of its lower node, see ordering.h */
 };
 
 struct giem_nodes {

@@ -4,7 +4,7 @@
 
 #include "support/memory.h"
 
-enum { LARGEST_UNCUT = 6 };
+enum { LARGEST_LEAF = 40 };
 
 /* None points up, so a stack's top has its least level. */
 static const int32_t normals[][3] = {{1, 0, 0}, {0, 1, 0},  {0, 0, 1}, {1, 1, 0},   {1, -1, 0}, {1, 0, 1}, {-1, 0, 1},
@@ -13,6 +13,7 @@ static const int32_t normals[][3] = {{1, 0, 0}, {0, 1, 0},  {0, 0, 1}, {1, 1, 0}
 struct member {
     int32_t index[3], extra_height;
     uint32_t stack;
+    bool continues_leaf;
 };
 
 struct plane {
@@ -71,7 +72,10 @@ static size_t take_side(struct member *member, size_t count, const struct plane 
 
 static void dissect(struct member *member, size_t count, struct histograms histograms)
 {
-    if (count <= LARGEST_UNCUT) return;
+    if (count <= LARGEST_LEAF) {
+        for (size_t n = 1; n < count; n++) member[n].continues_leaf = true;
+        return;
+    }
     struct plane plane = {.cost = HUGE_VAL};
     for (size_t n = 0; n < GIEM_COUNT(normals); n++) consider(member, count, normals[n], histograms, &plane);
     if (!plane.normal) return;
@@ -81,22 +85,25 @@ static void dissect(struct member *member, size_t count, struct histograms histo
     dissect(member + before, after, histograms);
 }
 
-uint32_t *giem_order_stacks(const struct giem_stack *stack, size_t count)
+struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count)
 {
     struct member *member = GIEM_NEW(struct member, count);
     size_t farthest = 0;
     for (size_t n = 0; n < count; n++) {
         const uint32_t *index = stack[n].index;
-        member[n] = (struct member){
-            {(int32_t)index[0], (int32_t)index[1], (int32_t)index[2]}, (int32_t)stack[n].height - 1, (uint32_t)n};
+        member[n] = (struct member){{(int32_t)index[0], (int32_t)index[1], (int32_t)index[2]},
+                                    (int32_t)stack[n].height - 1,
+                                    (uint32_t)n,
+                                    false};
         farthest = giem_max(farthest, (size_t)index[0] + index[1] + index[2] + stack[n].height);
     }
     const struct histograms histograms = {GIEM_NEW(uint32_t, 2 * farthest), GIEM_NEW(uint32_t, 2 * farthest), farthest};
     dissect(member, count, histograms);
-    uint32_t *place = GIEM_NEW(uint32_t, count);
-    for (size_t n = 0; n < count; n++) place[member[n].stack] = (uint32_t)n;
+    struct giem_turn *turn = GIEM_NEW(struct giem_turn, count);
+    for (size_t n = 0; n < count; n++)
+        turn[member[n].stack] = (struct giem_turn){(uint32_t)n, member[n].continues_leaf};
     free(member);
     free(histograms.tops);
     free(histograms.bottoms);
-    return place;
+    return turn;
 }

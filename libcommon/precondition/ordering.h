@@ -14,7 +14,13 @@ struct giem_stack {
     uint32_t index[3], height;
 };
 
-/* Each stack's place in the order. */
-uint32_t *giem_order_stacks(const struct giem_stack *stack, size_t count);
+/* The dissection ends at leaves of some tens of stacks. They are best factored as dense blocks. */
+struct giem_turn {
+    uint32_t number;
+    bool continues_leaf; /* the number before it lies in the same leaf */
+};
+
+/* Each stack's turn in the order. */
+struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count);
 
 #endif

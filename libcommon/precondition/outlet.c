@@ -50,7 +50,8 @@ static double skin_depths_above(const struct giem_anomaly *anomaly, double depth
 }
 
 /* The potential over the current density through the face is Z / lambda^2, with Z the impedance beyond it. */
-struct giem_outlet giem_outlet_of(const struct giem_mesh *mesh, size_t n, const struct giem_medium *medium, size_t side)
+struct giem_outlet giem_outlet_of(const struct giem_patch_mesh *mesh, size_t n, const struct giem_medium *medium,
+                                  size_t side)
 {
     const struct giem_anomaly *anomaly = mesh->anomaly;
     const size_t axis = side / 2, layer = mesh->element[n].index[2], layers = anomaly->grid.cells[2];

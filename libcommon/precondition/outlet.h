@@ -12,7 +12,7 @@ struct giem_outlet {
 };
 
 /* For one side of element n, whose medium is given. */
-struct giem_outlet giem_outlet_of(const struct giem_mesh *mesh, size_t n, const struct giem_medium *medium,
+struct giem_outlet giem_outlet_of(const struct giem_patch_mesh *mesh, size_t n, const struct giem_medium *medium,
                                   size_t side);
 
 #endif

@@ -130,11 +130,16 @@ struct giem_patches giem_patches_cut(const struct giem_census *census, size_t wo
     struct giem_patches patches = {0};
     const struct giem_patch all = {.span = {{0, census->columns[0]}, {0, census->columns[1]}}};
     split(census, all, parts_for(giem_census_within(census, all.span[0], all.span[1]), workers), overlap_of, &patches);
-    patches.block_side = giem_block_side((double)patches.count);
-    if (patches.block_side)
-        for (size_t p = 0; p < patches.count; p++) widen_to_blocks(census, patches.block_side, &patches.patch[p]);
     if (patches.count) qsort(patches.patch, patches.count, sizeof *patches.patch, largest_first);
     return patches;
+}
+
+void giem_patches_fit_blocks(const struct giem_census *census, struct giem_patches *patches)
+{
+    patches->block_side = giem_block_side((double)patches->count);
+    if (patches->block_side == 0) return;
+    for (size_t p = 0; p < patches->count; p++) widen_to_blocks(census, patches->block_side, &patches->patch[p]);
+    qsort(patches->patch, patches->count, sizeof *patches->patch, largest_first);
 }
 
 struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers,

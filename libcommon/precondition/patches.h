@@ -27,6 +27,8 @@ struct giem_patches {
 
 size_t giem_census_within(const struct giem_census *census, struct giem_range x, struct giem_range y);
 struct giem_patches giem_patches_cut(const struct giem_census *census, size_t workers, giem_patch_overlap *overlap_of);
+/* Widens the patches for a coarse level, if they are so many that it pays. */
+void giem_patches_fit_blocks(const struct giem_census *census, struct giem_patches *patches);
 
 /* Patches share a column's residual in proportion to this. */
 float giem_claim_of(const struct giem_patch *patch, const size_t columns[2], const uint32_t column[2]);

@@ -41,7 +41,7 @@ struct potential {
     giem_lanes *screened; /* [cell][axis] */
 };
 
-static struct giem_medium limited_medium(const struct giem_mesh *mesh, size_t n)
+static struct giem_medium limited_medium(const struct giem_patch_mesh *mesh, size_t n)
 {
     struct giem_medium medium = giem_medium_of(mesh, n);
     for (size_t axis = 0; axis < 3; axis++)
@@ -76,7 +76,7 @@ static void eliminate(double matrix[NODES][NODES], size_t node)
 }
 
 /* One element's part of K. Returns how many entries it has. */
-static size_t element_entries(const struct giem_mesh *mesh, size_t n, const uint32_t face[GIEM_SIDES],
+static size_t element_entries(const struct giem_patch_mesh *mesh, size_t n, const uint32_t face[GIEM_SIDES],
                               size_t block_side, struct giem_entry *entry)
 {
     static const double mean[3] = {-1, 1, 0}, slope[3] = {GIEM_ROOT3, GIEM_ROOT3, -2 * GIEM_ROOT3};
@@ -106,7 +106,7 @@ static size_t element_entries(const struct giem_mesh *mesh, size_t n, const uint
     return count;
 }
 
-static struct active active_of(const struct giem_mesh *mesh, size_t n, const uint32_t face[GIEM_SIDES])
+static struct active active_of(const struct giem_patch_mesh *mesh, size_t n, const uint32_t face[GIEM_SIDES])
 {
     const struct giem_medium medium = limited_medium(mesh, n);
     struct active cell;
@@ -118,7 +118,7 @@ static struct active active_of(const struct giem_mesh *mesh, size_t n, const uin
     return cell;
 }
 
-static struct block block_of(const struct giem_mesh *mesh, size_t n, size_t side)
+static struct block block_of(const struct giem_patch_mesh *mesh, size_t n, size_t side)
 {
     const struct giem_medium medium = limited_medium(mesh, n);
     struct block block;
@@ -145,7 +145,7 @@ static void release(void *inverse)
 static void *factor_elements(const struct giem_anomaly *anomaly, const struct giem_cell *cells, size_t count,
                              size_t side, bool single)
 {
-    struct giem_mesh mesh = giem_mesh_around(anomaly, cells, count);
+    struct giem_patch_mesh mesh = giem_mesh_around(anomaly, cells, count);
     uint32_t *face = GIEM_NEW(uint32_t, GIEM_SIDES * mesh.count);
     struct potential *p = GIEM_NEW(struct potential, 1);
     *p = (struct potential){.count = count,

@@ -138,9 +138,10 @@ struct giem_schwarz *giem_schwarz_plan(const struct giem_anomaly *anomaly, const
                                        size_t sources, bool single)
 {
     const struct giem_census census = take_census(anomaly);
-    const struct giem_patches patches = giem_patches_cut(
+    struct giem_patches patches = giem_patches_cut(
         &census, counted_workers(&anomaly->grid, giem_ranks() * (size_t)giem_team_max((double)giem_threads())),
         inverse_for(&anomaly->grid)->overlap);
+    giem_patches_fit_blocks(&census, &patches);
     struct giem_schwarz *s = GIEM_NEW(struct giem_schwarz, 1);
     *s = (struct giem_schwarz){.anomaly = anomaly,
                                .equation = equation,

@@ -50,7 +50,7 @@ struct giem_screen {
 #define NAME(name) name##_single
 #include "precondition/screen_body.h"
 
-static bool is_worth_screening(const struct giem_mesh *mesh)
+static bool is_worth_screening(const struct giem_patch_mesh *mesh)
 {
     const double omega_mu = giem_omega(mesh->anomaly->period) * GIEM_MU0;
     for (size_t n = 0; n < mesh->count; n++) {
@@ -82,7 +82,7 @@ struct elimination {
     giem_complex of_mean[3], of_slope[2];
 };
 
-static void plan_row(struct giem_screen *screen, const struct giem_mesh *mesh, size_t n, struct elimination *last)
+static void plan_row(struct giem_screen *screen, const struct giem_patch_mesh *mesh, size_t n, struct elimination *last)
 {
     const struct giem_diffusion terms = giem_diffusion_in(mesh, n);
     const uint32_t *neighbour = mesh->element[n].neighbour;
@@ -107,7 +107,7 @@ static void plan_row(struct giem_screen *screen, const struct giem_mesh *mesh, s
     screen->over_slope_pivot[n][2] = (float complex)(1 / (stiffness + GIEM_I * terms.sigma[2]));
 }
 
-struct giem_screen *giem_screen_plan(const struct giem_mesh *mesh, bool single)
+struct giem_screen *giem_screen_plan(const struct giem_patch_mesh *mesh, bool single)
 {
     if (!is_worth_screening(mesh)) return NULL;
     struct giem_screen *screen = GIEM_NEW(struct giem_screen, 1);

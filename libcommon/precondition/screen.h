@@ -19,7 +19,7 @@ struct giem_screen_values {
 };
 
 /* NULL where induction is too weak to matter. */
-struct giem_screen *giem_screen_plan(const struct giem_mesh *mesh, bool single);
+struct giem_screen *giem_screen_plan(const struct giem_patch_mesh *mesh, bool single);
 void giem_screen_free(struct giem_screen *screen);
 double giem_screen_bytes(double elements, bool single);
 

@@ -193,7 +193,7 @@ static struct giem_drive form_adjoint(void *self, const giem_complex *weights)
 {
     const struct plan *p = self;
     const size_t size = p->setup.width * p->unknowns;
-    struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size)};
+    struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size), .is_adjoint = true};
     if (p->observer.of[GIEM_OF_COEFFICIENT].terms) drive.current = GIEM_NEW(giem_complex, size);
     giem_observe_transposed(&p->observer, weights, (struct giem_adjoint_source){drive.incident, drive.current});
     return drive;
@@ -254,7 +254,7 @@ const struct giem_scheme giem_galerkin_scheme = {
     .form_sources = form_sources,
     .solve = solve,
     .fields = fields,
-    .warn_of_sites = giem_warn_of_sites,
+    .check_sites = giem_warn_of_sites,
     .observe = observe,
     .form_adjoint = form_adjoint,
     .form_change = form_change,

@@ -4,8 +4,9 @@
 
 const struct giem_scheme *giem_scheme_for(const struct giem_grid *grid)
 {
-    static const struct giem_scheme *const schemes[GIEM_METHODS] = {
-        [GIEM_BY_FFT] = &giem_galerkin_scheme, [GIEM_BY_MODES] = &giem_galerkin_scheme};
+    static const struct giem_scheme *const schemes[GIEM_METHODS] = {[GIEM_BY_FFT] = &giem_galerkin_scheme,
+                                                                    [GIEM_BY_MODES] = &giem_galerkin_scheme,
+                                                                    [GIEM_STAGGERED] = &giem_staggered_scheme};
     return schemes[grid->method];
 }
 
@@ -24,10 +25,12 @@ void giem_green_free(struct giem_green *green)
     giem_horizontal_free(&green->horizontal);
     giem_vint_free(&green->vertical);
     giem_spectra_free(&green->spectra);
+    giem_staggered_spectra_free(&green->staggered);
 }
 
 void giem_drive_free(struct giem_drive *drive)
 {
     free(drive->incident);
     free(drive->current);
+    free(drive->boundary);
 }

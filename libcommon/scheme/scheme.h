@@ -15,12 +15,14 @@
 #include "operator/operator.h"
 #include "solve/block.h"
 #include "solve/budget.h"
+#include "staggered/preconditioner.h"
 
 /* The host's Green's function. It starts zeroed, and each of three stages adds its part. */
 struct giem_green {
-    struct giem_horizontal horizontal; /* giem-hint */
-    struct giem_vint vertical;         /* giem-vint */
-    struct giem_spectra spectra;       /* giem-tensor */
+    struct giem_horizontal horizontal;       /* giem-hint */
+    struct giem_vint vertical;               /* giem-vint */
+    struct giem_spectra spectra;             /* giem-tensor */
+    struct giem_staggered_spectra staggered; /* in place of those three */
 };
 
 /* All of it is borrowed, and must outlive the plan. */
@@ -30,8 +32,9 @@ struct giem_period_setup {
     const struct giem_sources *sources;
     size_t width; /* the most solutions at once, up to GIEM_SOURCE_BLOCK */
     struct giem_settings settings;
-    double memory; /* bytes for this rank */
-    bool silent;   /* it is one of many solves, and tells nothing of itself */
+    double memory;                /* bytes for this rank */
+    bool silent;                  /* it is one of many solves, and tells nothing of itself */
+    struct giem_factors *factors; /* may be NULL; the first model takes them over */
     /* NULL unless derivatives are wanted. The rank must then be a team of one, and each solve has `width` solutions. */
     const struct giem_sites *sites;
     enum giem_fidelity fidelity;
@@ -40,8 +43,11 @@ struct giem_period_setup {
 /* What one block of solutions is solved for. An array that is not needed is NULL. */
 struct giem_drive {
     struct giem_range sources; /* of the setup; none for a derivative */
-    giem_complex *incident;    /* a field in the host, laid out as a solution */
-    giem_complex *current;     /* likewise */
+    /* The scheme lays these out as it needs. */
+    giem_complex *incident; /* a field in the host */
+    giem_complex *current;
+    giem_complex *boundary; /* E on the walls */
+    bool is_adjoint;
 };
 
 /* Some sources, their solution, and where their fields are wanted. */
@@ -66,6 +72,7 @@ struct giem_pairing {
 /* Memory is of all ranks, beside the programs themselves. */
 struct giem_stage_costs {
     struct giem_cost hint, vint, tensor, fields;
+    double network; /* bytes of the factors */
 };
 
 /* All is collective. */
@@ -74,6 +81,9 @@ struct giem_scheme {
     void (*vertical)(const struct giem_grid *grid, const struct giem_layers *host, double period,
                      struct giem_green *green);
     void (*assemble)(const struct giem_grid *grid, struct giem_green *green);
+
+    /* What the preconditioner keeps for all periods of one model. NULL in a scheme that has nothing of that kind. */
+    struct giem_factors (*factor)(const struct giem_anomaly *anomaly, struct giem_settings settings);
 
     void *(*plan)(const struct giem_period_setup *setup);
     /* Takes up the conductivities that the anomaly has now; it must come before the first solve. Without `renew`, the
@@ -84,12 +94,12 @@ struct giem_scheme {
     struct giem_drive (*form_sources)(void *plan, struct giem_range sources);
     enum giem_gmres_status (*solve)(void *plan, struct giem_drive *drive, struct giem_block_solution *block);
 
-    /* The fields of giem-fields, which need no plan; and warnings of sites where they are doubtful. */
+    /* The fields of giem-fields, which need no plan; and a check of the sites, which may warn or refuse. */
     struct giem_site_fields (*fields)(const struct giem_sighting *sighting);
-    void (*warn_of_sites)(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
+    void (*check_sites)(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
 
-    /* These four need the setup's sites. The first adds the fields there, which are linear in the drive and in its
-     * solution. The second is its transpose. */
+    /* These four need the setup's sites. The first writes the fields there over zeros. They are linear in the drive and
+     * in its solution. The second is its transpose. */
     void (*observe)(void *plan, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites);
     struct giem_drive (*form_adjoint)(void *plan, const giem_complex *weights);
     /* `change` is that of ln(conductivity) of the rock in each cell, and `field` is the sources' solution. */
@@ -102,7 +112,7 @@ struct giem_scheme {
     struct giem_stage_costs (*costs)(const struct giem_workload *work, size_t sites);
 };
 
-extern const struct giem_scheme giem_galerkin_scheme;
+extern const struct giem_scheme giem_galerkin_scheme, giem_staggered_scheme;
 
 const struct giem_scheme *giem_scheme_for(const struct giem_grid *grid);
 

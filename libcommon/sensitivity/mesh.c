@@ -172,7 +172,7 @@ struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_
     return mesh;
 }
 
-void giem_fill_mesh(struct giem_mesh *mesh, const struct giem_earth *earth)
+void giem_fill_mesh(struct giem_parameter_mesh *mesh, const struct giem_earth *earth)
 {
     struct giem_cube *cube = &mesh->cube;
     struct giem_grid grid = {.basis = &giem_constant_basis};
@@ -214,7 +214,7 @@ bool giem_is_above_ground(const struct giem_cube *mesh, const struct giem_ground
     return giem_has_ground(ground) && centre[2] < giem_ground_at(ground, centre);
 }
 
-struct giem_earth giem_earth_on_mesh(const struct giem_mesh *mesh, const double *parameters,
+struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, const double *parameters,
                                      const struct giem_earth *around)
 {
     const size_t count = giem_parameter_count(&mesh->cube);

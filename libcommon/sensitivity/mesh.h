@@ -4,7 +4,7 @@
 
 #include "design/design.h"
 
-struct giem_mesh {
+struct giem_parameter_mesh {
     struct giem_cube cube; /* has rock in every cell, also above the ground */
     bool continues;        /* its outermost cells go on outward */
     bool gives_layers;     /* the background is made from those cells */
@@ -21,7 +21,7 @@ struct giem_penetration giem_penetration_in(const struct giem_design *design, co
 struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_penetration penetration);
 
 /* Gives each cell the earth's conductivity: of an anisotropic or a partly filled one, the geometric mean. */
-void giem_fill_mesh(struct giem_mesh *mesh, const struct giem_earth *earth);
+void giem_fill_mesh(struct giem_parameter_mesh *mesh, const struct giem_earth *earth);
 
 /* ln(conductivity) of each cell. */
 double *giem_parameters_of(const struct giem_cube *mesh);
@@ -31,7 +31,7 @@ bool giem_is_above_ground(const struct giem_cube *mesh, const struct giem_ground
 
 /* The earth that a file of these parameters would give, in the other earth's layers and under its ground. It borrows
  * that ground, and so has its own function to free it. */
-struct giem_earth giem_earth_on_mesh(const struct giem_mesh *mesh, const double *parameters,
+struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, const double *parameters,
                                      const struct giem_earth *around);
 void giem_earth_on_mesh_free(struct giem_earth *earth);
 

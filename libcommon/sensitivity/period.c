@@ -90,7 +90,7 @@ struct giem_period *giem_period_plan(const struct giem_sensing *setup, double pe
     p->field = GIEM_NEW(giem_complex, padded * p->unknowns);
     p->adjoint = GIEM_NEW(giem_complex, padded * p->unknowns);
     p->last = GIEM_NEW(giem_complex, padded * p->site_fields);
-    giem_detail("%g s: %zu x %zu x %zu cells, by the %s", period, anomaly->grid.cells[0], anomaly->grid.cells[1],
+    giem_detail("%g s: %zu x %zu x %zu cells, operator %s", period, anomaly->grid.cells[0], anomaly->grid.cells[1],
                 anomaly->grid.cells[2], giem_method_names[anomaly->grid.method]);
     return p;
 }

@@ -9,7 +9,6 @@
 /* In air all the rock has a high contrast, and a conductor in it slows the search long before it stalls. */
 #define MOST_CONTRAST_IN_SINGLE_UNDER_AIR 3e5
 #define LEAST_CONTRAST_TO_PRECONDITION 8.0
-#define PROGRAM_BYTES (45 * GIEM_MIB)
 /* Of the memory that there is; the rest is for the system and for what is not counted here. */
 #define USABLE_SHARE 0.87
 /* Past this size, a longer search space costs more in each iteration than it saves in iterations. */
@@ -44,6 +43,19 @@ static size_t expected_iterations(const struct giem_workload *work, bool precond
     return (size_t)(-log10(work->settings.tolerance) * (precondition ? preconditioned : fmax(6, sqrt(work->contrast))));
 }
 
+void giem_fit_search(struct giem_budget *budget, struct giem_search_memory memory)
+{
+    const double spare = USABLE_SHARE * memory.available - memory.fixed;
+    const double ample = fmax(AMPLE_SEARCH_BYTES, AMPLE_STEPS * memory.step);
+    const size_t steps =
+        giem_clamp_index(fmin(spare, ample) / memory.step, giem_min(MOST_STEPS, MOST_VECTORS / memory.sources));
+    budget->fits = steps >= FEWEST_STEPS && memory.setting_up < memory.available;
+    budget->steps = giem_max(steps, FEWEST_STEPS);
+    budget->bytes =
+        fmax(memory.setting_up, memory.fixed + (double)giem_min(budget->iterations, budget->steps) * memory.step);
+    budget->most_bytes = fmax(memory.setting_up, memory.fixed + (double)budget->steps * memory.step);
+}
+
 struct giem_budget giem_budget_for(const struct giem_workload *work, double memory)
 {
     const struct giem_operator_type *type = giem_operator_for(work->grid);
@@ -56,7 +68,7 @@ struct giem_budget giem_budget_for(const struct giem_workload *work, double memo
     const double cells = work->active / (double)work->ranks, unknowns = cells * (double)work->grid->basis->count;
     const double vectors = unknowns * (double)load.sources;
     const double common =
-        PROGRAM_BYTES + exact.spectra_bytes + giem_anomaly_bytes(cells) + giem_equation_bytes(unknowns);
+        GIEM_PROGRAM_BYTES + exact.spectra_bytes + giem_anomaly_bytes(cells) + giem_equation_bytes(unknowns);
     struct giem_schwarz_cost preconditioner = {0};
     if (budget.precondition) preconditioner = giem_schwarz_cost(&load, work->active, budget.single);
     if (work->preconditioner_bytes > 0) preconditioner.held = work->preconditioner_bytes;
@@ -71,17 +83,10 @@ struct giem_budget giem_budget_for(const struct giem_workload *work, double memo
     if (budget.columns)
         budget.resident_columns = giem_clamp_index((spare - GOOD_STEPS * step) / column_bytes, budget.columns);
     const double resident = (double)budget.resident_columns * column_bytes;
-    const double ample = fmax(AMPLE_SEARCH_BYTES, AMPLE_STEPS * step);
-    budget.steps =
-        giem_clamp_index(fmin(spare - resident, ample) / step, giem_min(MOST_STEPS, MOST_VECTORS / load.sources));
-    /* The bands may come out wider than was foreseen. */
-    budget.resident_bytes = fmax(spare - (double)giem_max(budget.steps, FEWEST_STEPS) * step, 0);
-    budget.fits = budget.steps >= FEWEST_STEPS && factoring < memory;
-    budget.steps = giem_max(budget.steps, FEWEST_STEPS);
-
     budget.iterations = expected_iterations(work, budget.precondition);
-    budget.bytes = fmax(factoring, fixed + resident + (double)giem_min(budget.iterations, budget.steps) * step);
-    budget.most_bytes = fmax(factoring, fixed + resident + (double)budget.steps * step);
+    giem_fit_search(&budget, (struct giem_search_memory){fixed + resident, step, factoring, memory, load.sources});
+    /* The bands may come out wider than was foreseen. */
+    budget.resident_bytes = fmax(spare - (double)budget.steps * step, 0);
     budget.tensor_bytes = (double)search.columns * search.column_bytes;
     budget.product_flops = search.flops;
     budget.flops = (double)(work->sources * budget.iterations) * (1 - search.left_out) * search.flops +

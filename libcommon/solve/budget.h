@@ -24,6 +24,20 @@ struct giem_budget {
     double tensor_bytes, product_flops, flops; /* of all ranks; the last is of the whole solve */
 };
 
+/* Of a solver before it has allocated anything. */
+#define GIEM_PROGRAM_BYTES (45 * GIEM_MIB)
+
+struct giem_search_memory {
+    double fixed, step; /* during the search, and for each of its steps */
+    double setting_up;  /* the most before it */
+    double available;
+    size_t sources; /* at once */
+};
+
+/* From the budget's iterations: its steps, its two figures of bytes, and whether it fits. */
+void giem_fit_search(struct giem_budget *budget, struct giem_search_memory memory);
+
+/* For the Galerkin equation. */
 struct giem_budget giem_budget_for(const struct giem_workload *work, double memory);
 
 #endif

@@ -18,6 +18,9 @@ struct giem_settings {
  * mesh's own error is a hundred times that. */
 #define GIEM_TOLERANCE_ON_LARGE_MESH 3e-5
 
+/* The default on the staggered grid, which also looks at E on the ground. It leaves impedances within about 0.3 %. */
+#define GIEM_STAGGERED_TOLERANCE 2e-4
+
 /* Sources are solved together in blocks of at most this many. */
 enum { GIEM_SOURCE_BLOCK = 8 };
 

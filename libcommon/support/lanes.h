@@ -68,6 +68,12 @@ GIEM_INLINE void giem_store_pair(void *array, struct giem_places at, size_t i, g
     }
 }
 
+/* The first source's number, or the second's. */
+GIEM_INLINE giem_complex giem_lane_of(giem_lanes v, size_t source)
+{
+    return v[2 * source] + GIEM_I * v[2 * source + 1];
+}
+
 GIEM_INLINE giem_lanes giem_lanes_times(giem_complex factor, giem_lanes v)
 {
     const giem_lanes swapped = {v[1], v[0], v[3], v[2]}, sign = {-1, 1, -1, 1};

@@ -10,7 +10,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { VECTOR_ALIGNMENT = 64, PAGE = 4096, HUGE_FROM = 4 << 20 };
+enum { VECTOR_ALIGNMENT = 64, PAGE = 4096, HUGE_FROM = 4 << 20, FIRST_HEAP = 256 << 20 };
 
 static size_t bytes_of(size_t count, size_t size)
 {
@@ -74,6 +74,9 @@ void giem_keep_freed_memory(void)
     mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_MAX, 0);
     mallopt(M_TRIM_THRESHOLD, -1);
+    /* This part of the heap keeps its huge pages for the smaller arrays that follow. It is not touched yet. */
+    void *volatile heap = malloc(FIRST_HEAP);
+    if (heap) free(checked(heap, FIRST_HEAP));
 #endif
 }
 

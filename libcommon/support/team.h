@@ -9,6 +9,13 @@ struct giem_range {
     size_t first, count;
 };
 
+/* What two ranges have in common; it may be empty. */
+static inline struct giem_range giem_overlap_of(struct giem_range a, struct giem_range b)
+{
+    const size_t first = giem_max(a.first, b.first), end = giem_min(a.first + a.count, b.first + b.count);
+    return (struct giem_range){first, end > first ? end - first : 0};
+}
+
 struct giem_traffic {
     double bytes, messages; /* sent by this rank in exchanges */
     double reductions;

@@ -34,7 +34,7 @@ void test_covariance(void)
 void test_merging(void)
 {
     double across[] = {0, 1}, down[] = {0, 1, 3, 6, 16}, parameters[] = {0.3, -1, 2, 0.5}, gradient[4];
-    const struct giem_mesh mesh = {.cube = {.cells = {1, 1, 4}, .edge = {across, across, down}}};
+    const struct giem_parameter_mesh mesh = {.cube = {.cells = {1, 1, 4}, .edge = {across, across, down}}};
     struct giem_merging merging = giem_merging_of(&mesh, 5);
     giem_merge(&merging, parameters);
     CHECK(merging.mesh.cube.cells[2] == 3 && merging.mesh.cube.edge[2][1] == 3 && merging.mesh.cube.edge[2][3] == 16);

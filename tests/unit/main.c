@@ -39,6 +39,7 @@ int main(int argc, char **argv)
         {"nodes", test_nodes},
         {"lateral-modes", test_lateral_modes},
         {"two-operators", test_two_operators},
+        {"staggered", test_staggered},
         {"hankel", test_hankel},
         {"whole-space", test_whole_space},
         {"packing", test_packing},

@@ -209,7 +209,7 @@ void test_nodes(void)
             offset[n] = n;
             anomaly->cell[n].sigma[0] = anomaly->cell[n].sigma[1] = anomaly->cell[n].sigma[2] = pow(10, uniform(-3, 0));
         }
-        struct giem_mesh mesh = giem_mesh_around(anomaly, anomaly->cell, anomaly->count);
+        struct giem_patch_mesh mesh = giem_mesh_around(anomaly, anomaly->cell, anomaly->count);
         struct giem_cell_circuit cells = giem_circuit_of(&mesh);
         struct giem_circuit circuit = cells.circuit;
         struct giem_nodes nodes = giem_nodes_of(&circuit);

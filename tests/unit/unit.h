@@ -46,6 +46,7 @@ void test_contraction(void);
 void test_depolarisation(void);
 void test_lateral_modes(void);
 void test_two_operators(void);
+void test_staggered(void);
 void test_hankel(void);
 void test_whole_space(void);
 void test_packing(void);

@@ -56,6 +56,7 @@ static void sweep(const char *top, enum giem_keep keep)
         remove_matching(folder, "*" GIEM_UNFINISHED "[0-9]*");
         if (period && keep >= GIEM_KEEP_SOLUTIONS) remove_matching(folder, "vint.nc");
         if (period && keep >= GIEM_KEEP_SOLUTIONS) remove_matching(folder, "tensor.nc");
+        if (keep >= GIEM_KEEP_SOLUTIONS) remove_matching(folder, "network.nc");
         if (period && keep >= GIEM_KEEP_RESULTS) remove_matching(folder, "solution.nc");
         free(folder);
     }
@@ -76,6 +77,7 @@ void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep)
     const struct giem_case *job = plan->job;
     each_result(plan->folder, false);
     bool current = !giem_case_is_mt(job) || audit(plan, 0, "mt");
+    audit(plan, 0, "network");
     for (size_t p = 0; p < job->periods; p++) {
         if (p == 0 || plan->own_grid) audit(plan, p, "hint");
         audit(plan, p, "vint");

@@ -5,8 +5,8 @@
 #include "tools/run/run.h"
 
 /* The linear basis on the same cells is so much better than the constant one that their difference is the constant
- * one's error. For the linear basis the cells are halved, which at first order removes half of the error. */
-static bool halves_cells(const struct giem_grid *grid) { return grid->basis == &giem_linear_basis; }
+ * one's error. Otherwise the cells are halved, which at first order removes half of the error. */
+static bool halves_cells(const struct giem_grid *grid) { return grid->basis != &giem_constant_basis; }
 
 struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder)
 {
@@ -17,7 +17,7 @@ struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *fold
     for (size_t p = 0; p < plan->job->periods; p++) {
         const size_t parts = halves_cells(&plan->grid[p]) ? 2 : 1;
         second.grid[p] = giem_refined(&plan->grid[p], (const size_t[3]){parts, parts, parts});
-        second.grid[p].basis = &giem_linear_basis;
+        if (parts == 1) second.grid[p].basis = &giem_linear_basis;
     }
     return second;
 }

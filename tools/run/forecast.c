@@ -65,6 +65,7 @@ static void estimate(const struct giem_plan *plan, const struct giem_workload *w
     cost[TENSOR].memory += ranks * (TOOL_BYTES + BLAS_BYTES);
     cost[SOLVE] = (struct giem_cost){
         ranks * budget->bytes, work->active * 3 * sizeof(uint64_t) + solution * (double)work->sources, budget->flops};
+    if (plan->shares_network) cost[SOLVE].disk += own.network / (double)plan->job->periods;
     cost[FIELDS] = own.fields;
     cost[FIELDS].memory +=
         ranks * (TOOL_BYTES + 3 * BLAS_BYTES) + giem_anomaly_bytes(work->active) + solution * (double)block;

@@ -118,4 +118,7 @@ void giem_print_summary(const struct giem_plan *plan)
     if (giem_takes_imported_cells(&design) && job->wish.refine[0] <= 1)
         giem_note("an imported mesh is often too coarse for its own model, by 20 %% or more. To find out, add "
                   "--check-convergence, or compare with a run that has 'grid: {refine: [2, 2, 1]}'");
+    if (mt && giem_takes_imported_cells(&design) && job->import.continues && !job->wish.method_given)
+        giem_note(
+            "to get ModEM's own numbers on this mesh, and several times faster, add 'grid: {operator: staggered}'");
 }
