@@ -3,11 +3,12 @@
 #
 #   peer      the COMMEMI 3D-3 cases stage by stage; beside GIEM2G where $GIEM2G names its binary
 #   modem     error against time beside ModEM, where $MODEM names its serial Mod3DMT
-#   cascadia  ModEM's Cascadia model, where $CASCADIA names its folder; beside ModEM where $MODEM is set
+#   cascadia  ModEM's Cascadia model on both kinds of grid, where $CASCADIA names its folder; beside ModEM where $MODEM is set
 #   refined   the same at one period, with each cell cut in nine
 #   invert    an inversion; beside ModEM's NLCG where $MODEM is set
 #   scaling   threads, ranks, cells, sites, periods and sources
 #   growth    iterations and memory, with ten times the cells of a rough mesh and with 64 patches
+#   staggered threads and growth on the staggered grid
 #   traffic   bytes and messages on 2 to 16 ranks
 #   large     the 25 m grid
 #
@@ -90,12 +91,36 @@ modem() {
 
 iterations() { sed -En 's/.* ([0-9]+) iterations, residual.*/\1/p' "$1.log" | xargs; }
 
-# beside_modem NAME MODEL DATA: ModEM's time and memory for what giem has just run.
+# The largest difference between the impedance tensors of two ModEM data files, in per cent.
+modem_difference() {
+    awk '!/^[#>]/ && $8 ~ /^Z/ {tensor = sprintf("%.4g %s", $1, $2)
+            if (FNR == NR) {re[tensor, $8] = $9; im[tensor, $8] = $10; next}
+            off[tensor] += ($9 - re[tensor, $8])^2 + ($10 - im[tensor, $8])^2; size[tensor] += $9^2 + $10^2}
+        END {for (tensor in off) if (off[tensor] / size[tensor] > most) most = off[tensor] / size[tensor]
+            printf "%.2f", 100 * sqrt(most)}' "$1" "$2"
+}
+
+# three_ways NAME DATA GRID-KEYS: Cascadia by the modes, and on the staggered grid with and without pictures.
+three_ways() {
+    echo "{model: {modem: cascad_half_inverse.ws}, sites: $2, grid: {$3}}" >"$1-modes.yaml"
+    sed 's/grid: {/&operator: staggered, /' "$1-modes.yaml" >"$1-staggered.yaml"
+    giem "$1-modes" "$1-modes.yaml"
+    giem "$1-staggered" "$1-staggered.yaml"
+    giem "$1-no-plots" "$1-staggered.yaml" --no-plots
+    for name in "$1"-{modes,staggered,no-plots}; do
+        echo "$name: ${seconds[$name]} s, ${memory[$name]} MiB; iterations: $(iterations "$name")"
+    done
+}
+
+# beside_modem NAME MODEL DATA: ModEM's time and memory for what three_ways has just run.
 beside_modem() {
     [[ -n ${MODEM-} ]] || return 0
     timed modem env time -f 'peak memory %M' "$MODEM" -F "$2" "$3" modem.dat
-    echo "    ModEM: ${seconds[modem]} s, $(($(figure modem 'peak memory ([0-9]+)') / 1024)) MiB;" \
-        "giem is $(calc "${seconds[modem]} / ${seconds[$1]}") times faster"
+    echo "    ModEM: ${seconds[modem]} s, $(($(figure modem 'peak memory ([0-9]+)') / 1024)) MiB"
+    for name in "$1"-{modes,staggered,no-plots}; do
+        giem-export -q --template modem.dat "$name/mt.nc" -o giem.dat
+        echo "    $name is $(calc "${seconds[modem]} / ${seconds[$name]}") times faster, and within $(modem_difference giem.dat modem.dat) %"
+    done
 }
 
 copy_cascadia() {
@@ -110,20 +135,16 @@ cascadia() {
     copy_cascadia
     read -r _ _ blas < <(roofline)
     for periods in one ten; do
-        echo "{model: {modem: cascad_half_inverse.ws}, sites: $periods.dat}" >$periods.yaml
-        giem $periods $periods.yaml
-        echo "$periods period(s): ${seconds[$periods]} s, ${memory[$periods]} MiB; iterations: $(iterations $periods)"
+        three_ways $periods $periods.dat 'refine: 1'
         beside_modem $periods cascad_half_inverse.ws $periods.dat
     done
-    echo "matrix products at 216 s: $(figure one 'at ([0-9.]+) Gflop') Gflop/s; OpenBLAS on large matrices: $blas"
+    echo "matrix products at 216 s: $(figure one-modes 'at ([0-9.]+) Gflop') Gflop/s; OpenBLAS on large matrices: $blas"
 }
 
 refined() {
     [[ -n ${CASCADIA-} ]] || return 0
     copy_cascadia
-    echo "{model: {modem: cascad_half_inverse.ws}, sites: one.dat, grid: {refine: [3, 3, 1]}}" >cut.yaml
-    giem cut cut.yaml
-    echo "cut 3 x 3 x 1: ${seconds[cut]} s, ${memory[cut]} MiB, $(iterations cut) iterations"
+    three_ways cut one.dat 'refine: [3, 3, 1]'
     awk 'NR == 2 {nx = $1; ny = $2; nz = $3} NR > 2 {for (i = 1; i <= NF; i++) word[n++] = $i}
         END {print "#"; print 3 * nx, 3 * ny, nz, 0, "LOGE"; first = nx + ny + nz
             for (i = 0; i < 3 * (nx + ny); i++) printf "%.6f%s", word[int(i / 3)] / 3, i + 1 == 3 * nx ? "\n" : " "
@@ -215,6 +236,20 @@ CASE
     done
 }
 
+staggered() {
+    rough few '[2, 2, 1], operator: staggered' --threads 1
+    rough many '[4, 4, 3], operator: staggered' --threads 1
+    rough many-on-two '[4, 4, 3], operator: staggered' --threads 2
+    ratio "twelve times the cells" many few
+    echo "    iterations: $(iterations many), $(iterations few)"
+    ratio "one thread over two, at one period" many many-on-two
+    [[ -n ${CASCADIA-} ]] || return 0
+    copy_cascadia
+    echo "{model: {modem: cascad_half_inverse.ws}, sites: ten.dat, grid: {operator: staggered}}" >ten.yaml
+    for threads in 1 2; do giem "threads$threads" ten.yaml --no-plots --threads $threads; done
+    ratio "one thread over two, on Cascadia" threads1 threads2
+}
+
 traffic() {
     giem fft "$data/commemi3d3-100m/case.yaml" --no-plots
     rough modes '[2, 2, 1]'
@@ -238,7 +273,7 @@ large() {
 [[ $# -gt 0 ]] || set -- peer modem scaling traffic
 for part in "$@"; do
     case $part in
-    peer | modem | cascadia | refined | invert | scaling | growth | traffic | large) "$part" ;;
+    peer | modem | cascadia | refined | invert | scaling | growth | staggered | traffic | large) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, modes, traps, ground, converged, profiles, soundings, maps, sources, estimate and inversion.
+# The parts are references, modes, staggered, traps, ground, converged, profiles, soundings, maps, sources, estimate and inversion.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -33,6 +33,35 @@ modes() {
         sed "s/basis: linear/degree: $degree/" "$commemi/case.yaml" >degree.yaml
         run degree degree.yaml
         echo "commemi3d3, degree $degree against the FFT: $(error {degree,even}/mt.csv)"
+    done
+}
+
+# afresh NAME: runs NAME.yaml from nothing on one thread, and prints its seconds.
+afresh() {
+    rm -rf "$1"
+    local start=$EPOCHREALTIME
+    run "$1" "$1.yaml" --threads 1
+    awk "BEGIN {printf \"%.1f\", $EPOCHREALTIME - $start}"
+}
+
+staggered() {
+    run rough-staggered "$data/rough/staggered.yaml"
+    echo "rough, against ModEM on the same cells: $(error rough-staggered/mt.csv "$data/rough/modem-same-mesh.csv")"
+    run stepped "$data/stepped/case.yaml"
+    echo "stepped, likewise: $(error stepped/mt.csv "$data/stepped/expected-mt.csv")"
+    for operator in modes staggered; do
+        for parts in 1 '[2, 2, 1]' 2 3 4; do
+            echo "{model: {modem: $data/rough/model.ws}, periods: [30], sites: $data/rough/sites.csv,
+                grid: {operator: $operator, refine: $parts}}" >cut.yaml
+            echo "rough, $operator, refine $parts: $(afresh cut) s; $(error cut/mt.csv "$data/rough/expected-mt.csv")"
+        done
+    done
+    prism() { sed "s|sites.csv|$data/commemi3d1/&|; s/^periods.*/periods: [10]/; /^solver/d; s/basis: constant/$1/" "$data/commemi3d1/case.yaml"; }
+    prism 'refine: 4' >galerkin.yaml
+    run galerkin galerkin.yaml
+    for parts in 1 2 3 4; do
+        prism "operator: staggered\n  refine: $parts" >cut.yaml
+        echo "commemi3d1, refine $parts: $(afresh cut) s; $(error {cut,galerkin}/mt.csv)"
     done
 }
 
@@ -145,10 +174,10 @@ inversion() {
         awk '!/^[#>]/ {sum += (($9 - $20)^2 + ($10 - $21)^2) / $22^2; n += 2} END {print "run afresh: RMS", sqrt(sum / n)}'
 }
 
-[[ $# -gt 0 ]] || set -- references modes traps ground converged profiles soundings maps sources estimate inversion
+[[ $# -gt 0 ]] || set -- references modes staggered traps ground converged profiles soundings maps sources estimate inversion
 for part in "$@"; do
     case $part in
-    references | modes | traps | ground | converged | profiles | soundings | maps | sources | estimate | inversion) "$part" ;;
+    references | modes | staggered | traps | ground | converged | profiles | soundings | maps | sources | estimate | inversion) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done
