@@ -96,9 +96,10 @@ static struct giem_cholesky *copy_factor(const cholmod_factor *factor, bool sing
 
 struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single)
 {
-    /* CHOLMOD would start four threads for each small copy, whatever the user has asked for. */
+    /* CHOLMOD would start four threads for each small copy, even where the user has asked for one. With more than one
+     * they must stay allowed, because OpenBLAS waits for all of its threads. */
     const int levels = omp_get_max_active_levels();
-    omp_set_max_active_levels(0);
+    if (omp_get_max_threads() == 1) omp_set_max_active_levels(0);
     cholmod_common common;
     cholmod_l_start(&common);
     common.print = 0;
