@@ -94,10 +94,24 @@ static struct giem_cholesky *copy_factor(const cholmod_factor *factor, bool sing
     return c;
 }
 
+/* CHOLMOD starts four threads for each small copy, whatever the user has asked for. A limit on the threads stops that,
+ * and leaves OpenBLAS those that it waits for. It cannot be set inside a parallel region. */
+static void factorise(cholmod_sparse *matrix, cholmod_factor *factor, cholmod_common *common)
+{
+    /* Where the process keeps freed memory, CHOLMOD then gets huge pages too. */
+    void *volatile room = giem_allocate_aligned(factor->xsize + 2 * factor->maxcsize, sizeof(double));
+    free(room);
+    if (omp_get_level() > 0) {
+        cholmod_l_factorize(matrix, factor, common);
+        return;
+    }
+#pragma omp teams num_teams(1) thread_limit(omp_get_max_threads())
+    cholmod_l_factorize(matrix, factor, common);
+}
+
 struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single)
 {
-    /* CHOLMOD would start four threads for each small copy, even where the user has asked for one. With more than one
-     * they must stay allowed, because OpenBLAS waits for all of its threads. */
+    /* With one thread in a parallel region, this is what keeps CHOLMOD from starting more. */
     const int levels = omp_get_max_active_levels();
     if (omp_get_max_threads() == 1) omp_set_max_active_levels(0);
     cholmod_common common;
@@ -110,7 +124,7 @@ struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry 
     cholmod_sparse *matrix = assemble(size, entries, count, &common);
     cholmod_factor *factor = cholmod_l_analyze(matrix, &common);
     check(&common);
-    cholmod_l_factorize(matrix, factor, &common);
+    factorise(matrix, factor, &common);
     check(&common);
     struct giem_cholesky *cholesky = factor->minor == size ? copy_factor(factor, single) : NULL;
     cholmod_l_free_factor(&factor, &common);
