@@ -38,6 +38,7 @@ giem_each = $(patsubst %,$(giem_period)/$1.nc,$(GIEM_PERIODS))
 giem_grid := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)grid.nc
 giem_hint := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)hint.nc
 giem_model := $(GIEM_OUT)/$(GIEM_MODEL_FOLDER)model.nc $(GIEM_OUT)/sources.nc
+giem_watched := $(if $(GIEM_SOLVE_FOR_SURVEY),$(GIEM_OUT)/survey.nc)
 giem_network := $(if $(GIEM_NETWORK),$(GIEM_OUT)/network.nc)
 
 giem-results: $(addprefix $(GIEM_OUT)/,$(GIEM_TABLES))
@@ -72,7 +73,7 @@ giem-refine:
 
 $(call giem_each,solution) $(call giem_each,fields): giem-refine ;
 else
-$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model) | $(giem_network)
+$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model) $(giem_watched) | $(giem_network)
 	$(call giem_parallel,solve) $(GIEM_UNIT) $(GIEM_SOLVE_FLAGS) $^ $|
 
 $(call giem_each,fields): $(giem_period)/fields.nc: $(giem_period)/solution.nc $(giem_model) $(GIEM_OUT)/survey.nc

@@ -43,6 +43,12 @@ kinds=(grid layers model sources survey hint vint tensor solution checkpoint fie
     done
 }
 
+@test "the draped grid's model has its schema" {
+    giem-model "$ROOT/tests/stored/3-draped/case.yaml"
+    ncgen -k nc4 "$ROOT/formats/schema/staggered/draped-model.cdl" -o schema.nc
+    diff <(schema <"$ROOT/formats/schema/staggered/draped-model.cdl") <(ncdump -h model.nc | schema)
+}
+
 @test "a stored network serves its model, and no other" {
     stored=$ROOT/tests/stored/3
     run -0 giem-solve -v "$stored"/{tensor,model,sources,network}.nc -o solution.nc

@@ -160,12 +160,14 @@ mesh_model() {
 }
 
 @test "what it cannot do is refused" {
-    refused 3 "only plane waves" "$STAGGERED" 's/^periods/sources: [{type: electric, x: -300, y: 0, z: 0}]\n&/'
     cp "$DATA"/rough/* .
     echo 'outside,9e6,0' >>sites.csv
     run -2 giem-run staggered.yaml
     says "site outside at"
     cp "$DATA"/stepped/* .
+    (cat case.yaml && echo 'sources: [{type: magnetic, x: 0, y: 0, height: 30}]') >source.yaml
+    run -2 giem-run source.yaml
+    says "only plane waves"
     edit 's/^sites/data/'
     run -2 giem-invert case.yaml
     says "cannot yet invert"

@@ -15,6 +15,8 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 @test "both operators are contractions" { unit contraction; }
 @test "on the staggered grid two hosts give one answer, which is reciprocal" { unit staggered; }
 @test "a cube depolarises by a third" { unit depolarisation; }
+@test "moved cells are exact for a uniform field, and a wire leaves no charge on its way" { unit draped-cells; }
+@test "a thin oblique sheet in moved cells keeps its conductance, or its resistance" { unit draped-sheets; }
 @test "Hankel transforms match closed forms" { unit hankel; }
 @test "deep dipoles are as in a whole space" { unit whole-space; }
 @test "a packed number keeps its sign and eleven bits" { unit packing; }

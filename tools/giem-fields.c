@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "formats/netcdf/bodies.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/estimates.h"
@@ -8,6 +10,47 @@
 #include "scheme/scheme.h"
 #include "support/memory.h"
 #include "support/options.h"
+
+/* The fields that some of the file's solutions give. */
+static struct giem_site_fields fields_from(const struct giem_file *file, struct giem_range solutions,
+                                           struct giem_sighting sighting)
+{
+    giem_complex *field = GIEM_NEW(giem_complex, solutions.count * giem_unknowns(sighting.anomaly));
+    giem_solution_get(file, sighting.anomaly, solutions, field);
+    sighting.field = field;
+    const struct giem_site_fields fields = giem_scheme_for(&sighting.anomaly->grid)->fields(&sighting);
+    free(field);
+    return fields;
+}
+
+static struct giem_site_fields fields_of_block(const struct giem_file *file, struct giem_sighting sighting,
+                                               struct giem_range block)
+{
+    sighting.sources += block.first;
+    sighting.count = block.count;
+    return fields_from(file, block, sighting);
+}
+
+/* The file has six solutions for each site, and they give its fields of all the sources. */
+static struct giem_site_fields fields_by_reciprocity(const struct giem_file *file, struct giem_sighting sighting)
+{
+    const struct giem_sites *all = sighting.sites;
+    const size_t values = sighting.count * all->count * GIEM_FIELDS, bytes = sizeof(giem_complex[GIEM_FIELDS]);
+    const struct giem_site_fields fields = {GIEM_NEW(giem_complex, values), GIEM_NEW(giem_complex, values)};
+    sighting.swapped = true;
+    for (size_t n = 0; n < all->count; n++) {
+        const struct giem_sites one = {
+            .count = 1, .name = all->name + n, .point = all->point + n, .ground = all->ground ? all->ground + n : NULL};
+        sighting.sites = &one;
+        struct giem_site_fields own = fields_from(file, (struct giem_range){n * GIEM_FIELDS, GIEM_FIELDS}, sighting);
+        for (size_t s = 0; s < sighting.count; s++) {
+            memcpy(fields.normal + (s * all->count + n) * GIEM_FIELDS, own.normal + s * GIEM_FIELDS, bytes);
+            memcpy(fields.total + (s * all->count + n) * GIEM_FIELDS, own.total + s * GIEM_FIELDS, bytes);
+        }
+        giem_site_fields_free(&own);
+    }
+    return fields;
+}
 
 int main(int argc, char **argv)
 {
@@ -43,20 +86,20 @@ int main(int argc, char **argv)
     else scheme->check_sites(&anomaly, &sites); /* the first level has told of them */
     struct giem_file file = giem_fields_create(command.output, &inputs.lineage, &sources, &sites);
     if (coarser_path) giem_estimates_define(&file, sources.source[0].type == GIEM_PLANE_WAVE);
-    giem_complex *solution =
-        GIEM_NEW(giem_complex, giem_min(sources.count, GIEM_SOURCE_BLOCK) * giem_unknowns(&anomaly));
-    for (size_t b = 0; b * GIEM_SOURCE_BLOCK < sources.count; b++) {
-        const struct giem_range block = giem_source_block(b, sources.count);
-        giem_solution_get(giem_input(&inputs, "solution"), &anomaly, block, solution);
-        struct giem_site_fields fields = scheme->fields(
-            &(struct giem_sighting){&shapes, &anomaly, sources.source + block.first, block.count, solution, &sites});
+    const struct giem_file *solution = giem_input(&inputs, "solution");
+    const struct giem_sighting all = {&shapes, &anomaly, sources.source, sources.count, NULL, &sites, false};
+    const bool swapped = giem_has_attribute(solution, "swapped");
+    const size_t at_once = swapped ? sources.count : GIEM_SOURCE_BLOCK;
+    for (size_t first = 0; first < sources.count; first += at_once) {
+        const struct giem_range block = {first, giem_min(at_once, sources.count - first)};
+        struct giem_site_fields fields =
+            swapped ? fields_by_reciprocity(solution, all) : fields_of_block(solution, all, block);
         giem_fields_put(&file, block, &fields);
         if (coarser_path) giem_estimates_put(&file, &coarser, block, &fields);
         giem_site_fields_free(&fields);
     }
     giem_file_commit(&file);
     if (coarser_path) giem_file_close(&coarser.fields);
-    free(solution);
     giem_sites_free(&sites);
     giem_sources_free(&sources);
     giem_earth_free(&shapes);

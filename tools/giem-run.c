@@ -57,8 +57,8 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
     if (dry && plan.level)
         printf("That is for a usual level of the grid. A run starts on coarser ones, and refines until the estimated "
                "error is\n"
-               "%g %%, or the next grid would pass the budget of %d cells or not fit in memory.\n",
-               100 * job.wish.accuracy, GIEM_MOST_REFINED_CELLS);
+               "%g %%, or the next grid would pass the budget of %.0f cells or not fit in memory.\n",
+               100 * job.wish.accuracy, giem_case_budget(&job));
     if (!dry && check) {
         giem_plan_free(&second);
         second = giem_second_plan(&plan, second_folder); /* of the grids as they were refined */

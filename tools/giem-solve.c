@@ -20,7 +20,7 @@ static void require_convergence(enum giem_gmres_status status, const struct giem
                                      : "raise solver's max_iterations or tolerance");
 }
 
-static void solve(const struct giem_period_setup *setup, struct giem_checkpoints *checkpoints)
+static void solve(const struct giem_period_setup *setup, struct giem_checkpoints *checkpoints, bool swapped)
 {
     const struct giem_anomaly *anomaly = setup->anomaly;
     const struct giem_sources *sources = setup->sources;
@@ -53,6 +53,7 @@ static void solve(const struct giem_period_setup *setup, struct giem_checkpoints
         residual = fmax(residual, giem_last_residual(&block));
     }
     scheme->release(plan);
+    if (swapped) giem_put_text(&file, NULL, "swapped", "the sources are dipoles at the sites");
     giem_solution_commit(&file, histories, sources->count);
     giem_checkpoints_remove(checkpoints, blocks);
     if (anomaly->total)
@@ -60,6 +61,17 @@ static void solve(const struct giem_period_setup *setup, struct giem_checkpoints
     for (size_t b = 0; b < blocks; b++) free(histories[b].residual);
     free(histories);
     free(field);
+}
+
+/* By reciprocity, dipoles at a few sites stand for many sources. */
+static void swap(struct giem_sources *sources, struct giem_sites *sites)
+{
+    const struct giem_sources dipoles = giem_dipoles_at(sites);
+    giem_detail("solving for %zu dipoles at the sites, in place of %zu sources", dipoles.count, sources->count);
+    giem_sites_free(sites);
+    *sites = giem_sites_at(sources);
+    giem_sources_free(sources);
+    *sources = dipoles;
 }
 
 static void solve_period(const struct giem_inputs *inputs, double memory, struct giem_checkpoints checkpoints)
@@ -72,6 +84,14 @@ static void solve_period(const struct giem_inputs *inputs, double memory, struct
     giem_read_stage(tensor, GIEM_TENSOR, &green);
     if (sources.source[0].points)
         giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(inputs, "sources")->path);
+    const struct giem_file *survey = giem_input_if_any(inputs, "survey");
+    if (survey && !giem_scheme_for(&anomaly.grid)->takes_survey)
+        giem_refuse(GIEM_IN(survey->path), "is not needed, since a solution of the operator '%s' serves any sites",
+                    giem_method_names[anomaly.grid.method]);
+    struct giem_sites sites = survey ? giem_read_sites(survey) : (struct giem_sites){0};
+    if (survey) giem_require_same_ground(&anomaly, sites.ground, survey->path);
+    const bool swapped = survey && giem_swapping_pays(&sources, &sites, &anomaly.ground);
+    if (swapped) swap(&sources, &sites);
     checkpoints.anomaly = &anomaly;
     solve(&(struct giem_period_setup){.anomaly = &anomaly,
                                       .green = &green,
@@ -79,8 +99,10 @@ static void solve_period(const struct giem_inputs *inputs, double memory, struct
                                       .width = giem_min(sources.count, GIEM_SOURCE_BLOCK),
                                       .settings = giem_read_settings(giem_input(inputs, "sources")),
                                       .memory = memory,
-                                      .factors = &factors},
-          &checkpoints);
+                                      .factors = &factors,
+                                      .watched = survey ? &sites : NULL},
+          &checkpoints, swapped);
+    giem_sites_free(&sites);
     giem_factors_free(&factors);
     giem_green_free(&green);
     giem_anomaly_free(&anomaly);
@@ -114,7 +136,7 @@ int main(int argc, char **argv)
     };
     const struct giem_usage usage = {
         .name = "giem-solve",
-        .operands = "TENSOR MODEL SOURCES [NETWORK]",
+        .operands = "TENSOR MODEL SOURCES [NETWORK | SURVEY]",
         .summary = "Solve for the electric field in the bodies, at the tensor's period.",
         .output = "the solution file (default: standard output)",
         .options = options,
@@ -125,8 +147,8 @@ int main(int argc, char **argv)
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     giem_speak_hertz(hertz);
     if (memory <= 0) memory = giem_memory_available() / (double)giem_ranks_on_node() / GIEM_GIB;
-    struct giem_inputs inputs =
-        giem_inputs_open(command.operand, command.operands, factor ? "model sources" : "tensor model sources network");
+    struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands,
+                                                 factor ? "model sources" : "tensor model sources network survey");
     if (factor) factor_network(&inputs, command.output);
     else
         solve_period(

@@ -40,7 +40,7 @@ int main(int argc, char **argv)
     inputs.lineage.period = giem_checked_period(isnan(period) ? frequency : period, isnan(period), GIEM_NOWHERE);
     struct giem_grid grid = giem_read_grid(giem_input(&inputs, "grid"));
     struct giem_layers layers = giem_read_layers(giem_input(&inputs, "layers"));
-    require_split(&grid, &layers, giem_input(&inputs, "grid")->path);
+    if (grid.method != GIEM_DRAPED) require_split(&grid, &layers, giem_input(&inputs, "grid")->path);
     struct giem_green green = {0};
     giem_scheme_for(&grid)->vertical(&grid, giem_solved_layers(&grid, &layers), inputs.lineage.period, &green);
     giem_write_stage(command.output, GIEM_VINT, &inputs.lineage, &grid, &green);

@@ -81,8 +81,9 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, bool 
     const struct giem_design design = giem_case_design(&job, 0);
     if (!job.tolerance_given && !job.is_deck && giem_is_survey_over_large_mesh(&design))
         job.settings.tolerance = GIEM_TOLERANCE_ON_LARGE_MESH;
-    if (giem_case_is_staggered(&job)) giem_require_staggered_case(&job);
-    if (!job.tolerance_given && giem_case_is_staggered(&job)) job.settings.tolerance = GIEM_STAGGERED_TOLERANCE;
+    giem_settle_operator(&reading);
+    if (!job.tolerance_given && (giem_case_is_staggered(&job) || job.wish.draped))
+        job.settings.tolerance = GIEM_STAGGERED_TOLERANCE;
     free(reading.altitude);
     free(reading.source_from_ground);
     giem_tree_free(&reading.tree);
@@ -125,6 +126,18 @@ struct giem_case giem_case_with_data(const char *path)
     tree.root =
         &(struct giem_node){.type = GIEM_MAP, .place = GIEM_IN(path), .name = "the case", .count = 2, .child = pair};
     return read_case(tree, path, true);
+}
+
+bool giem_case_has_impedance(const struct giem_case *job)
+{
+    if (giem_case_is_mt(job)) return true;
+    bool on_land = job->sources.count <= 2;
+    for (size_t n = 0; n < job->sites.count; n++) {
+        const double ground = job->sites.ground ? job->sites.ground[n] : 0;
+        on_land = on_land && job->sites.point[n][2] == ground && giem_top_over(&job->earth.ground, ground) == ground;
+    }
+    for (size_t s = 0; s < job->sources.count; s++) on_land = on_land && giem_is_grounded(&job->sources.source[s]);
+    return on_land;
 }
 
 void giem_case_free(struct giem_case *job)

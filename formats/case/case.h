@@ -66,6 +66,9 @@ static inline bool giem_case_is_mt(const struct giem_case *job)
     return job->sources.source[0].type == GIEM_PLANE_WAVE;
 }
 
+/* Whether it is MT, or has one or two grounded sources and all its sites on dry ground, as CSAMT has. */
+bool giem_case_has_impedance(const struct giem_case *job);
+
 static inline bool giem_case_is_staggered(const struct giem_case *job)
 {
     return job->wish.given.method == GIEM_STAGGERED;
@@ -74,6 +77,12 @@ static inline bool giem_case_is_staggered(const struct giem_case *job)
 static inline struct giem_design giem_case_design(const struct giem_case *job, double period)
 {
     return (struct giem_design){&job->earth, &job->wish, &job->sources, &job->sites, period, 0};
+}
+
+static inline double giem_case_budget(const struct giem_case *job)
+{
+    const struct giem_design design = giem_case_design(job, 0);
+    return giem_cell_budget(&design);
 }
 
 /* The grid of one period, at a level if it has levels; refuses one past the limits or short of the bodies. */

@@ -68,6 +68,7 @@ struct giem_grid giem_case_grid(const struct giem_case *job, double period, size
         giem_refuse(line_of(job, job->grid_line),
                     "a grid of %zu x %zu x %zu cells is past the limits of %zu across, %d down and %g in all", cells[0],
                     cells[1], cells[2], across, GIEM_MOST_CELLS_DOWN, GIEM_MOST_CELLS);
+    if (grid->method == GIEM_DRAPED) return designed.grid;
     if (giem_case_is_staggered(job)) giem_require_staggered_grid(job, grid);
     for (size_t b = 0; b < job->earth.bodies; b++)
         require_cover(job, grid, &job->earth.body[b].bounds, job->earth.body[b].line);
@@ -194,7 +195,7 @@ static const struct giem_source *check_sources_in_row(const struct giem_case *jo
 
 void giem_case_check_sources(const struct giem_case *job, const struct giem_grid *grid, double period)
 {
-    if (giem_case_is_mt(job)) return;
+    if (giem_case_is_mt(job) || grid->method == GIEM_DRAPED) return;
     giem_complex *background = giem_background(grid, &job->earth.layers, period),
                  *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
     const struct giem_source *too_near = NULL;
@@ -254,6 +255,7 @@ static void check_physics(const struct giem_case *job, double period)
 void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *grid, double period)
 {
     const struct giem_design design = giem_case_design(job, period);
+    if (grid->method == GIEM_DRAPED) return;
     const struct giem_coarseness coarse = giem_coarseness_of(&design, grid);
     if (coarse.ratio > GIEM_TOO_COARSE)
         giem_warn(line_of(job, coarse.body ? coarse.body->line : job->grid_line),
@@ -275,7 +277,7 @@ void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_gr
     enum { MOST_PAIRS = 10000000 };
     const bool takes_detours = giem_raster_has_tilts(&(struct giem_raster){.earth = &job->earth, .grid = grid});
     const size_t stride = 1 + job->sites.count * job->earth.bodies / MOST_PAIRS;
-    if (job->earth.bodies == 0) return;
+    if (job->earth.bodies == 0 || grid->method == GIEM_DRAPED) return;
     for (size_t n = 0; n < job->sites.count; n += stride) {
         const enum giem_footing footing = giem_footing_of(&job->earth, grid, job->sites.point[n]);
         if (footing == GIEM_IN_WHOLE_CELL || (footing == GIEM_NEAR_WHOLE_CELLS && takes_detours)) continue;

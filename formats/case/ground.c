@@ -85,6 +85,11 @@ static void cut_bodies(const struct giem_case *job)
 {
     const struct giem_earth *earth = &job->earth;
     for (struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+        if (body->follows_ground) {
+            body->bounds.low[2] = earth->ground.top + body->under_ground[0];
+            body->bounds.high[2] = earth->ground.bottom + body->under_ground[1];
+            body->follows_ground = giem_has_relief(&earth->ground);
+        }
         if (body->bounds.high[2] < earth->ground.top + GIEM_SMALLEST)
             giem_refuse((struct giem_place){job->path, body->line},
                         "this body lies wholly above the ground, whose highest point is at z = %g; z is depth, which "

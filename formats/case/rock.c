@@ -99,19 +99,30 @@ void giem_read_background(struct giem_reading *reading, const struct giem_node *
         layers->material[layer] = read_material(&(struct rock){node, layer, layers->count});
 }
 
-static void read_extent(struct giem_body *body, const struct giem_node *map, size_t axis)
+static void read_range(const struct giem_node *node, double range[2])
 {
-    const struct giem_node *node = giem_node_need(map, (const char *const[]){"x", "y", "z"}[axis]);
     if (node->type != GIEM_LIST || node->count != 2)
         giem_refuse(node->place, "%s needs a list of 2 numbers in [brackets]", node->name);
-    const double range[2] = {giem_node_bound(node->child[0]), giem_node_bound(node->child[1])};
-
+    for (size_t side = 0; side < 2; side++) range[side] = giem_node_bound(node->child[side]);
     if (!(range[1] - range[0] >= GIEM_SMALLEST))
         giem_refuse(node->place, "a body's %s must be [low, high] in ascending order, not [%g, %g]", node->name,
                     range[0], range[1]);
+}
 
+/* A box with a depth is a layer along any axis that it leaves out. */
+static void read_extent(struct giem_body *body, const struct giem_node *map, size_t axis)
+{
+    const char *const key = (const char *const[]){"x", "y", "z|depth"}[axis];
+    const struct giem_node *depth = giem_node_find(map, "depth");
+    double range[2] = {-HUGE_VAL, HUGE_VAL};
+    if (!depth || giem_node_find(map, key)) read_range(giem_node_need(map, depth || axis < 2 ? key : "z"), range);
     body->bounds.low[axis] = range[0];
     body->bounds.high[axis] = range[1];
+    if (axis < 2 || !depth) return;
+    if (range[0] < 0)
+        giem_refuse(depth->place, "depth counts down from the ground, so it cannot start at %g", range[0]);
+    body->follows_ground = true;
+    memcpy(body->under_ground, range, sizeof range);
 }
 
 static void read_prism(struct giem_body *body, const struct giem_node *map)
@@ -152,6 +163,7 @@ static void read_oriented(struct giem_body *body, const struct giem_node *map, c
 static void cut_at_flat_ground(struct giem_body *body, const struct giem_node *map)
 {
     const struct giem_node *z = giem_node_find(map, "z");
+    body->follows_ground = false;
     if (z && body->bounds.low[2] == -HUGE_VAL)
         giem_refuse(z->place,
                     "a body cannot be endless upward, since the air is there; z is depth, so start it at 0 or beneath");
@@ -169,16 +181,18 @@ static struct giem_body read_body(const struct giem_node *map)
         enum giem_shape shape;
         const char *keys, *sizes;
     } shapes[] = {
-        [BOX] = {GIEM_BOX, "shape|name|x|y|z|" MATERIAL_KEYS, NULL},
+        [BOX] = {GIEM_BOX, "shape|name|x|y|z|depth|" MATERIAL_KEYS, NULL},
         [SPHERE] = {GIEM_ELLIPSOID, "shape|name|centre|center|radius|" MATERIAL_KEYS, "radius"},
         [ELLIPSOID] = {GIEM_ELLIPSOID, "shape|name|centre|center|radii|strike|dip|" MATERIAL_KEYS, "radii"},
         [SLAB] = {GIEM_SLAB, "shape|name|centre|center|length|width|thickness|strike|dip|" MATERIAL_KEYS, NULL},
-        [PRISM] = {GIEM_PRISM, "shape|name|polygon|z|" MATERIAL_KEYS, NULL},
+        [PRISM] = {GIEM_PRISM, "shape|name|polygon|z|depth|" MATERIAL_KEYS, NULL},
     };
     const struct giem_node *word = giem_node_find(map, "shape");
     const size_t kind = word ? giem_node_choice(word, "box|sphere|ellipsoid|slab|prism") : BOX;
     giem_node_keys(map, shapes[kind].keys);
     struct giem_body body = {.shape = shapes[kind].shape, .material = giem_read_material(map), .line = map->place.line};
+    const struct giem_node *name = giem_node_find(map, "name");
+    if (name && name->type == GIEM_SCALAR) body.name = giem_format("%s", name->text);
     if (kind == BOX)
         for (size_t axis = 0; axis < 3; axis++) read_extent(&body, map, axis);
     if (kind == PRISM) read_prism(&body, map);

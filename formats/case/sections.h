@@ -18,6 +18,7 @@ struct giem_reading {
     bool has_ground; /* so z may be negative in the rock */
     bool has_origin;
     bool wants_data;
+    bool basis_given;
     struct giem_altitude *altitude; /* of each site */
     bool *source_from_ground;       /* as struct giem_altitude has it */
 };
@@ -55,8 +56,9 @@ void giem_read_sea(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_ground(struct giem_reading *reading, const struct giem_node *root);
 void giem_place_survey(struct giem_reading *reading);
 
-/* Each refuses what the staggered grid cannot do: the first before it is designed, and the second after. */
-void giem_require_staggered_case(const struct giem_case *job);
+/* Decides whether the grid is draped, and refuses what the staggered grid cannot do. */
+void giem_settle_operator(const struct giem_reading *reading);
+/* Refuses sites outside a staggered grid that is not draped. */
 void giem_require_staggered_grid(const struct giem_case *job, const struct giem_grid *grid);
 
 bool giem_is_deck(const struct giem_node *root);

@@ -1,8 +1,10 @@
 /* What a case must hold for the staggered grid, and warnings of the ends of an imported mesh. */
 #include "design/staggered.h"
 
+#include "design/cliff.h"
 #include "formats/case/sections.h"
 #include "staggered/sites.h"
+#include "support/memory.h"
 
 /* Of the impedance. */
 #define TOLERATED_BOTTOM_ERROR 0.01
@@ -12,15 +14,72 @@
 /* Likewise. */
 #define ADVISED_BOTTOM 6.0
 
-void giem_require_staggered_case(const struct giem_case *job)
+static const struct giem_body *first_cover(const struct giem_earth *earth)
 {
+    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+        if (body->follows_ground) return body;
+    return NULL;
+}
+
+/* Whether the case says nothing that only the modes would honour as it stands. */
+static bool leaves_grid_open(const struct giem_reading *reading)
+{
+    const struct giem_grid_wish *wish = &reading->job->wish;
+    const size_t *cells = wish->given.cells;
+    return cells[0] + cells[1] + cells[2] == 0 && wish->cell[0] == 0 && wish->given.degree == 0 &&
+           !reading->basis_given && !reading->job->earth.cube.conductivity;
+}
+
+static void choose_draped(const struct giem_reading *reading)
+{
+    struct giem_case *job = reading->job;
+    const struct giem_ground *ground = &job->earth.ground;
+    const struct giem_body *cover = first_cover(&job->earth);
+    const bool smooth = giem_has_relief(ground) && !ground->stepped,
+               stepped = giem_has_relief(ground) && ground->stepped;
+    if (giem_case_is_staggered(job)) job->wish.draped = smooth || (!giem_case_is_mt(job) && !stepped);
+    else
+        job->wish.draped =
+            smooth && !job->wish.method_given && (cover || (leaves_grid_open(reading) && !reading->wants_data));
+    if (cover && (!job->wish.draped || reading->wants_data))
+        giem_refuse((struct giem_place){job->path, cover->line},
+                    "a body with 'depth' needs the grid that follows smooth ground, which %s; give the body a z",
+                    reading->wants_data ? "has no derivatives" : "this operator or this model does not have");
+}
+
+/* The modes take a cliff better, but not a controlled source on sloping ground. */
+static void mind_cliffs(struct giem_case *job)
+{
+    const struct giem_design design = giem_case_design(job, 0);
+    const struct giem_cliff cliff = giem_find_cliff(&design);
+    if (cliff.height == 0) return;
+    char *where = giem_format("near x = %.0f, y = %.0f the ground falls by %.0f m at %.0f degrees, which is too steep "
+                              "for the grid that follows the ground",
+                              cliff.point[0], cliff.point[1], cliff.height, cliff.degrees);
+    job->wish.draped = job->wish.method_given || !giem_case_is_mt(job) || first_cover(&job->earth);
+    if (job->wish.draped)
+        giem_warn(GIEM_IN(job->path),
+                  "%s. Sites within a few times that height may be off by more than their estimate; compare with "
+                  "'grid: {operator: modes}'",
+                  where);
+    else giem_note("%s", where);
+    free(where);
+}
+
+void giem_settle_operator(const struct giem_reading *reading)
+{
+    const struct giem_case *job = reading->job;
     const struct giem_place place = {job->path, job->grid_line};
+    choose_draped(reading);
+    if (job->wish.draped && !reading->wants_data) mind_cliffs(reading->job);
+    if (!giem_case_is_staggered(job)) return;
+    if (job->wish.draped && reading->wants_data)
+        giem_refuse(place, "the staggered grid has derivatives only for plane waves, and not under smooth topography; "
+                           "leave 'operator' out");
+    if (job->wish.draped) return;
     if (!giem_case_is_mt(job))
         giem_refuse(place,
-                    "the staggered grid takes only plane waves; leave 'operator' out for dipoles, wires and loops");
-    if (giem_has_relief(&job->earth.ground) && !job->earth.ground.stepped)
-        giem_refuse(place,
-                    "the staggered grid takes topography only as the cells of air in a model; leave 'operator' out");
+                    "where the ground is in steps, the staggered grid takes only plane waves; leave 'operator' out");
     if (job->wish.given.cells[2] && job->wish.given.edge[2][0] < giem_surface(&job->earth.ground))
         giem_refuse(place, "the grid's z edges start at %g, above the surface at %g; giem adds the air itself",
                     job->wish.given.edge[2][0], giem_surface(&job->earth.ground));

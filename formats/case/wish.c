@@ -112,6 +112,7 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
     reading->job->grid_line = node->place.line;
     const struct giem_node *cell = giem_node_find(node, "cell|cell_size"), *value = NULL;
     read_basis_and_degree(wish, node);
+    reading->basis_given = giem_node_find(node, "basis");
     if ((value = giem_node_find(node, "z"))) read_z(&wish->given, value);
     if (value && !reading->has_ground && wish->given.edge[2][0] < 0)
         giem_refuse(value->place, "the grid's z edges start at %g, in the air; z is depth, positive down",

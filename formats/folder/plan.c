@@ -50,6 +50,8 @@ static void tell_operator(const struct giem_design *design, const struct giem_gr
     const char *reason = giem_reason_for_modes(design);
     if (design->wish->method_given || (!reason && grid->method == GIEM_BY_MODES)) reason = "the case asks for it";
     if (grid->method == GIEM_BY_FFT) giem_note("operator: fft, since %s", reason ? reason : "the cells are even");
+    else if (grid->method == GIEM_DRAPED)
+        giem_note("operator: staggered, on a grid that follows the ground, since %s", reason);
     else if (grid->method == GIEM_STAGGERED) giem_note("operator: staggered, since %s", reason);
     else giem_note("operator: modes of degree %zu, since %s", grid->degree, reason);
 }
@@ -85,7 +87,7 @@ static bool resume_level(struct giem_plan *plan, size_t p)
             struct giem_grid grid = giem_case_grid(plan->job, lineage.period, number);
             if (giem_hash_grid(&grid) == file.lineage.hash[GIEM_OF_GRID])
                 plan->level[p] = (struct giem_level){number + 1, giem_hash_grid(&grid)};
-            affordable = number == 0 || giem_counted_cells(&grid, 0) <= GIEM_MOST_REFINED_CELLS;
+            affordable = number == 0 || giem_counted_cells(&grid, 0) <= giem_case_budget(plan->job);
             giem_grid_free(&grid);
         }
         giem_file_close(&file);
@@ -101,7 +103,7 @@ static struct giem_grid grid_at_level(struct giem_plan *plan, size_t p, bool to_
     struct giem_grid grid = giem_case_grid(plan->job, plan->job->period[p], level->number);
     while (!settled && level->number < GIEM_USUAL_LEVEL) {
         struct giem_grid finer = giem_case_grid(plan->job, plan->job->period[p], level->number + 1);
-        const bool affordable = giem_cell_count(&finer) <= GIEM_MOST_REFINED_CELLS;
+        const bool affordable = (double)giem_cell_count(&finer) <= giem_case_budget(plan->job);
         giem_grid_free(affordable ? &grid : &finer);
         if (!affordable) break;
         grid = finer;
@@ -247,10 +249,11 @@ static char *plan_text(const struct giem_plan *plan)
     fputs("# Written by giem-model, for giem.mk.\nGIEM_PERIODS :=", stream);
     for (size_t p = 0; p < job->periods; p++) fprintf(stream, " %.12g", job->period[p]);
     if (plan->shares_network) fputs("\nGIEM_NETWORK := yes", stream);
+    if (giem_scheme_for(plan->grid)->takes_survey) fputs("\nGIEM_SOLVE_FOR_SURVEY := yes", stream);
     if (plan->level) fputs("\nGIEM_REFINABLE := yes", stream);
     fprintf(stream, "\nGIEM_GRID_FOLDER := %s\nGIEM_MODEL_FOLDER := %s\n", plan->own_grid ? "period-%/" : "",
             plan->own_model ? "period-%/" : "");
-    fprintf(stream, "GIEM_TABLES := fields.csv%s%s\n", giem_case_is_mt(job) ? " mt.csv" : "",
+    fprintf(stream, "GIEM_TABLES := fields.csv%s%s\n", giem_case_has_impedance(job) ? " mt.csv" : "",
             job->is_deck ? " giem2g.done" : "");
     fprintf(stream, "GIEM_PLOTS :=%s", giem_earth_is_empty(&job->earth) ? "" : " model residual");
     if (giem_case_is_mt(job)) giem_list_mt_plots(stream, &job->sites, job->periods);

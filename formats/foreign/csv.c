@@ -5,6 +5,7 @@
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
 #include "formats/text/table.h"
+#include "model/true_shape.h"
 #include "support/memory.h"
 
 void giem_write_site(FILE *stream, const struct giem_sites *sites, size_t site)
@@ -92,12 +93,13 @@ void giem_write_fields_csv(FILE *stream, const struct giem_file *file, enum giem
 
 void giem_write_cells_csv(FILE *stream, const struct giem_anomaly *anomaly)
 {
-    const struct giem_grid *grid = &anomaly->grid;
     fputs("x,y,z,dx,dy,dz,sigma_x_re,sigma_x_im,sigma_y_re,sigma_y_im,sigma_z_re,sigma_z_im\n", stream);
     for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++) {
-        for (size_t axis = 0; axis < 3; axis++) fprintf(stream, "%.12g,", giem_centre(grid, axis, cell->index[axis]));
-        fprintf(stream, "%.12g,%.12g,%.12g", giem_width(grid, 0, cell->index[0]), giem_width(grid, 1, cell->index[1]),
-                giem_thickness(grid, cell->index[2]));
+        if (!giem_is_structure(anomaly, cell)) continue;
+        const struct giem_box box = giem_true_box(anomaly, cell);
+        for (size_t axis = 0; axis < 3; axis++) fprintf(stream, "%.12g,", (box.low[axis] + box.high[axis]) / 2);
+        fprintf(stream, "%.12g,%.12g,%.12g", box.high[0] - box.low[0], box.high[1] - box.low[1],
+                box.high[2] - box.low[2]);
         for (size_t axis = 0; axis < 3; axis++) write_complex(stream, cell->sigma[axis]);
         fputc('\n', stream);
     }

@@ -125,6 +125,9 @@ static void add_levels(struct axis *axis, const struct giem_anomaly *anomaly)
     giem_layers_free(&levels);
 }
 
+/* m: edges that are nearer than this are one. */
+#define THINNEST 1e-3
+
 /* Cells that a 2-D model gets along its strike, before padding. */
 enum { ALONG_STRIKE = 5 };
 
@@ -151,7 +154,28 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
         depth += step;
     }
     if (index == 2) add_levels(&axis, anomaly);
-    axis.count = giem_sort_unique(axis.edge, axis.count, 1e-3) - 1;
+    axis.count = giem_sort_unique(axis.edge, axis.count, THINNEST) - 1;
+    return axis;
+}
+
+/* Level layers in place of a draped grid's: even ones through the relief, and beneath it those of its lowest column. */
+static struct axis level_axis(const struct giem_anomaly *anomaly, double reach)
+{
+    enum { LAYERS_IN_RELIEF = 48 };
+    const struct giem_ground *ground = &anomaly->ground;
+    const struct giem_knots lowest = giem_knots_of(&anomaly->grid.drape, ground, ground->bottom);
+    const struct giem_range core = giem_core(&anomaly->grid, 2);
+    struct axis own = {0};
+    for (size_t k = 0; k <= LAYERS_IN_RELIEF; k++)
+        add_edge(&own, ground->top + (ground->bottom - ground->top) * (double)k / LAYERS_IN_RELIEF);
+    for (size_t k = core.first; k <= core.first + core.count; k++)
+        add_edge(&own, fmax(giem_depth_of_level(&lowest, anomaly->grid.edge[2][k]), ground->bottom));
+    struct giem_anomaly level = *anomaly;
+    level.grid.edge[2] = own.edge;
+    level.grid.cells[2] = giem_sort_unique(own.edge, own.count, THINNEST) - 1;
+    level.grid.padding[2][0] = level.grid.padding[2][1] = 0;
+    const struct axis axis = padded_axis(&level, 2, reach);
+    free(own.edge);
     return axis;
 }
 
@@ -159,6 +183,13 @@ static struct axis padded_axis(const struct giem_anomaly *anomaly, size_t index,
 static struct axis whole_axis(const struct giem_grid *grid, size_t index)
 {
     return (struct axis){grid->cells[index], giem_duplicate(grid->edge[index], grid->cells[index] + 1, sizeof(double))};
+}
+
+static struct axis axis_of(const struct giem_anomaly *anomaly, size_t index, double reach)
+{
+    if (anomaly->grid.method == GIEM_STAGGERED) return whole_axis(&anomaly->grid, index);
+    if (anomaly->grid.method == GIEM_DRAPED && index == 2) return level_axis(anomaly, reach);
+    return padded_axis(anomaly, index, reach);
 }
 
 static double conductivity_at(const struct giem_anomaly *anomaly, const double point[3], bool *simplified)
@@ -193,8 +224,7 @@ void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, do
     struct giem_cube cube = {0};
     bool simplified = false;
     for (size_t a = 0; a < 3; a++) {
-        const struct axis axis =
-            anomaly->grid.method == GIEM_STAGGERED ? whole_axis(&anomaly->grid, a) : padded_axis(anomaly, a, reach);
+        const struct axis axis = axis_of(anomaly, a, reach);
         cube.cells[a] = axis.count;
         cube.edge[a] = axis.edge;
     }

@@ -6,6 +6,7 @@
 #include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
+#include "model/true_shape.h"
 #include "model/uncut.h"
 #include "staggered/yee.h"
 #include "support/memory.h"
@@ -66,7 +67,7 @@ static size_t write_head(FILE *stream, const struct lattice *lattice, bool cells
         stream,
         "# vtk DataFile Version 3.0\ngiem: east, north, up in metres\nASCII\nDATASET %s_GRID\nDIMENSIONS %zu %zu %zu\n",
         lattice->draped ? "STRUCTURED" : "RECTILINEAR", count[1], count[0], count[2]);
-    if (lattice->draped) write_points(stream, lattice, items);
+    if (lattice->draped) write_points(stream, lattice, count[0] * count[1] * count[2]);
     else write_axes(stream, lattice);
     fprintf(stream, "%s_DATA %zu\nFIELD giem %zu\n", cells ? "CELL" : "POINT", items, arrays);
     return items;
@@ -97,12 +98,9 @@ static const struct giem_cell *cell_of(const struct giem_anomaly *anomaly, const
 }
 
 /* On the staggered grid a cell holds only one of its four edges along each axis. The walls' edges are left out. */
-static giem_complex current_in(const struct giem_anomaly *solved, const struct giem_cell *cell, size_t axis,
-                               const giem_complex *field)
+static giem_complex mean_on_edges(const struct giem_anomaly *solved, const struct giem_cell *cell, size_t axis,
+                                  const giem_complex *field)
 {
-    const size_t functions = solved->grid.basis->count;
-    if (solved->grid.method != GIEM_STAGGERED)
-        return giem_current_in(cell, axis, field + (size_t)(cell - solved->cell) * functions);
     giem_complex sum = 0;
     double edges = 0;
     for (size_t corner = 0; corner < 4; corner++) {
@@ -115,9 +113,30 @@ static giem_complex current_in(const struct giem_anomaly *solved, const struct g
         edges++;
         if (index[2] == solved->grid.cells[2]) continue;
         const struct giem_cell *holder = giem_find_cell(solved, index[0], index[1], index[2]);
-        sum += giem_current_in(cell, axis, field + (size_t)(holder - solved->cell) * functions);
+        sum += field[3 * (size_t)(holder - solved->cell) + axis];
     }
     return sum / edges;
+}
+
+/* A draped grid's edges are stretched, and the level ones slope. */
+static giem_complex current_in(const struct giem_anomaly *solved, const struct giem_cell *cell, size_t axis,
+                               const giem_complex *field)
+{
+    const struct giem_grid *grid = &solved->grid;
+    if (grid->basis != &giem_edge_basis)
+        return giem_current_in(cell, axis, field + (size_t)(cell - solved->cell) * grid->basis->count);
+    const struct giem_box box = giem_true_box(solved, cell);
+    const giem_complex down =
+        mean_on_edges(solved, cell, 2, field) * giem_thickness(grid, cell->index[2]) / (box.high[2] - box.low[2]);
+    if (axis == 2) return cell->sigma[2] * down;
+    double from[2] = {giem_centre(grid, 0, cell->index[0]), giem_centre(grid, 1, cell->index[1])},
+           to[2] = {from[0], from[1]};
+    from[axis] = box.low[axis];
+    to[axis] = box.high[axis];
+    const double level = giem_centre(grid, 2, cell->index[2]);
+    const double slope =
+        (giem_true_depth(solved, to, level) - giem_true_depth(solved, from, level)) / (to[axis] - from[axis]);
+    return cell->sigma[axis] * (mean_on_edges(solved, cell, axis, field) - slope * down);
 }
 
 /* The field is that of the solver's cells. */
@@ -173,6 +192,20 @@ static void write_rock_fractions(FILE *stream, const struct giem_anomaly *anomal
     }
 }
 
+static double *true_corners(const struct giem_anomaly *anomaly, const struct lattice *lattice)
+{
+    double(*corner)[3] = giem_allocate(lattice->count[0] * lattice->count[1] * lattice->count[2], sizeof *corner),
+    (*next)[3] = corner;
+    for (size_t k = 0; k < lattice->count[2]; k++)
+        for (size_t j = 0; j < lattice->count[1]; j++)
+            for (size_t i = 0; i < lattice->count[0]; i++, next++) {
+                (*next)[0] = lattice->position[0][i];
+                (*next)[1] = lattice->position[1][j];
+                (*next)[2] = giem_true_depth(anomaly, *next, lattice->position[2][k]);
+            }
+    return corner[0];
+}
+
 void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *model,
                           const struct giem_file *solution)
 {
@@ -184,6 +217,8 @@ void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, cons
         lattice.count[axis] = giem_core(&anomaly->grid, axis).count + 1;
         lattice.position[axis] = giem_core_edges(&anomaly->grid, axis);
     }
+    double *corners = anomaly->grid.method == GIEM_DRAPED ? true_corners(anomaly, &lattice) : NULL;
+    lattice.draped = corners;
     const size_t sources = solution ? giem_dimension(solution, "source") : 0,
                  items = write_head(stream, &lattice, true, GIEM_COUNT(scalars) + has_ground + 2 * sources);
     for (size_t s = 0; s < GIEM_COUNT(scalars); s++) {
@@ -193,11 +228,12 @@ void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, cons
             const giem_complex *sigma = cell ? cell->sigma : &anomaly->background[3 * layer];
             fprintf(stream, "%.9g\n",
                     (const double[]){creal(sigma[0]), creal(sigma[1]), creal(sigma[2]), 1 / creal(sigma[0]),
-                                     cell != NULL}[s]);
+                                     cell && giem_is_structure(anomaly, cell)}[s]);
         }
     }
     if (has_ground) write_rock_fractions(stream, anomaly, &lattice, items);
     if (solution) write_solution(stream, anomaly, &lattice, items, model, solution);
+    free(corners);
     for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "formats/netcdf/bodies.h"
+#include "formats/netcdf/draped_cells.h"
 #include "model/raster.h"
 #include "support/memory.h"
 
@@ -169,13 +170,30 @@ static void get_staggered_grid(const struct giem_file *file, struct giem_grid *g
     grid->air_top = giem_get(file, "air_layer_top", GIEM_DOUBLE, grid->air_layers);
 }
 
+enum { DRAPE_NUMBERS = sizeof(struct giem_drape) / sizeof(double) };
+
+static void put_draped_grid(const struct giem_file *file, const struct giem_grid *grid)
+{
+    giem_put_version(file, GIEM_FORMAT_OF_STAGGERED);
+    giem_put_text(file, NULL, "operator", giem_method_names[grid->method]);
+    put_padding(file, grid);
+    giem_put_numbers(file, "drape_top_floor_rigid_flat_water", (const double *)&grid->drape, DRAPE_NUMBERS);
+}
+
+static void get_draped_grid(const struct giem_file *file, struct giem_grid *grid)
+{
+    get_padding(file, grid);
+    giem_get_numbers(file, "drape_top_floor_rigid_flat_water", (double *)&grid->drape, DRAPE_NUMBERS);
+}
+
 /* What each operator's grid has beside its cells. */
 static const struct {
     void (*put)(const struct giem_file *file, const struct giem_grid *grid);
     void (*get)(const struct giem_file *file, struct giem_grid *grid);
 } grid_formats[GIEM_METHODS] = {[GIEM_BY_FFT] = {put_fft_grid, get_fft_grid},
                                 [GIEM_BY_MODES] = {put_modal_grid, get_modal_grid},
-                                [GIEM_STAGGERED] = {put_staggered_grid, get_staggered_grid}};
+                                [GIEM_STAGGERED] = {put_staggered_grid, get_staggered_grid},
+                                [GIEM_DRAPED] = {put_draped_grid, get_draped_grid}};
 
 void giem_put_grid(const struct giem_file *file, const struct giem_grid *grid)
 {
@@ -262,34 +280,40 @@ static struct giem_ground get_ground(const struct giem_file *file, const struct 
     return ground;
 }
 
+static void put_cells(const struct giem_file *file, const struct giem_raster *raster)
+{
+    const struct giem_grid *grid = raster->grid;
+    giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]), *tilt = NULL;
+    if (giem_raster_has_tilts(raster)) {
+        if (raster->earth->bodies) giem_put_bodies(file, raster->earth);
+        tilt = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
+        giem_define(file, (struct giem_variable){"tilt", "y x z axis complex", "1",
+                                                 "the resistivity is (1 - tilt) / conductivity on the low face, and "
+                                                 "(1 + tilt) / conductivity on the high one",
+                                                 GIEM_DOUBLE});
+    }
+    for (size_t row = 0; row < grid->cells[1]; row++) {
+        giem_raster_row(raster, row, sigma, tilt);
+        giem_put_part(file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
+        if (tilt) giem_put_part(file, "tilt", (struct giem_part){.first = {row, 1}}, tilt);
+    }
+    free(tilt);
+    free(sigma);
+}
+
 void giem_write_model(const char *path, const struct giem_lineage *lineage, const struct giem_earth *earth,
                       const struct giem_grid *grid)
 {
     struct giem_file file =
         giem_file_create(path, "model", "The conductivity of each cell, and the layered background", lineage);
     const struct giem_raster raster = {.earth = earth, .grid = grid, .period = lineage->period};
-    giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
     giem_put_grid(&file, grid);
     put_layers(&file, "layer", &earth->layers);
     giem_define(&file, (struct giem_variable){"conductivity", "y x z axis complex", "S m-1",
                                               "the cell's conductivity along x, y and z", GIEM_DOUBLE});
     if (giem_has_ground(&earth->ground)) put_ground(&file, &earth->ground, grid);
-    giem_complex *tilt = NULL;
-    if (giem_raster_has_tilts(&raster)) {
-        if (earth->bodies) giem_put_bodies(&file, earth);
-        tilt = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
-        giem_define(&file, (struct giem_variable){"tilt", "y x z axis complex", "1",
-                                                  "the resistivity is (1 - tilt) / conductivity on the low face, and "
-                                                  "(1 + tilt) / conductivity on the high one",
-                                                  GIEM_DOUBLE});
-    }
-    for (size_t row = 0; row < grid->cells[1]; row++) {
-        giem_raster_row(&raster, row, sigma, tilt);
-        giem_put_part(&file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
-        if (tilt) giem_put_part(&file, "tilt", (struct giem_part){.first = {row, 1}}, tilt);
-    }
-    free(tilt);
-    free(sigma);
+    if (grid->method == GIEM_DRAPED) giem_put_draped_cells(&file, &raster);
+    else put_cells(&file, &raster);
     giem_file_commit(&file);
 }
 
@@ -304,6 +328,7 @@ struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double perio
     struct giem_anomaly anomaly = giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period,
                                                       (struct giem_cell_source){.read = read_row, .context = file});
     anomaly.ground = get_ground(file, &anomaly.grid);
+    anomaly.cuts = giem_read_cuts(file);
     return anomaly;
 }
 
@@ -312,7 +337,7 @@ struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, do
     struct giem_grid grid = giem_read_grid(file);
     giem_layers_free(&grid.host);
     grid.host = (struct giem_layers){0};
-    if (grid.basis == &giem_edge_basis) grid.basis = &giem_constant_basis;
+    if (grid.method == GIEM_STAGGERED) grid.basis = &giem_constant_basis;
     struct giem_anomaly anomaly = giem_anomaly_gather(grid, giem_read_layers(file), period,
                                                       (struct giem_cell_source){.read = read_row, .context = file});
     anomaly.ground = get_ground(file, &anomaly.grid);

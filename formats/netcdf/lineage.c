@@ -34,6 +34,7 @@ static uint64_t hash_across(const struct giem_grid *grid)
     for (size_t axis = 0; axis < 2; axis++)
         hash = giem_hash(hash, grid->edge[axis], (grid->cells[axis] + 1) * sizeof(double));
     if (grid->air_layers) hash = giem_hash(hash, grid->air_top, grid->air_layers * sizeof(double));
+    if (grid->method == GIEM_DRAPED) hash = GIEM_HASH(hash, grid->drape);
     const uint64_t host = giem_hash_layers(&grid->host);
     hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, grid->degree), grid->wall), grid->uniform);
     return GIEM_HASH(GIEM_HASH(hash, grid->padding), host);
@@ -66,6 +67,7 @@ uint64_t giem_hash_earth(const struct giem_earth *earth)
     for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
         hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->shape), body->material), body->bounds);
         hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, body->centre), body->half), body->axes);
+        if (body->follows_ground) hash = GIEM_HASH(hash, body->under_ground);
         hash = giem_hash(hash, body->vertex, body->vertices * sizeof *body->vertex);
     }
     return hash_ground(hash, &earth->ground);

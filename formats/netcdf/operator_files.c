@@ -2,8 +2,10 @@
 
 #include "formats/netcdf/earth_files.h"
 
-static const struct giem_stage_format *const formats[GIEM_METHODS] = {
-    [GIEM_BY_FFT] = giem_fft_formats, [GIEM_BY_MODES] = giem_modal_formats, [GIEM_STAGGERED] = giem_staggered_formats};
+static const struct giem_stage_format *const formats[GIEM_METHODS] = {[GIEM_BY_FFT] = giem_fft_formats,
+                                                                      [GIEM_BY_MODES] = giem_modal_formats,
+                                                                      [GIEM_STAGGERED] = giem_staggered_formats,
+                                                                      [GIEM_DRAPED] = giem_staggered_formats};
 
 void giem_write_stage(const char *path, enum giem_stage stage, const struct giem_lineage *lineage,
                       const struct giem_grid *grid, const struct giem_green *green)

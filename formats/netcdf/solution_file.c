@@ -5,6 +5,11 @@
 #include "formats/netcdf/earth_files.h"
 #include "support/memory.h"
 
+static bool writes_cells(const struct giem_anomaly *anomaly)
+{
+    return giem_rank() == 0 || !giem_is_whole_on_each_rank(&anomaly->grid);
+}
+
 static void put_cells(const struct giem_file *file, const struct giem_anomaly *anomaly)
 {
     const struct giem_basis *basis = anomaly->grid.basis;
@@ -28,7 +33,8 @@ static void put_cells(const struct giem_file *file, const struct giem_anomaly *a
     giem_define(file, (struct giem_variable){"cell_index", "cell axis", NULL,
                                              "x, y and z index, from 0, of a cell that differs from the background",
                                              GIEM_UINT64});
-    giem_put_part(file, "cell_index", (struct giem_part){.first = {anomaly->first, anomaly->count}}, index);
+    if (writes_cells(anomaly))
+        giem_put_part(file, "cell_index", (struct giem_part){.first = {anomaly->first, anomaly->count}}, index);
     free(index);
 }
 
@@ -57,7 +63,7 @@ struct giem_file giem_solution_create(const char *path, const char *kind, const 
 void giem_solution_put(const struct giem_file *file, const struct giem_anomaly *anomaly, struct giem_range sources,
                        const giem_complex *field)
 {
-    if (anomaly->count)
+    if (anomaly->count && writes_cells(anomaly))
         giem_put_part(file, "electric_field", (struct giem_part){sources, {anomaly->first, anomaly->count}}, field);
 }
 

@@ -1,4 +1,5 @@
 /* The hint, vint and tensor files of the staggered grid. */
+#include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/operator_files.h"
 #include "support/memory.h"
 
@@ -56,7 +57,7 @@ static void put_column(const struct giem_file *file, const struct giem_green *gr
 
 static void get_column(const struct giem_file *file, struct giem_green *green)
 {
-    const size_t layers = giem_dimension(file, "z") + giem_dimension(file, "air_layer");
+    const size_t layers = giem_dimension(file, "slab");
     green->staggered.column = (struct giem_host_column){layers, giem_get(file, "thickness", GIEM_DOUBLE, layers),
                                                         giem_get(file, "horizontal_induction", GIEM_DOUBLE, 2 * layers),
                                                         giem_get(file, "vertical_induction", GIEM_DOUBLE, 2 * layers)};
@@ -79,7 +80,8 @@ static void get_all(const struct giem_file *file, struct giem_green *green)
     struct giem_staggered_spectra *spectra = &green->staggered;
     get_modes(file, green);
     get_column(file, green);
-    spectra->kx = giem_own_share(spectra->modes[0].count);
+    spectra->kx = (struct giem_range){0, spectra->modes[0].count};
+    if (giem_read_method(file) != GIEM_DRAPED) spectra->kx = giem_own_share(spectra->kx.count);
     spectra->pivots = giem_allocate_aligned(spectra->kx.count * spectra->modes[1].count * spectra->column.layers,
                                             sizeof *spectra->pivots);
     giem_get_part(file, "inverse_pivot", (struct giem_part){.first = spectra->kx}, spectra->pivots);

@@ -107,7 +107,7 @@ static void draw_slice(const struct scene *scene, struct giem_panel part, size_t
     free(title);
     if (colours) giem_colour_bar(figure, giem_panel_inside(giem_figure_area(figure, GIEM_ROOM_FOR_BAR)), colours);
     fputs("plot $cells " GIEM_AS_BOXES, figure->script);
-    giem_slice_add_survey(figure, &slice, scene->picture->sites, &(struct giem_sources){0});
+    giem_slice_add_survey(figure, &slice, position, scene->picture->sites, &(struct giem_sources){0});
     fputc('\n', figure->script);
 }
 

@@ -4,6 +4,7 @@
 #include "formats/netcdf/survey_files.h"
 #include "formats/plot/plots.h"
 #include "formats/plot/slice.h"
+#include "model/true_shape.h"
 #include "model/uncut.h"
 #include "support/memory.h"
 
@@ -16,8 +17,8 @@
 
 enum { WIDTH = 1300, HEIGHT = 680 };
 
-/* The ground is drawn in so many steps. */
-enum { PLAN_STEPS = 240, SECTION_STEPS = 600 };
+/* The ground is drawn in so many steps, and a cell that slopes in so many strips. */
+enum { PLAN_STEPS = 240, SECTION_STEPS = 600, STRIPS = 6 };
 
 struct scene {
     const struct giem_anomaly *anomaly;
@@ -33,6 +34,7 @@ static double body_in(const struct giem_anomaly *anomaly, const struct giem_cell
 {
     giem_complex sigma[3];
     if (!giem_rock_in(anomaly, cell, sigma)) return 0;
+    if (anomaly->grid.method == GIEM_DRAPED) return creal(sigma[0]);
     const giem_complex background = anomaly->background[3 * (size_t)cell->index[2]];
     return giem_has_ground(&anomaly->ground) && cabs(sigma[0] / background - 1) < SAME_ROCK ? 0 : creal(sigma[0]);
 }
@@ -119,6 +121,38 @@ static struct giem_box view_of(const struct scene *scene)
     return view;
 }
 
+/* A cell that slopes is drawn in strips. */
+static void write_cell(const struct scene *scene, const struct giem_slice *slice, const struct giem_cell *cell)
+{
+    const struct giem_anomaly *anomaly = scene->anomaly;
+    const struct giem_box whole = giem_cell_box(&anomaly->grid, cell->index[0], cell->index[1], cell->index[2]);
+    const size_t along = giem_slice_across(slice->normal);
+    const size_t strips = anomaly->grid.method == GIEM_DRAPED && slice->normal < 2 ? STRIPS : 1;
+    const double low = fmax(whole.low[along], scene->view.low[along]);
+    const double width = (fmin(whole.high[along], scene->view.high[along]) - low) / (double)strips;
+    for (size_t n = 0; n < strips; n++) {
+        struct giem_box box = whole;
+        double point[2] = {scene->at[0], scene->at[1]};
+        box.low[along] = low + (double)n * width;
+        box.high[along] = box.low[along] + width;
+        point[along] = box.low[along] + width / 2;
+        box.low[2] = giem_true_depth(anomaly, point, whole.low[2]);
+        box.high[2] = giem_true_depth(anomaly, point, whole.high[2]);
+        giem_slice_write_box(scene->figure, slice, box, 1 / body_in(anomaly, cell));
+    }
+}
+
+static bool is_in_slice(const struct scene *scene, size_t normal, const struct giem_cell *cell)
+{
+    const struct giem_grid *grid = &scene->anomaly->grid;
+    const double point[3] = {giem_centre(grid, 0, cell->index[0]), giem_centre(grid, 1, cell->index[1]), scene->at[2]};
+    const double position = normal < 2 ? scene->at[normal] : giem_level_at(scene->anomaly, point);
+    /* Outside the grid there is only the background. */
+    const bool meets_grid = (normal < 2 && grid->uniform[normal]) ||
+                            (position >= grid->edge[normal][0] && position <= grid->edge[normal][grid->cells[normal]]);
+    return meets_grid && cell->index[normal] == giem_cell_at(grid, normal, position);
+}
+
 /* The layers first, and the active cells over them. */
 static void write_rock(const struct scene *scene, const struct giem_slice *slice)
 {
@@ -132,16 +166,8 @@ static void write_rock(const struct scene *scene, const struct giem_slice *slice
         if (normal < 2 || l == giem_layer_at(layers, scene->at[2]))
             giem_slice_write_box(scene->figure, slice, box, 1 / layers->material[l].conductivity[0]);
     }
-    /* Outside the grid there is only the background. */
-    const double *edge = anomaly->grid.edge[normal];
-    const bool meets_grid = (normal < 2 && anomaly->grid.uniform[normal]) ||
-                            (scene->at[normal] >= edge[0] && scene->at[normal] <= edge[anomaly->grid.cells[normal]]);
-    const size_t cut = meets_grid ? giem_cell_at(&anomaly->grid, normal, scene->at[normal]) : SIZE_MAX;
     for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++)
-        if (cell->index[normal] == cut && body_in(anomaly, cell) > 0)
-            giem_slice_write_box(scene->figure, slice,
-                                 giem_cell_box(&anomaly->grid, cell->index[0], cell->index[1], cell->index[2]),
-                                 1 / body_in(anomaly, cell));
+        if (is_in_slice(scene, normal, cell) && body_in(anomaly, cell) > 0) write_cell(scene, slice, cell);
     fputs("END\n", scene->figure->script);
 }
 
@@ -238,15 +264,36 @@ static void draw_slice(const struct scene *scene, size_t normal)
     }
     fprintf(figure->script, "plot $slice%zu " GIEM_AS_BOXES, normal);
     if (has_ground) cover_rock(scene, normal);
-    giem_slice_add_survey(figure, &slice, scene->sites, scene->sources);
+    /* Where nothing varies along the axis, every site is as good as on the section. */
+    const bool uniform =
+        giem_core(&scene->anomaly->grid, normal).count == 1 && scene->anomaly->grid.method != GIEM_BY_FFT;
+    giem_slice_add_survey(figure, &slice, uniform ? NAN : scene->at[normal], scene->sites, scene->sources);
     fputc('\n', figure->script);
 }
 
 /* A round number in the middle part of a cell, so that a title need not give many digits. */
-static double round_place_in(const struct giem_grid *grid, size_t axis, size_t cell)
+static double round_place(double centre, double width)
 {
-    const double unit = pow(10, floor(log10(giem_width(grid, axis, cell) / 2)));
-    return unit * round(giem_centre(grid, axis, cell) / unit);
+    const double unit = pow(10, floor(log10(width / 2)));
+    return unit * round(centre / unit);
+}
+
+/* The plan is level, so on a draped grid it passes through the bodies' mean depth in their richest layer. */
+static double place_of_slice(const struct giem_anomaly *anomaly, size_t axis)
+{
+    const size_t richest = richest_slice(anomaly, axis);
+    const double width = giem_width(&anomaly->grid, axis, richest);
+    if (axis < 2 || anomaly->grid.method != GIEM_DRAPED)
+        return round_place(giem_centre(&anomaly->grid, axis, richest), width);
+    double sum = 0, count = 0;
+    for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++) {
+        if (cell->index[2] != richest || body_in(anomaly, cell) == 0) continue;
+        const struct giem_box box = giem_true_box(anomaly, cell);
+        sum += (box.low[2] + box.high[2]) / 2;
+        count++;
+    }
+    const double depth = count > 0 ? sum / count : (anomaly->ground.top + anomaly->ground.bottom) / 2;
+    return round_place(depth, width);
 }
 
 void giem_plot_model(struct giem_plot_request *request)
@@ -260,10 +307,10 @@ void giem_plot_model(struct giem_plot_request *request)
     struct scene scene = {.anomaly = &anomaly, .sites = &sites, .sources = &sources, .figure = &request->figure};
     scene.view = view_of(&scene);
     for (size_t axis = 0; axis < 3; axis++)
-        scene.at[axis] = isnan(request->at[axis]) ? round_place_in(&anomaly.grid, axis, richest_slice(&anomaly, axis))
-                                                  : request->at[axis];
-    char *title = giem_format("The model%s%s", sites.count ? "; triangles are sites" : "",
-                              sources.count && sources.source[0].points ? "; sources are red" : "");
+        scene.at[axis] = isnan(request->at[axis]) ? place_of_slice(&anomaly, axis) : request->at[axis];
+    char *title =
+        giem_format("The model%s%s", sites.count ? "; triangles are sites, in a section only those near it" : "",
+                    sources.count && sources.source[0].points ? "; sources are red" : "");
     giem_figure_begin(&request->figure, WIDTH, HEIGHT, title);
     fputs("unset grid\n", request->figure.script);
     giem_write_survey_marks(&request->figure, &sites, &sources);

@@ -6,6 +6,9 @@
 #define LEAST_TO_SCALE 0.3
 #define MOST_TO_SCALE 2.0
 
+/* Of the view across a section: how far from it a site is still shown. */
+#define NEAR_SECTION 0.05
+
 /* From so many sites on, their marks are small. */
 enum { MANY_SITES = 400 };
 
@@ -79,17 +82,26 @@ void giem_write_survey_marks(const struct giem_figure *figure, const struct giem
     fputs("END\n", figure->script);
 }
 
-void giem_slice_add_survey(const struct giem_figure *figure, const struct giem_slice *slice,
+void giem_slice_add_survey(const struct giem_figure *figure, const struct giem_slice *slice, double position,
                            const struct giem_sites *sites, const struct giem_sources *sources)
 {
     const size_t across = giem_slice_across(slice->normal) + 1, upright = giem_slice_upright(slice->normal) + 1;
     const double size = sites->count >= MANY_SITES ? 0.3 : 0.9;
+    const size_t normal = slice->normal;
+    const double near = NEAR_SECTION * (slice->view.high[normal] - slice->view.low[normal]);
+    const bool all = normal == 2 || isnan(position);
+    bool any = false;
+    for (size_t n = 0; n < sites->count; n++) any = any || all || fabs(sites->point[n][normal] - position) < near;
+    char *column = all ? giem_format("%zu", across)
+                       : giem_format("(abs($%zu - %.9g) <= %.9g ? $%zu : NaN)", normal + 1, position / GIEM_KM,
+                                     near / GIEM_KM, across);
     /* Each mark has a rim, so that it shows on any colour. */
-    if (sites->count)
+    if (any)
         fprintf(figure->script,
-                ", $sites using %zu:%zu with points pt 11 ps %g lc 'white', '' using %zu:%zu with points pt 10 ps %g "
+                ", $sites using %s:%zu with points pt 11 ps %g lc 'white', '' using %s:%zu with points pt 10 ps %g "
                 "lw 1 lc 'black'",
-                across, upright, size, across, upright, size);
+                column, upright, size, column, upright, size);
+    free(column);
     if (sources->count && sources->source[0].points)
         fprintf(figure->script,
                 ", $sources using %zu:%zu with linespoints pt 7 ps 1.4 lw 5 lc 'white', '' using %zu:%zu with "

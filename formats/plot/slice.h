@@ -34,8 +34,8 @@ void giem_slice_write_box(const struct giem_figure *figure, const struct giem_sl
 void giem_write_survey_marks(const struct giem_figure *figure, const struct giem_sites *sites,
                              const struct giem_sources *sources);
 
-/* Adds them to a plot command. */
-void giem_slice_add_survey(const struct giem_figure *figure, const struct giem_slice *slice,
+/* Adds them to a plot command. A section at a position shows only the sites near it, and one at nan shows all. */
+void giem_slice_add_survey(const struct giem_figure *figure, const struct giem_slice *slice, double position,
                            const struct giem_sites *sites, const struct giem_sources *sources);
 
 #endif

@@ -1,5 +1,6 @@
 #include "design/design.h"
 
+#include "design/draped.h"
 #include "design/even.h"
 #include "design/footing.h"
 #include "design/graded.h"
@@ -68,6 +69,7 @@ bool giem_grid_has_levels(const struct giem_design *design)
 
 double giem_counted_cells(const struct giem_grid *grid, double active)
 {
+    if (grid->method == GIEM_DRAPED) return (double)giem_cell_count(grid);
     /* The products' work for a cell grows with the cells along x and y; at this many it equals all else for an active
      * one. */
     const double break_even = 450, least_share = 0.25;
@@ -75,8 +77,19 @@ double giem_counted_cells(const struct giem_grid *grid, double active)
     return active + share * ((double)giem_cell_count(grid) - active);
 }
 
+double giem_cell_budget(const struct giem_design *design)
+{
+    /* On a draped grid, factoring the network takes as long as solving for so many sources. */
+    const double for_two_sources = 800e3, least = 300e3, factoring = 14;
+    if (giem_choose_method(design) != GIEM_DRAPED) return GIEM_MOST_REFINED_CELLS;
+    const bool swapped = giem_swapping_pays(design->sources, design->sites, &design->earth->ground);
+    const double solved = (double)(swapped ? GIEM_DIPOLES_AT_SITE * design->sites->count : design->sources->count);
+    return 1e3 * round(fmax(for_two_sources * (factoring + 2) / (factoring + fmax(solved, 2)), least) / 1e3);
+}
+
 enum giem_method giem_choose_method(const struct giem_design *design)
 {
+    if (design->wish->draped) return GIEM_DRAPED;
     if (design->wish->method_given) return design->wish->given.method;
     return giem_reason_for_modes(design) || design->wish->given.degree ? GIEM_BY_MODES : GIEM_BY_FFT;
 }
@@ -89,6 +102,7 @@ bool giem_takes_imported_cells(const struct giem_design *design)
 bool giem_grid_follows_period(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
+    if (giem_choose_method(design) == GIEM_DRAPED) return true;
     if (giem_choose_method(design) == GIEM_STAGGERED) return !giem_takes_whole_mesh(design);
     if (giem_earth_is_empty(earth)) return false;
     if (giem_earth_is_endless_across(earth) || isinf(giem_earth_bounds(earth).high[2])) return true;
@@ -175,11 +189,15 @@ static double design_staggered(struct giem_grid *grid, const struct giem_design 
 
 struct giem_designed giem_design_grid(const struct giem_design *design)
 {
-    static double (*const designers[GIEM_METHODS])(struct giem_grid *, const struct giem_design *) = {
-        [GIEM_BY_FFT] = design_for_fft, [GIEM_BY_MODES] = design_for_modes, [GIEM_STAGGERED] = design_staggered};
+    static double (*const designers[GIEM_METHODS])(struct giem_grid *,
+                                                   const struct giem_design *) = {[GIEM_BY_FFT] = design_for_fft,
+                                                                                  [GIEM_BY_MODES] = design_for_modes,
+                                                                                  [GIEM_STAGGERED] = design_staggered,
+                                                                                  [GIEM_DRAPED] = giem_design_draped};
     struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given)};
     designed.grid.method = giem_choose_method(design);
-    if (giem_earth_is_empty(design->earth)) fill_empty(&designed.grid, design->earth);
+    if (giem_earth_is_empty(design->earth) && designed.grid.method != GIEM_DRAPED)
+        fill_empty(&designed.grid, design->earth);
     designed.coarsening = designers[designed.grid.method](&designed.grid, design);
     return designed;
 }

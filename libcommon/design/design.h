@@ -8,6 +8,7 @@
 struct giem_grid_wish {
     struct giem_grid given; /* an axis that is left open has no cells, and an open degree is 0 */
     bool method_given;
+    bool draped;      /* whatever the given method; the case decides that */
     double cell[2];   /* the size wanted along x and y, or 0 */
     size_t refine[3]; /* each cell is cut into so many; 0 counts as 1 */
     double accuracy;  /* what a grid with levels aims for */
@@ -47,6 +48,9 @@ bool giem_grid_has_levels(const struct giem_design *design);
 
 /* The level that is solved where nobody refines; and the budget, in cells with the padding, past the second level. */
 enum { GIEM_USUAL_LEVEL = 3, GIEM_LEVELS = 16, GIEM_MOST_REFINED_CELLS = 350000 };
+
+/* That budget, or the draped grid's own. */
+double giem_cell_budget(const struct giem_design *design);
 
 /* The cells as the budget counts them. One that is not active takes part only in the products, and counts for less. */
 double giem_counted_cells(const struct giem_grid *grid, double active);

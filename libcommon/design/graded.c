@@ -1,5 +1,6 @@
 #include "design/graded.h"
 
+#include "design/affordable.h"
 #include "design/footing.h"
 #include "design/host.h"
 #include "design/padding.h"
@@ -43,10 +44,6 @@
 /* In skin depths: a body beyond this is hardly seen, and its cells grow no further. */
 #define HIDDEN 6.0
 
-/* The floor under what the ground and the sources on it wish for. */
-#define HIGHEST_FLOOR_OF_SURVEY 0.02
-#define FLOOR_DOWN_OF_ACROSS 0.3
-
 /* The charges on a sheet's edge gather within a few times its thickness. */
 #define EDGE_OF_THICKNESS 4.0
 /* A site or a source that almost touches a body asks for no less than this part of the usual length. */
@@ -62,39 +59,20 @@
 #define MARGIN_IN_CELLS 4.0
 /* Where the marks alone are past the budget, the needs may raise the count of cells by this factor. */
 #define BUDGET_OVER_MARKS 1.5
-/* The steps of the two searches for a grid within the budget. */
-#define FLOOR_STEP 1.3
+/* The step of the search for a grid within the budget. */
 #define COARSENING_STEP 1.15
 
-enum { MOST_POINTS = 1000, MOST_MARKS = 128 };
+enum { MOST_MARKS = 128 };
 
 struct designer {
     const struct giem_design *design;
     struct giem_reach reach;
-    size_t points, sites; /* some of the sites, and then some of the sources' points */
+    size_t points, sites; /* as struct giem_sample has them */
     double (*point)[3];
     struct giem_spacing axis[3];
     double finest; /* of the needs across */
+    struct giem_focus focus;
 };
-
-static void list_points(struct designer *d)
-{
-    const struct giem_sites *sites = d->design->sites;
-    const struct giem_sources *sources = d->design->sources;
-    d->point = giem_allocate(2 * (size_t)MOST_POINTS, sizeof *d->point);
-    d->sites = giem_min(sites->count, MOST_POINTS);
-    for (; d->points < d->sites; d->points++)
-        for (size_t axis = 0; axis < 3; axis++)
-            d->point[d->points][axis] = sites->point[d->points * sites->count / d->sites][axis];
-    size_t all = 0, seen = 0;
-    for (size_t s = 0; s < sources->count; s++) all += sources->source[s].points;
-    for (size_t s = 0; s < sources->count; s++)
-        for (size_t p = 0; p < sources->source[s].points; p++) {
-            if (seen++ % (all / MOST_POINTS + 1)) continue;
-            for (size_t axis = 0; axis < 3; axis++) d->point[d->points][axis] = sources->source[s].point[p][axis];
-            d->points++;
-        }
-}
 
 static double distance_from(const struct designer *d, const struct giem_box *box, size_t first_point)
 {
@@ -119,12 +97,20 @@ static double length_to_follow(const struct designer *d, const struct giem_body 
     return fmin(own, around) * exp(fmin(giem_attenuation_at(&d->reach, depth), HIDDEN));
 }
 
+/* The cells need follow the body's shape no more finely than this. */
+static double blur_of(const struct designer *d, const struct giem_body *body)
+{
+    return d->focus.blur > 0 ? d->focus.blur * distance_from(d, &body->bounds, 0) : 0;
+}
+
 /* Returns the least width that it asked for. */
 static double add_sides(struct designer *d, const struct giem_body *body)
 {
     const struct giem_box *box = &body->bounds;
     const double narrowest = fmin(box->high[0] - box->low[0], box->high[1] - box->low[1]);
-    const double size = fmin(narrowest, EDGE_OF_THICKNESS * (box->high[2] - box->low[2]));
+    const double thickness =
+        body->follows_ground ? body->under_ground[1] - body->under_ground[0] : box->high[2] - box->low[2];
+    const double size = fmin(narrowest, EDGE_OF_THICKNESS * thickness);
     const double hidden = exp(fmin(giem_attenuation_at(&d->reach, box->low[2]), HIDDEN));
     const double usual =
         fmin(ACROSS_OF_SIZE * size * hidden, ACROSS_OF_SKIN_DEPTH * length_to_follow(d, body, box->low[2]));
@@ -138,12 +124,14 @@ static double add_sides(struct designer *d, const struct giem_body *body)
                                           distance > 0 ? FINEST_OF_USUAL * usual : FINEST_FOR_SITE * usual);
             const double width = fmax(fmin(usual, for_sites), FINEST_OF_DISTANCE * distance);
             giem_add_mark(&d->axis[axis], face.low[axis]);
-            giem_add_need(&d->axis[axis], face.low[axis], face.low[axis], width);
+            giem_add_need(&d->axis[axis], face.low[axis], face.low[axis],
+                          giem_body_is_oblique(body, axis) ? width : d->focus.at_sides * width);
             least = fmin(least, width);
         }
         if (giem_body_is_oblique(body, axis))
-            giem_add_need(&d->axis[axis], box->low[axis], box->high[axis],
-                          hidden * (box->high[axis] - box->low[axis]) / (2 * CELLS_ACROSS_OBLIQUE_BODY));
+            giem_add_need(
+                &d->axis[axis], box->low[axis], box->high[axis],
+                fmax(hidden * (box->high[axis] - box->low[axis]) / (2 * CELLS_ACROSS_OBLIQUE_BODY), blur_of(d, body)));
         /* A prism's sides that are square to the axis. */
         for (size_t v = 0; v < body->vertices; v++)
             if (body->vertex[v][axis] == body->vertex[v ? v - 1 : body->vertices - 1][axis])
@@ -158,8 +146,9 @@ static void add_top_and_bottom(struct designer *d, const struct giem_body *body,
     const double top = body->bounds.low[2], bottom = body->bounds.high[2];
     const double hidden = exp(fmin(giem_attenuation_at(&d->reach, top), HIDDEN));
     const double from_sources = distance_from(d, &body->bounds, d->sites);
-    const double by_shape = fmin(fmin(DOWN_OF_THICKNESS * (bottom - top) * hidden, DOWN_OF_ACROSS * across),
-                                 ACROSS_OF_DISTANCE * fmax(from_sources, d->finest));
+    const double by_size = fmin(DOWN_OF_THICKNESS * (bottom - top) * hidden, DOWN_OF_ACROSS * across);
+    const double by_shape =
+        fmax(fmin(by_size, ACROSS_OF_DISTANCE * fmax(from_sources, d->finest)), DOWN_OF_ACROSS * blur_of(d, body));
     giem_add_mark(&d->axis[2], top);
     giem_add_mark(&d->axis[2], bottom);
     giem_add_need(&d->axis[2], top, top, fmin(by_shape, DOWN_OF_SKIN_DEPTH * length_to_follow(d, body, top)));
@@ -174,7 +163,8 @@ static void add_top_and_bottom(struct designer *d, const struct giem_body *body,
                       2 * DOWN_OF_SKIN_DEPTH * length_to_follow(d, body, layers->top[l]));
     }
     if (giem_body_is_oblique(body, 2))
-        giem_add_need(&d->axis[2], top, bottom, hidden * (bottom - top) / CELLS_ACROSS_OBLIQUE_BODY);
+        giem_add_need(&d->axis[2], top, bottom,
+                      fmax(hidden * (bottom - top) / CELLS_ACROSS_OBLIQUE_BODY, blur_of(d, body)));
 }
 
 /* A cell's edges show at a site that is nearer to it than about its width, unless the current is smooth there. */
@@ -300,19 +290,24 @@ static void add_bodies(struct designer *d)
     }
     if (!isfinite(d->finest))
         d->finest = FINEST_OF_USUAL * (giem_depth_of_attenuation(&d->reach, 1) - earth->ground.top);
-    for (size_t b = 0; b < earth->bodies; b++) add_top_and_bottom(d, &earth->body[b], across[b]);
+    for (size_t b = 0; b < earth->bodies; b++)
+        if (!earth->body[b].follows_ground) add_top_and_bottom(d, &earth->body[b], across[b]);
     add_sites(d);
     add_sites_near_oblique_faces(d);
-    add_sources(d);
+    free(across);
+}
 
+static void add_sources_and_bottom(struct designer *d)
+{
+    const struct giem_earth *earth = d->design->earth;
+    add_sources(d);
     if (isinf(giem_earth_bounds(earth).high[2]))
         giem_add_mark(&d->axis[2], fmax(giem_depth_of_attenuation(&d->reach, 1),
                                         earth->ground.top + (1 + MARGIN_OF_SIZE) *
                                                                 (giem_earth_faces(earth).high[2] - earth->ground.top)));
-    free(across);
 }
 
-static bool is_uniform(const struct giem_design *design, size_t axis)
+bool giem_is_uniform_along(const struct giem_design *design, size_t axis)
 {
     const struct giem_box faces = giem_earth_faces(design->earth);
     return design->sources->source[0].type == GIEM_PLANE_WAVE && faces.low[axis] > faces.high[axis];
@@ -322,7 +317,7 @@ static bool is_uniform(const struct giem_design *design, size_t axis)
 static void fill_plain_axis(struct giem_grid *grid, struct designer *d, size_t axis)
 {
     const double cell = d->design->wish->cell[axis];
-    if (is_uniform(d->design, axis)) {
+    if (giem_is_uniform_along(d->design, axis)) {
         grid->uniform[axis] = true;
         giem_set_even_axis(grid, axis, 1, -1, 2); /* its true length goes with the walls */
     } else if (cell > 0) {
@@ -344,43 +339,39 @@ static void fill_plain_axis(struct giem_grid *grid, struct designer *d, size_t a
     }
 }
 
-static double count_cells(const struct giem_grid *grid, const struct designer *d, double coarsening)
+static struct designer start(const struct giem_design *design, const struct giem_spacing spacing[3],
+                             struct giem_focus focus)
 {
-    double cells = 1;
-    for (size_t axis = 0; axis < 3; axis++)
-        cells *= (double)(grid->cells[axis] ? grid->cells[axis] : giem_spaced_edges(&d->axis[axis], coarsening, NULL));
-    return cells;
+    const struct giem_sample sample = giem_sample_of_survey(design);
+    struct designer d = {.design = design,
+                         .reach = giem_reach_of(design),
+                         .points = sample.points,
+                         .sites = sample.sites,
+                         .point = sample.point,
+                         .axis = {spacing[0], spacing[1], spacing[2]},
+                         .finest = HUGE_VAL,
+                         .focus = focus};
+    if (giem_earth_has_cube(design->earth)) add_cube(&d);
+    if (design->earth->bodies) add_bodies(&d);
+    return d;
 }
 
-/* Rough ground asks for fine cells around every site. Where they cannot all be had, the finest wishes yield first, so
- * the cells there become even. Returns how much wider the finest are left. */
-static double raise_floor(const struct giem_grid *grid, struct designer *d, double coarsening, double budget)
+void giem_add_structure(const struct giem_design *design, struct giem_spacing spacing[3], struct giem_focus focus)
 {
-    double finest = HUGE_VAL;
-    for (size_t axis = 0; axis < 2; axis++)
-        for (const struct giem_need *need = d->axis[axis].need; need < d->axis[axis].need + d->axis[axis].needs; need++)
-            if (need->yields) finest = fmin(finest, need->width);
-    const struct giem_box survey = giem_survey_box(d->design);
-    const double widest = HIGHEST_FLOOR_OF_SURVEY * giem_distance(survey.low, survey.high);
-    double floor = finest;
-    while (floor < widest && count_cells(grid, d, coarsening) > budget) {
-        floor *= FLOOR_STEP;
-        d->axis[0].floor = d->axis[1].floor = floor;
-        d->axis[2].floor = FLOOR_DOWN_OF_ACROSS * floor;
-    }
-    return isfinite(finest) ? floor / finest : 1;
+    struct designer d = start(design, spacing, focus);
+    for (size_t axis = 0; axis < 3; axis++) spacing[axis] = d.axis[axis];
+    giem_reach_free(&d.reach);
+    free(d.point);
 }
 
 double giem_design_graded(struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
-    struct designer d = {.design = design,
-                         .reach = giem_reach_of(design),
-                         .finest = HUGE_VAL,
-                         .axis = {{.growth = GROWTH_ACROSS}, {.growth = GROWTH_ACROSS}, {.growth = GROWTH_DOWN}}};
-    list_points(&d);
-    if (giem_earth_has_cube(earth)) add_cube(&d);
-    if (earth->bodies) add_bodies(&d);
+    struct designer d = start(
+        design,
+        (const struct giem_spacing[3]){{.growth = GROWTH_ACROSS}, {.growth = GROWTH_ACROSS}, {.growth = GROWTH_DOWN}},
+        (struct giem_focus){.at_sides = 1});
+    if (earth->bodies) add_sources_and_bottom(&d);
     if (giem_has_relief(&earth->ground))
         d.finest = fmin(d.finest, giem_add_relief(design, d.point[0], d.points, d.axis));
     if (giem_any_source_needs_cells(design)) giem_add_footings(design, d.point[0], d.sites, d.axis);
@@ -393,10 +384,10 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
 
     const bool levels = giem_grid_has_levels(design);
     const double budget =
-        fmax(levels ? MOST_CELLS_AT_FIRST : MOST_CELLS, BUDGET_OVER_MARKS * count_cells(grid, &d, HUGE_VAL));
+        fmax(levels ? MOST_CELLS_AT_FIRST : MOST_CELLS, BUDGET_OVER_MARKS * giem_spaced_cells(grid, d.axis, HUGE_VAL));
     double coarsening = levels ? COARSENING_AT_FIRST : 1;
-    const double floor = raise_floor(grid, &d, coarsening, budget);
-    while (count_cells(grid, &d, coarsening) > budget) coarsening *= COARSENING_STEP;
+    const double floor = giem_raise_floor(grid, design, d.axis, coarsening, budget);
+    while (giem_spaced_cells(grid, d.axis, coarsening) > budget) coarsening *= COARSENING_STEP;
     if (levels) coarsening /= pow(GIEM_LEVEL_RATIO, (double)design->level);
     for (size_t axis = 0; axis < 3; axis++) {
         if (grid->cells[axis] == 0) grid->cells[axis] = giem_spaced_edges(&d.axis[axis], coarsening, &grid->edge[axis]);

@@ -2,7 +2,7 @@
 
 #include "support/memory.h"
 
-enum { MOST_INTERVALS = 4096 };
+enum { MOST_INTERVALS = 4096, MOST_POINTS = 1000 };
 
 struct giem_box giem_survey_box(const struct giem_design *design)
 {
@@ -12,6 +12,27 @@ struct giem_box giem_survey_box(const struct giem_design *design)
         for (size_t p = 0; p < design->sources->source[s].points; p++)
             giem_box_include(&box, design->sources->source[s].point[p]);
     return box;
+}
+
+struct giem_sample giem_sample_of_survey(const struct giem_design *design)
+{
+    const struct giem_sites *sites = design->sites;
+    const struct giem_sources *sources = design->sources;
+    struct giem_sample sample = {.sites = giem_min(sites->count, MOST_POINTS),
+                                 .point = giem_allocate(2 * (size_t)MOST_POINTS, sizeof *sample.point)};
+    for (; sample.points < sample.sites; sample.points++)
+        for (size_t axis = 0; axis < 3; axis++)
+            sample.point[sample.points][axis] = sites->point[sample.points * sites->count / sample.sites][axis];
+    size_t all = 0, seen = 0;
+    for (size_t s = 0; s < sources->count; s++) all += sources->source[s].points;
+    for (size_t s = 0; s < sources->count; s++)
+        for (size_t p = 0; p < sources->source[s].points; p++) {
+            if (seen++ % (all / MOST_POINTS + 1)) continue;
+            for (size_t axis = 0; axis < 3; axis++)
+                sample.point[sample.points][axis] = sources->source[s].point[p][axis];
+            sample.points++;
+        }
+    return sample;
 }
 
 /* Every depth at which the conductivity may change. */

@@ -20,4 +20,12 @@ double giem_depth_of_attenuation(const struct giem_reach *reach, double attenuat
 /* Around the sites and the controlled sources. */
 struct giem_box giem_survey_box(const struct giem_design *design);
 
+/* Some of the sites, and then some of the sources' points. */
+struct giem_sample {
+    size_t points, sites;
+    double (*point)[3];
+};
+
+struct giem_sample giem_sample_of_survey(const struct giem_design *design);
+
 #endif

@@ -7,6 +7,10 @@
 /* The widths are sampled this many times in each cell. */
 #define SAMPLES_IN_CELL 3.0
 
+/* The growth rises as this power of the distance, up to the second figure. */
+#define BEYOND_HORIZON 0.3
+#define FASTEST_GROWTH 2.0
+
 /* Marks closer than this part of the extent are one mark. */
 #define SAME_MARK 1e-10
 enum { DEEPEST_HALVING = 60 };
@@ -58,16 +62,17 @@ struct tally {
     double *position, *cells;
 };
 
-static double width_at(const struct tally *tally, double position)
+double giem_allowed_width(const struct giem_spacing *spacing, double coarsening, double position)
 {
-    const struct giem_spacing *spacing = tally->spacing;
     /* Where the needs are widened, the cells grow faster too. */
-    const double growth = spacing->growth * sqrt(tally->coarsening);
+    const double growth = spacing->growth * (spacing->horizon > 0 ? coarsening : sqrt(coarsening));
     double width = HUGE_VAL;
     for (const struct giem_need *need = spacing->need; need < spacing->need + spacing->needs; need++) {
         const double distance = fmax(0, fmax(need->low - position, position - need->high));
-        const double own = need->yields && need->width < spacing->floor ? spacing->floor : need->width;
-        width = fmin(width, tally->coarsening * own + growth * distance);
+        const double own = coarsening * (need->yields && need->width < spacing->floor ? spacing->floor : need->width);
+        if (own + growth * distance >= width) continue;
+        const double faster = spacing->horizon > 0 ? pow(1 + distance / spacing->horizon, BEYOND_HORIZON) : 1;
+        width = fmin(width, own + fmax(growth, fmin(growth * faster, FASTEST_GROWTH)) * distance);
     }
     return width;
 }
@@ -84,7 +89,8 @@ static void add_piece(struct tally *tally, double end, double cells)
 /* Halving treats both ends alike. */
 static void integrate(struct tally *tally, double low, double high, size_t depth)
 {
-    const double middle = (low + high) / 2, cells = (high - low) / width_at(tally, middle);
+    const double middle = (low + high) / 2,
+                 cells = (high - low) / giem_allowed_width(tally->spacing, tally->coarsening, middle);
     if (cells * SAMPLES_IN_CELL <= 1 || depth == DEEPEST_HALVING) {
         add_piece(tally, high, cells);
         return;

@@ -13,6 +13,8 @@ struct giem_need {
 struct giem_spacing {
     double growth; /* of the width, for each metre away from a need */
     double floor;  /* m */
+    /* m, or 0. If it is set, cells grow ever faster beyond this distance, and coarsening widens them all alike. */
+    double horizon;
     size_t marks, needs;
     double *mark; /* where an edge must lie */
     struct giem_need *need;
@@ -23,6 +25,9 @@ void giem_add_mark(struct giem_spacing *spacing, double position);
 void giem_add_need(struct giem_spacing *spacing, double low, double high, double width);
 void giem_add_wish(struct giem_spacing *spacing, double low, double high, double width); /* a need that yields */
 void giem_spacing_free(struct giem_spacing *spacing);
+
+/* What the needs allow at a position. */
+double giem_allowed_width(const struct giem_spacing *spacing, double coarsening, double position);
 
 /* Sorts the marks, and merges those that are far closer than the cells there will be. At least two must be left. */
 void giem_settle_marks(struct giem_spacing *spacing, size_t most);

@@ -220,9 +220,7 @@ static void add_own_air(struct giem_grid *grid, const struct giem_design *design
     }
 }
 
-/* The host changes only the number of iterations, and they are fewest near each layer's geometric mean. A layer that
- * holds air must have air, or the residual would not see the field there. */
-static struct giem_layers host_for(const struct giem_grid *grid, const struct giem_earth *earth)
+struct giem_layers giem_mean_host(const struct giem_grid *grid, const struct giem_earth *earth)
 {
     enum { MOST_COLUMNS_ACROSS = 64 };
     struct giem_grid sampled = giem_thinned(grid, MOST_COLUMNS_ACROSS);
@@ -242,7 +240,8 @@ static struct giem_layers host_for(const struct giem_grid *grid, const struct gi
                                      GIEM_NEW(struct giem_material, nz)};
     for (size_t k = 0; k < nz; k++) {
         const double depth = giem_centre(grid, 2, k);
-        const bool has_air = depth < earth->ground.bottom && !giem_is_under_sea_level(&earth->ground, depth);
+        const bool has_air = grid->method != GIEM_DRAPED && depth < earth->ground.bottom &&
+                             !giem_is_under_sea_level(&earth->ground, depth);
         for (size_t axis = 0; axis < 3; axis++) {
             const double mean = exp(log_sum[k][axis == 2] / (double)(nx * sampled.cells[1]));
             host.material[k].conductivity[axis] = has_air ? GIEM_STAGGERED_AIR : fmax(mean, GIEM_STAGGERED_AIR);
@@ -262,7 +261,7 @@ void giem_finish_staggered(struct giem_grid *grid, const struct giem_design *des
     if (giem_takes_whole_mesh(design)) add_modem_air(grid, design->wish);
     else add_own_air(grid, design);
     giem_sort_unique(grid->air_top, grid->air_layers, -1);
-    grid->host = host_for(grid, design->earth);
+    grid->host = giem_mean_host(grid, design->earth);
 }
 
 /* The impedance over i omega mu of layers, on a half-space of the lowest or on a perfect conductor. */

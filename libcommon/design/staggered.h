@@ -19,6 +19,10 @@ void giem_surround(struct giem_grid *grid, const struct giem_design *design);
 /* For either. Sets the basis, the air and the host. */
 void giem_finish_staggered(struct giem_grid *grid, const struct giem_design *design);
 
+/* The host changes only the number of iterations, and they are fewest near each layer's geometric mean. A layer that
+ * holds both air and rock must have air, or the residual would not see the field there. */
+struct giem_layers giem_mean_host(const struct giem_grid *grid, const struct giem_earth *earth);
+
 /* How much the ends of a whole mesh may matter at the design's period. */
 struct giem_nearness {
     double bottom_error; /* of the impedance, as a fraction, in layers that are the mesh's mean */

@@ -108,13 +108,14 @@ void giem_level_fields(const struct giem_anomaly *anomaly, const struct giem_sou
                        const struct giem_sites *sites, giem_complex *normal)
 {
     const bool plane = source->type == GIEM_PLANE_WAVE;
-    const double level = plane ? 0 : source->ground[0];
+    const double level = source->ground ? source->ground[0] : 0;
     struct giem_layers layers =
         plane ? giem_layers_copy(&anomaly->described) : giem_level_layers(&anomaly->described, &anomaly->ground, level);
     struct giem_source levelled = *source;
     levelled.point = giem_duplicate(source->point, source->points, sizeof *source->point);
-    for (size_t p = 0; p < source->points; p++)
-        levelled.point[p][2] = level + (source->point[p][2] - source->ground[p]);
+    if (source->ground)
+        for (size_t p = 0; p < source->points; p++)
+            levelled.point[p][2] = level + (source->point[p][2] - source->ground[p]);
     const struct giem_range own = giem_own_share(sites->count);
     double(*points)[3] = giem_duplicate(sites->point + own.first, own.count, sizeof *points);
     if (sites->ground)

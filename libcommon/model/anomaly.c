@@ -23,6 +23,7 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
                                    .period = period,
                                    .background = giem_background(&grid, giem_solved_layers(&grid, &layers), period),
                                    .rows = giem_own_share(grid.cells[1])};
+    if (giem_is_whole_on_each_rank(&grid)) anomaly.rows = (struct giem_range){0, grid.cells[1]};
     const size_t nx = grid.cells[0], nz = grid.cells[2];
     giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz), *tilts = GIEM_NEW(giem_complex, 3 * nx * nz);
     anomaly.row_start = GIEM_NEW(size_t, anomaly.rows.count + 1);
@@ -46,7 +47,8 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
     }
     free(row);
     free(tilts);
-    count_across_ranks(&anomaly);
+    if (giem_is_whole_on_each_rank(&grid)) anomaly.total = anomaly.count;
+    else count_across_ranks(&anomaly);
     return anomaly;
 }
 
@@ -59,6 +61,7 @@ void giem_anomaly_free(struct giem_anomaly *anomaly)
     free(anomaly->background);
     free(anomaly->row_start);
     free(anomaly->cell);
+    free(anomaly->cuts.cut);
 }
 
 bool giem_differs_from_host(const struct giem_anomaly *anomaly, const struct giem_cell *cell)

@@ -1,9 +1,10 @@
 /* The active cells, whose conductivity differs from the background's, in one rank's rows of the grid.
+ * On a draped grid all cells are active, and every rank has all rows.
  * A row is the cells of one y. Cells are ordered by y, then x, then z; vectors are [source][cell][function]. */
 #ifndef GIEM_MODEL_ANOMALY_H
 #define GIEM_MODEL_ANOMALY_H
 
-#include "model/ground.h"
+#include "model/drape.h"
 #include "support/team.h"
 
 /* A cut cell (faces.h) has the resistivity (1 - tilt) / sigma on its low face along an axis, and (1 + tilt) / sigma on
@@ -49,7 +50,8 @@ struct giem_anomaly {
     size_t *row_start; /* rows.count + 1 offsets into cell */
     struct giem_cell *cell;
     size_t count;
-    size_t first, total; /* the cells on lower ranks, and on all */
+    size_t first, total;   /* the cells on lower ranks, and on all */
+    struct giem_cuts cuts; /* of a draped grid */
 };
 
 /* Fills sigma[x][z][axis] for one row, and likewise the tilts if there are any; they start as 0. */
@@ -61,6 +63,8 @@ struct giem_cell_source {
     /* Whether a cell is to be active even where it equals the background; may be NULL. */
     bool (*keeps)(const void *context, const uint32_t index[3]);
 };
+
+static inline bool giem_is_whole_on_each_rank(const struct giem_grid *grid) { return grid->method == GIEM_DRAPED; }
 
 /* Collective. Takes over the grid and the layers. */
 struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layers layers, double period,

@@ -144,13 +144,15 @@ enum giem_cover giem_body_covers(const struct giem_body *body, const struct giem
     return cover == GIEM_FILLS && !within ? GIEM_CUTS : cover;
 }
 
-/* In the body's own coordinates the line is u + t v, with t the distance from the point. */
-static void convex_crossings(const struct giem_body *body, const double point[3], size_t axis,
+/* In the body's own coordinates the line is u + t v. */
+static void convex_crossings(const struct giem_body *body, const double point[3], const double direction[3],
                              struct giem_crossings *crossings)
 {
     double enter = -HUGE_VAL, leave = HUGE_VAL, uu = 0, uv = 0, vv = 0;
     for (size_t own = 0; own < 3; own++) {
-        const double u = own_coordinate(body, own, point), v = body->axes[own][axis] / body->half[own];
+        const double u = own_coordinate(body, own, point);
+        double v = 0;
+        for (size_t axis = 0; axis < 3; axis++) v += body->axes[own][axis] * direction[axis] / body->half[own];
         uu += u * u;
         uv += u * v;
         vv += v * v;
@@ -166,26 +168,40 @@ static void convex_crossings(const struct giem_body *body, const double point[3]
         leave = -uv / vv + half_chord;
     }
     if (enter >= leave) return;
-    giem_add_crossing(crossings, point[axis] + enter);
-    giem_add_crossing(crossings, point[axis] + leave);
+    giem_add_crossing(crossings, enter);
+    giem_add_crossing(crossings, leave);
 }
 
-void giem_body_crossings(const struct giem_body *body, const double point[3], size_t axis,
+static void outline_crossings(const struct giem_body *body, const double point[2], const double direction[2],
+                              struct giem_crossings *crossings)
+{
+    const double squared = direction[0] * direction[0] + direction[1] * direction[1];
+    for (size_t v = 0; v < body->vertices; v++) {
+        const double *const ends[2] = {body->vertex[v], body->vertex[v ? v - 1 : body->vertices - 1]};
+        double along[2], beside[2];
+        for (size_t end = 0; end < 2; end++) {
+            const double x = ends[end][0] - point[0], y = ends[end][1] - point[1];
+            along[end] = x * direction[0] + y * direction[1];
+            beside[end] = y * direction[0] - x * direction[1];
+        }
+        if ((beside[0] > 0) == (beside[1] > 0)) continue;
+        giem_add_crossing(crossings,
+                          (along[0] + beside[0] / (beside[0] - beside[1]) * (along[1] - along[0])) / squared);
+    }
+}
+
+void giem_body_crossings(const struct giem_body *body, const double point[3], const double direction[3],
                          struct giem_crossings *crossings)
 {
     if (body->shape == GIEM_ELLIPSOID || body->shape == GIEM_SLAB) {
-        convex_crossings(body, point, axis, crossings);
-    } else if (body->shape == GIEM_BOX || axis == 2) {
-        giem_add_crossing(crossings, body->bounds.low[axis]);
-        giem_add_crossing(crossings, body->bounds.high[axis]);
-    } else {
-        const size_t other = 1 - axis;
-        for (size_t v = 0; v < body->vertices; v++) {
-            const double *a = body->vertex[v], *b = body->vertex[v ? v - 1 : body->vertices - 1];
-            if ((a[other] > point[other]) == (b[other] > point[other])) continue;
-            giem_add_crossing(crossings,
-                              a[axis] + (point[other] - a[other]) / (b[other] - a[other]) * (b[axis] - a[axis]));
-        }
+        convex_crossings(body, point, direction, crossings);
+        return;
+    }
+    if (body->shape == GIEM_PRISM) outline_crossings(body, point, direction, crossings);
+    for (size_t axis = body->shape == GIEM_PRISM ? 2 : 0; axis < 3; axis++) {
+        if (direction[axis] == 0) continue;
+        giem_add_crossing(crossings, (body->bounds.low[axis] - point[axis]) / direction[axis]);
+        giem_add_crossing(crossings, (body->bounds.high[axis] - point[axis]) / direction[axis]);
     }
 }
 

@@ -16,6 +16,10 @@ struct giem_body {
     /* A prism: its outline, without the first vertex repeated. */
     size_t vertices;
     double (*vertex)[2];
+    /* A box or a prism may lie between two depths under the ground. Its bounds then hold all that it reaches. */
+    bool follows_ground;
+    double under_ground[2];
+    char *name;  /* or NULL */
     size_t line; /* in the case */
 };
 
@@ -30,7 +34,7 @@ bool giem_body_holds(const struct giem_body *body, const double point[3]);
 /* May say GIEM_CUTS of a cell that it only comes near. */
 enum giem_cover giem_body_covers(const struct giem_body *body, const struct giem_box *cell);
 
-/* Positions between low and high along one axis. Those past the room are dropped. */
+/* Positions between low and high along a line. Those past the room are dropped. */
 struct giem_crossings {
     double low, high, *at;
     size_t count, room;
@@ -42,8 +46,8 @@ static inline void giem_add_crossing(struct giem_crossings *crossings, double po
         crossings->at[crossings->count++] = position;
 }
 
-/* Adds where the line through the point along the axis enters and leaves the body. */
-void giem_body_crossings(const struct giem_body *body, const double point[3], size_t axis,
+/* Adds each t at which point + t direction may enter or leave the body. */
+void giem_body_crossings(const struct giem_body *body, const double point[3], const double direction[3],
                          struct giem_crossings *crossings);
 
 /* The body's least thickness, measured in cells of these widths. */

@@ -6,7 +6,10 @@
 
 void giem_earth_free(struct giem_earth *earth)
 {
-    for (size_t b = 0; b < earth->bodies; b++) free(earth->body[b].vertex);
+    for (size_t b = 0; b < earth->bodies; b++) {
+        free(earth->body[b].vertex);
+        free(earth->body[b].name);
+    }
     free(earth->body);
     giem_layers_free(&earth->layers);
     giem_cube_free(&earth->cube);

@@ -54,9 +54,12 @@ static struct line line_through(const struct giem_contents *cell, const double p
                                 double high)
 {
     struct line line = {axis, 2, {point[0], point[1], point[2]}, {low, high}};
+    double start[3] = {point[0], point[1], point[2]}, direction[3] = {0, 0, 0};
+    start[axis] = 0;
+    direction[axis] = 1;
     for (size_t next = cell->first; next; next = cell->links[next - 1].next) {
         struct giem_crossings found = {low, high, line.at, line.count, GIEM_COUNT(line.at)};
-        if (!cell->links[next - 1].fills) giem_body_crossings(cell->links[next - 1].body, point, axis, &found);
+        if (!cell->links[next - 1].fills) giem_body_crossings(cell->links[next - 1].body, start, direction, &found);
         line.count = found.count;
     }
     const struct giem_cube *cube = cell->cube;

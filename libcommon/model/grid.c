@@ -3,7 +3,7 @@
 #include "support/memory.h"
 
 const char *const giem_method_names[GIEM_METHODS] = {
-    [GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes", [GIEM_STAGGERED] = "staggered"};
+    [GIEM_BY_FFT] = "fft", [GIEM_BY_MODES] = "modes", [GIEM_STAGGERED] = "staggered", [GIEM_DRAPED] = "draped"};
 
 void giem_set_even_axis(struct giem_grid *grid, size_t axis, size_t cells, double from, double step)
 {

@@ -7,11 +7,20 @@
 #include "support/team.h"
 
 /* How the equation is discretised and applied: see scheme/scheme.h and operator/operator.h. */
-enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES, GIEM_STAGGERED, GIEM_METHODS };
+enum giem_method { GIEM_BY_FFT, GIEM_BY_MODES, GIEM_STAGGERED, GIEM_DRAPED, GIEM_METHODS };
 
 extern const char *const giem_method_names[GIEM_METHODS];
 
 enum { GIEM_HIGHEST_DEGREE = 8 };
+
+/* How the layers of a draped grid follow the ground: see drape.h. The first four are levels, ascending, in m. */
+struct giem_drape {
+    double top;         /* the ground, or the sea's surface; air lies above it */
+    double floor;       /* the seafloor, or again the top */
+    double rigid;       /* down to here, layers keep their thickness */
+    double flat;        /* from here down they are flat */
+    double least_water; /* m: the floor lies at least this far under the top; 0 where the two are one */
+};
 
 struct giem_grid {
     size_t cells[3];
@@ -27,13 +36,16 @@ struct giem_grid {
     double wall[2][2]; /* m: [axis][low, high]; on the outermost edge where structure has no end */
     bool uniform[2];   /* nothing varies along the axis, and it has one cell */
 
-    /* For the modes and the staggered grid. */
+    /* For all but the FFT. */
     size_t padding[3][2];    /* how many of the first and of the last cells only carry structure outward */
     struct giem_layers host; /* the background to solve in; no layers where that is the case's own */
 
     /* For the staggered grid. */
     size_t air_layers;
     double *air_top; /* m: of each, ascending; the lowest ends on the cells */
+
+    /* For the draped grid. Its z edges are levels, and its air is the padding on their low side. */
+    struct giem_drape drape;
 };
 
 /* S/m. The staggered grid's air is ModEM's, and nothing on that grid conducts less. */

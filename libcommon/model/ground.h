@@ -25,11 +25,14 @@ enum giem_surroundings { GIEM_IN_AIR, GIEM_IN_SEA, GIEM_IN_ROCK };
 static inline bool giem_has_ground(const struct giem_ground *ground) { return ground->count[0] > 0; }
 static inline bool giem_has_relief(const struct giem_ground *ground) { return ground->bottom > ground->top; }
 
-/* Where the rock or the sea begins, at the highest. */
-static inline double giem_surface(const struct giem_ground *ground)
+/* Where the air ends, over a ground at this depth. */
+static inline double giem_top_over(const struct giem_ground *ground, double beneath)
 {
-    return ground->has_sea ? fmin(ground->top, ground->sea_level) : ground->top;
+    return ground->has_sea ? fmin(beneath, ground->sea_level) : beneath;
 }
+
+/* Where the rock or the sea begins, at the highest. */
+static inline double giem_surface(const struct giem_ground *ground) { return giem_top_over(ground, ground->top); }
 
 static inline bool giem_is_under_sea_level(const struct giem_ground *ground, double depth)
 {

@@ -17,7 +17,7 @@ bool giem_same_material(const struct giem_material *a, const struct giem_materia
 
 bool giem_is_dispersive(const struct giem_material *material)
 {
-    return material->permittivity > 0 || material->chargeability > 0;
+    return material->permittivity != 0 || material->chargeability > 0;
 }
 
 void giem_conductivity(const struct giem_material *material, double period, giem_complex sigma[3])

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "model/draped_raster.h"
 #include "model/faces.h"
 #include "support/memory.h"
 
@@ -212,6 +213,10 @@ static void cut_row_at_ground(const struct giem_raster *raster, size_t row, giem
 void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma, giem_complex *tilt)
 {
     const struct giem_grid *grid = raster->grid;
+    if (grid->method == GIEM_DRAPED) {
+        giem_draped_row(raster, row, sigma, NULL);
+        return;
+    }
     const struct giem_cube *cube = &raster->earth->cube;
     const size_t nz = grid->cells[2], cells = grid->cells[0] * nz;
     const bool by_faces = giem_raster_has_tilts(raster);

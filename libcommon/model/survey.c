@@ -12,6 +12,46 @@ struct giem_sources giem_plane_waves(void)
     return sources;
 }
 
+struct giem_sources giem_dipoles_at(const struct giem_sites *sites)
+{
+    static const char *const fields[GIEM_DIPOLES_AT_SITE] = {"ex", "ey", "ez", "hx", "hy", "hz"};
+    const size_t count = GIEM_DIPOLES_AT_SITE * sites->count;
+    const struct giem_sources dipoles = {count, GIEM_NEW(struct giem_source, count)};
+    for (size_t n = 0; n < sites->count; n++)
+        for (size_t f = 0; f < GIEM_DIPOLES_AT_SITE; f++) {
+            struct giem_source *dipole = &dipoles.source[GIEM_DIPOLES_AT_SITE * n + f];
+            *dipole = (struct giem_source){.name = giem_format("%s.%s", sites->name[n], fields[f]),
+                                           .type = f < 3 ? GIEM_ELECTRIC_DIPOLE : GIEM_MAGNETIC_DIPOLE,
+                                           .points = 1,
+                                           .point = giem_duplicate(sites->point[n], 1, sizeof *sites->point)};
+            dipole->strength[f % 3] = 1;
+            if (sites->ground) dipole->ground = giem_duplicate(&sites->ground[n], 1, sizeof *sites->ground);
+        }
+    return dipoles;
+}
+
+struct giem_sites giem_sites_at(const struct giem_sources *sources)
+{
+    struct giem_sites sites = {.ground = sources->source->ground ? GIEM_NEW(double, sources->count) : NULL};
+    for (size_t s = 0; s < sources->count; s++) {
+        giem_sites_add(&sites, giem_format("%s", sources->source[s].name), sources->source[s].point[0]);
+        if (sites.ground) sites.ground[s] = sources->source[s].ground[0];
+    }
+    return sites;
+}
+
+bool giem_swapping_pays(const struct giem_sources *sources, const struct giem_sites *sites,
+                        const struct giem_ground *ground)
+{
+    bool pays = GIEM_DIPOLES_AT_SITE * sites->count < sources->count;
+    for (size_t n = 0; n < sites->count; n++)
+        pays = pays && sites->point[n][2] >= giem_top_over(ground, sites->ground ? sites->ground[n] : 0);
+    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
+        for (size_t p = 0; p < source->points; p++)
+            pays = pays && source->point[p][2] >= giem_top_over(ground, source->ground ? source->ground[p] : 0);
+    return pays;
+}
+
 void giem_sources_free(struct giem_sources *sources)
 {
     for (size_t s = 0; s < sources->count; s++) {

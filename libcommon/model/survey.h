@@ -3,7 +3,7 @@
 #define GIEM_MODEL_SURVEY_H
 
 #include "model/frame.h"
-#include "model/grid.h"
+#include "model/ground.h"
 
 enum giem_source_type { GIEM_PLANE_WAVE, GIEM_ELECTRIC_DIPOLE, GIEM_MAGNETIC_DIPOLE, GIEM_WIRE };
 
@@ -40,6 +40,16 @@ struct giem_sites {
 
 /* mt-x and mt-y */
 struct giem_sources giem_plane_waves(void);
+enum { GIEM_DIPOLES_AT_SITE = 6 };
+
+/* For each site, unit electric and then magnetic dipoles along x, y and z. By reciprocity their fields give the site's
+ * E and H of any source. */
+struct giem_sources giem_dipoles_at(const struct giem_sites *sites);
+/* One site on each source's first point. */
+struct giem_sites giem_sites_at(const struct giem_sources *sources);
+/* Whether those dipoles are fewer than the sources, and all of the survey is in or on the ground or the sea. */
+bool giem_swapping_pays(const struct giem_sources *sources, const struct giem_sites *sites,
+                        const struct giem_ground *ground);
 void giem_sources_free(struct giem_sources *sources);
 
 /* Takes over the name. */

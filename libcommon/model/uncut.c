@@ -1,5 +1,7 @@
 #include "model/uncut.h"
 
+#include "model/true_shape.h"
+
 #define LEAST_SHARE 1e-3
 
 static struct giem_shares shares_of(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)
@@ -11,6 +13,11 @@ static struct giem_shares shares_of(const struct giem_anomaly *anomaly, size_t i
 
 double giem_rock_fraction(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)
 {
+    if (anomaly->grid.method == GIEM_DRAPED) {
+        const struct giem_box box = giem_true_box(anomaly, giem_find_cell(anomaly, i, j, k));
+        const double centre[2] = {giem_centre(&anomaly->grid, 0, i), giem_centre(&anomaly->grid, 1, j)};
+        return fmin(fmax((box.high[2] - giem_ground_at(&anomaly->ground, centre)) / (box.high[2] - box.low[2]), 0), 1);
+    }
     const struct giem_shares shares = shares_of(anomaly, i, j, k);
     return (shares.of[0][0] + shares.of[0][1] + shares.of[1][0] + shares.of[1][1]) / 4;
 }
@@ -18,6 +25,10 @@ double giem_rock_fraction(const struct giem_anomaly *anomaly, size_t i, size_t j
 /* Undoes the mean over the face that has most rock. */
 bool giem_rock_in(const struct giem_anomaly *anomaly, const struct giem_cell *cell, giem_complex sigma[3])
 {
+    if (anomaly->grid.method == GIEM_DRAPED) {
+        for (size_t axis = 0; axis < 3; axis++) sigma[axis] = cell->sigma[axis];
+        return giem_is_structure(anomaly, cell);
+    }
     const struct giem_shares shares = shares_of(anomaly, cell->index[0], cell->index[1], cell->index[2]);
     const struct giem_material material =
         giem_fluid_at(&anomaly->ground, giem_centre(&anomaly->grid, 2, cell->index[2]));
@@ -44,8 +55,9 @@ bool giem_conductivity_at(const struct giem_anomaly *anomaly, const double point
         return giem_is_under_sea_level(&anomaly->ground, point[2]);
     }
     const struct giem_box box = giem_grid_box(grid);
-    const struct giem_cell *cell = giem_find_cell(anomaly, giem_cell_at(grid, 0, point[0]),
-                                                  giem_cell_at(grid, 1, point[1]), giem_cell_at(grid, 2, point[2]));
+    const struct giem_cell *cell =
+        giem_find_cell(anomaly, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
+                       giem_cell_at(grid, 2, giem_level_at(anomaly, point)));
     if (giem_box_distance(&box, point) > 0 || !cell || !giem_rock_in(anomaly, cell, sigma))
         giem_conductivity(&anomaly->layers.material[giem_layer_at(&anomaly->layers, point[2])], anomaly->period, sigma);
     return true;

@@ -93,7 +93,7 @@ static void number_nodes(const struct giem_nodes *nodes, const struct giem_circu
             is_last_of_column(circuit, first + nodes->span[s].count - 1) ? 0 : nodes->span[s + 1].count - 1;
         stack[s] = (struct giem_stack){{index[0], index[1], index[2]}, nodes->span[s].count + beneath};
     }
-    struct giem_turn *turn = giem_order_stacks(stack, nodes->count);
+    struct giem_turn *turn = giem_order_stacks(stack, nodes->count, false);
     for (size_t s = 0; s < nodes->count; s++) {
         nodes->span[s].lower = turn[s].number;
         nodes->span[s].continues_leaf = turn[s].continues_leaf;

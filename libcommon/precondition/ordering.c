@@ -6,6 +6,9 @@
 
 enum { LARGEST_LEAF = 40 };
 
+/* So many of the first planes are not crossed by diagonal links either. */
+enum { NORMALS_WITH_DIAGONALS = 5 };
+
 /* None points up, so a stack's top has its least level. */
 static const int32_t normals[][3] = {{1, 0, 0}, {0, 1, 0},  {0, 0, 1}, {1, 1, 0},   {1, -1, 0}, {1, 0, 1}, {-1, 0, 1},
                                      {0, 1, 1}, {0, -1, 1}, {1, 1, 1}, {-1, -1, 1}, {1, -1, 1}, {-1, 1, 1}};
@@ -26,6 +29,7 @@ struct plane {
 struct histograms {
     uint32_t *tops, *bottoms;
     size_t middle;
+    size_t normals; /* that may be tried */
 };
 
 static inline int32_t top_level(const struct member *member, const int32_t normal[3])
@@ -77,7 +81,7 @@ static void dissect(struct member *member, size_t count, struct histograms histo
         return;
     }
     struct plane plane = {.cost = HUGE_VAL};
-    for (size_t n = 0; n < GIEM_COUNT(normals); n++) consider(member, count, normals[n], histograms, &plane);
+    for (size_t n = 0; n < histograms.normals; n++) consider(member, count, normals[n], histograms, &plane);
     if (!plane.normal) return;
     const size_t before = take_side(member, count, &plane, true);
     const size_t after = take_side(member + before, count - before, &plane, false);
@@ -85,7 +89,7 @@ static void dissect(struct member *member, size_t count, struct histograms histo
     dissect(member + before, after, histograms);
 }
 
-struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count)
+struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count, bool diagonals)
 {
     struct member *member = GIEM_NEW(struct member, count);
     size_t farthest = 0;
@@ -97,7 +101,8 @@ struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count
                                     false};
         farthest = giem_max(farthest, (size_t)index[0] + index[1] + index[2] + stack[n].height);
     }
-    const struct histograms histograms = {GIEM_NEW(uint32_t, 2 * farthest), GIEM_NEW(uint32_t, 2 * farthest), farthest};
+    const struct histograms histograms = {GIEM_NEW(uint32_t, 2 * farthest), GIEM_NEW(uint32_t, 2 * farthest), farthest,
+                                          diagonals ? NORMALS_WITH_DIAGONALS : GIEM_COUNT(normals)};
     dissect(member, count, histograms);
     struct giem_turn *turn = GIEM_NEW(struct giem_turn, count);
     for (size_t n = 0; n < count; n++)

@@ -20,7 +20,7 @@ struct giem_turn {
     bool continues_leaf; /* the number before it lies in the same leaf */
 };
 
-/* Each stack's turn in the order. */
-struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count);
+/* Each stack's turn in the order. With `diagonals`, links also run aslant in the upright planes along x and y. */
+struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count, bool diagonals);
 
 #endif

@@ -32,9 +32,10 @@ struct giem_period_setup {
     const struct giem_sources *sources;
     size_t width; /* the most solutions at once, up to GIEM_SOURCE_BLOCK */
     struct giem_settings settings;
-    double memory;                /* bytes for this rank */
-    bool silent;                  /* it is one of many solves, and tells nothing of itself */
-    struct giem_factors *factors; /* may be NULL; the first model takes them over */
+    double memory;                    /* bytes for this rank */
+    bool silent;                      /* it is one of many solves, and tells nothing of itself */
+    struct giem_factors *factors;     /* may be NULL; the first model takes them over */
+    const struct giem_sites *watched; /* may be NULL; a scheme that takes the survey solves until these are right */
     /* NULL unless derivatives are wanted. The rank must then be a team of one, and each solve has `width` solutions. */
     const struct giem_sites *sites;
     enum giem_fidelity fidelity;
@@ -58,6 +59,7 @@ struct giem_sighting {
     size_t count;
     const giem_complex *field;
     const struct giem_sites *sites;
+    bool swapped; /* the solutions are those of giem_dipoles_at the sites */
 };
 
 /* One solution of a source, and one of an adjoint drive. */
@@ -98,8 +100,11 @@ struct giem_scheme {
     struct giem_site_fields (*fields)(const struct giem_sighting *sighting);
     void (*check_sites)(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
 
-    /* These four need the setup's sites. The first writes the fields there over zeros. They are linear in the drive and
-     * in its solution. The second is its transpose. */
+    /* Its solve stops on the sites, and may swap them with the sources. Its solutions then serve only that survey. */
+    bool takes_survey;
+
+    /* These four need the setup's sites, and are NULL in a scheme without derivatives. The first writes the fields
+     * there over zeros. They are linear in the drive and in its solution. The second is its transpose. */
     void (*observe)(void *plan, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites);
     struct giem_drive (*form_adjoint)(void *plan, const giem_complex *weights);
     /* `change` is that of ln(conductivity) of the rock in each cell, and `field` is the sources' solution. */
@@ -112,7 +117,7 @@ struct giem_scheme {
     struct giem_stage_costs (*costs)(const struct giem_workload *work, size_t sites);
 };
 
-extern const struct giem_scheme giem_galerkin_scheme, giem_staggered_scheme;
+extern const struct giem_scheme giem_galerkin_scheme, giem_staggered_scheme, giem_draped_scheme;
 
 const struct giem_scheme *giem_scheme_for(const struct giem_grid *grid);
 

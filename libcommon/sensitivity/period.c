@@ -362,7 +362,7 @@ void giem_fields_as_run(const struct giem_sensing *setup, double period, giem_co
         require_solved(scheme->solve(plan, &drive, &block), &block, period, 0);
         giem_drive_free(&drive);
         struct giem_site_fields at_sites = scheme->fields(
-            &(struct giem_sighting){setup->earth, &anomaly, block.sources, block.count, field, setup->sites});
+            &(struct giem_sighting){setup->earth, &anomaly, block.sources, block.count, field, setup->sites, false});
         memcpy(fields + range.first * site_fields, at_sites.total, range.count * site_fields * sizeof *fields);
         giem_site_fields_free(&at_sites);
     }

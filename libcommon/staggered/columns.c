@@ -18,6 +18,7 @@ struct coupling {
 
 struct giem_columns {
     size_t count[2], nz;
+    size_t own_layers; /* nz where each column has its own thicknesses, and else 0 */
     /* [axis][index][on nodes, in cells] */
     struct coupling (*coupling[3])[2];
     float complex (*over_pivot)[4]; /* [y][x][z][axis]; 0 in a wall, and the fourth is padding */
@@ -43,6 +44,7 @@ static void factor_column(const struct giem_columns *c, const struct giem_yee *y
     const struct coupling x = c->coupling[0][at[0]][axis == 0], y = c->coupling[1][at[1]][axis == 1];
     const double across = (double)x.before + x.after + y.before + y.after, shape = giem_column_shape(yee, axis, i, j);
     if (shape == 0) return;
+    struct coupling(*down)[2] = c->coupling[2] + (at[1] * c->count[0] + at[0]) * c->own_layers;
     const double air = AIR_IN_COLUMNS * fmin(yee->width[0][i], yee->width[1][j]);
     giem_complex above = 1 / (air * (axis == 2 ? yee->width[2][yee->air] : yee->dual[2][yee->air]));
     for (size_t k = 0; k < c->nz; k++) {
@@ -50,38 +52,65 @@ static void factor_column(const struct giem_columns *c, const struct giem_yee *y
         const giem_complex sigma =
             conductance[k] * (axis == 2 ? yee->width[2][layer] : 1 / yee->dual[2][layer]) / shape;
         const giem_complex own = above + across + GIEM_I * (double)c->omega_mu * sigma;
-        const giem_complex over_pivot = 1 / (own + (double)c->coupling[2][k][axis == 2].after);
+        const giem_complex over_pivot = 1 / (own + (double)down[k][axis == 2].after);
         c->over_pivot[(at[1] * c->count[0] + at[0]) * c->nz + k][axis] = (float complex)over_pivot;
-        if (k + 1 < c->nz) above = (double)c->coupling[2][k + 1][axis == 2].before * own * over_pivot;
+        if (k + 1 < c->nz) above = (double)down[k + 1][axis == 2].before * own * over_pivot;
     }
 }
 
-struct giem_columns *giem_columns_plan(const struct giem_yee *yee, const struct giem_range span[2],
-                                       const giem_complex *conductance, double period)
+/* Fills some places of an axis, from `place` on. */
+static void couple_range(const struct giem_columns *c, const struct giem_yee *yee, size_t axis, struct giem_range range,
+                         size_t place)
 {
-    const size_t nx = span[0].count, ny = span[1].count, nz = yee->nz;
+    for (size_t i = 0; i < range.count; i++) {
+        couple(yee, axis, range.first + i, c->coupling[axis][place + i]);
+        c->over_dual[axis][place + i] = (float)(1 / yee->dual[axis][range.first + i]);
+    }
+}
+
+static void plan_column(const struct giem_columns *c, struct giem_yee yee, const struct giem_column_problem *problem,
+                        size_t i, size_t j)
+{
+    const size_t column = j * c->count[0] + i;
+    double width[c->nz], dual[c->nz + 1];
+    if (problem->depth) {
+        const double *depth = problem->depth + (j * (c->count[0] + 1) + i) * (c->nz + 1);
+        for (size_t k = 0; k < c->nz; k++) {
+            width[k] = depth[k + 1] - depth[k];
+            dual[k] = (depth[k + 1] - depth[k - (k > 0)]) / 2;
+        }
+        dual[c->nz] = (depth[c->nz] - depth[c->nz - 1]) / 2;
+        yee.cells[2] = c->nz;
+        yee.width[2] = width;
+        yee.dual[2] = dual;
+        couple_range(c, &yee, 2, (struct giem_range){0, c->nz}, column * c->nz);
+    }
+    for (size_t axis = 0; axis < 3; axis++)
+        factor_column(c, &yee, problem->span, (const size_t[3]){i, j, axis},
+                      problem->conductance + (3 * column + axis) * c->nz);
+}
+
+struct giem_columns *giem_columns_plan(const struct giem_yee *yee, const struct giem_column_problem *problem)
+{
+    const size_t nx = problem->span[0].count, ny = problem->span[1].count, nz = yee->nz;
     struct giem_columns *c = GIEM_NEW(struct giem_columns, 1);
     *c = (struct giem_columns){.count = {nx, ny},
                                .nz = nz,
+                               .own_layers = problem->depth ? nz : 0,
                                .over_pivot = giem_allocate(nx * ny * nz, sizeof *c->over_pivot),
                                .current = giem_allocate(nx * ny * 3 * nz, sizeof *c->current),
                                .field = giem_allocate((nx + 2) * (ny + 2) * 3 * nz, sizeof *c->field),
-                               .omega_mu = (float)(giem_omega(period) * GIEM_MU0)};
+                               .omega_mu = (float)(giem_omega(problem->period) * GIEM_MU0)};
     for (size_t axis = 0; axis < 3; axis++) {
-        const struct giem_range range = axis < 2 ? span[axis] : (struct giem_range){yee->air, nz};
-        c->coupling[axis] = giem_allocate(range.count, sizeof *c->coupling[axis]);
-        c->over_dual[axis] = GIEM_NEW(float, range.count);
-        for (size_t i = 0; i < range.count; i++) {
-            couple(yee, axis, range.first + i, c->coupling[axis][i]);
-            c->over_dual[axis][i] = (float)(1 / yee->dual[axis][range.first + i]);
-        }
+        const struct giem_range range = axis < 2 ? problem->span[axis] : (struct giem_range){yee->air, nz};
+        const size_t places = axis == 2 && problem->depth ? nx * ny * nz : range.count;
+        c->coupling[axis] = giem_allocate(places, sizeof *c->coupling[axis]);
+        c->over_dual[axis] = GIEM_NEW(float, places);
+        couple_range(c, yee, axis, range, 0);
     }
 #pragma omp parallel for
     for (size_t j = 0; j < ny; j++)
-        for (size_t i = 0; i < nx; i++)
-            for (size_t axis = 0; axis < 3; axis++)
-                factor_column(c, yee, span, (const size_t[3]){i, j, axis},
-                              conductance + (3 * (j * nx + i) + axis) * nz);
+        for (size_t i = 0; i < nx; i++) plan_column(c, *yee, problem, i, j);
     return c;
 }
 
@@ -153,22 +182,24 @@ GIEM_INLINE void solve_column(const struct giem_columns c, size_t i, size_t j, c
     const float over_x = c.over_dual[0][i], over_y = c.over_dual[1][j];
     const level induction = c.omega_mu * level_of(over_y, over_x) * (level){1, -1, 1, -1, 1, -1, 1, -1};
     const giem_single_lanes down_induction = c.omega_mu * over_x * over_y * (giem_single_lanes){1, -1, 1, -1};
+    struct coupling(*down)[2] = c.coupling[2] + (j * c.count[0] + i) * c.own_layers;
+    const float *over_height = c.over_dual[2] + (j * c.count[0] + i) * c.own_layers;
     struct vector carried = {{0}, {0}}, eliminated[c.nz];
     for (size_t k = 0; k < c.nz; k++) {
-        struct vector sum = {(c.over_dual[2][k] * induction) * level_swapped(*(const level *)&current[3 * k]),
+        struct vector sum = {(over_height[k] * induction) * level_swapped(*(const level *)&current[3 * k]),
                              down_induction * swapped(current[3 * k + 2])};
         if (coupled)
             for (size_t n = 0; n < NEIGHBOURS; n++) {
                 sum.across += weight[n] * *(const level *)&neighbour[n][3 * k];
                 sum.down += down_weight[n] * neighbour[n][3 * k + 2];
             }
-        sum.across += c.coupling[2][k][0].before * carried.across;
-        sum.down += c.coupling[2][k][1].before * carried.down;
+        sum.across += down[k][0].before * carried.across;
+        sum.down += down[k][1].before * carried.down;
         eliminated[k] = carried = times_pivots(1, 1, over_pivot[k], sum);
     }
     carried = (struct vector){{0}, {0}};
     for (size_t k = c.nz; k-- > 0;) {
-        carried = times_pivots(c.coupling[2][k][0].after, c.coupling[2][k][1].after, over_pivot[k], carried);
+        carried = times_pivots(down[k][0].after, down[k][1].after, over_pivot[k], carried);
         carried = (struct vector){carried.across + eliminated[k].across, carried.down + eliminated[k].down};
         *(level *)&field[3 * k] = carried.across;
         field[3 * k + 2] = carried.down;

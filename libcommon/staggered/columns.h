@@ -12,9 +12,14 @@
 
 struct giem_columns;
 
-/* `conductance` is the patch's, as [y][x][axis][z]. Borrows the grid. */
-struct giem_columns *giem_columns_plan(const struct giem_yee *yee, const struct giem_range span[2],
-                                       const giem_complex *conductance, double period);
+struct giem_column_problem {
+    struct giem_range span[2];
+    const giem_complex *conductance; /* the patch's, as [y][x][axis][z] */
+    double period;
+    const double *depth; /* for the whole of a draped grid, its nodes' as [y][x][z]; else NULL */
+};
+
+struct giem_columns *giem_columns_plan(const struct giem_yee *yee, const struct giem_column_problem *problem);
 void giem_columns_free(struct giem_columns *columns);
 double giem_columns_bytes(double cells);
 

@@ -213,8 +213,10 @@ struct giem_edge_preconditioner *giem_edge_preconditioner_plan(const struct giem
         return NULL;
     }
     for (size_t o = 0; o < s->owned; o++)
-        s->own[o].columns =
-            giem_columns_plan(&equation->yee, s->own[o].span, s->own[o].conductance, equation->anomaly->period);
+        s->own[o].columns = giem_columns_plan(
+            &equation->yee,
+            &(struct giem_column_problem){
+                {s->own[o].span[0], s->own[o].span[1]}, s->own[o].conductance, equation->anomaly->period, NULL});
     return s;
 }
 

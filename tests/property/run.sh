@@ -7,11 +7,13 @@ here=$(cd "$(dirname "$0")" && pwd)
 check() {
     local changed change angle scale results
     for changed in 0 1; do
-        awk -f "$here/case.awk" -v seed="$1" -v changed=$changed -v accuracy="${ACCURACY-}" >$changed.yaml
+        awk -f "$here/case.awk" -v seed="$1" -v changed=$changed -v ground=ground-$changed.csv \
+            -v accuracy="${ACCURACY-}" >$changed.yaml
         read -r _ change angle scale <$changed.yaml
         giem-run --no-plots --keep results -o $changed $changed.yaml >$changed.log 2>&1 ||
             { echo "FAILED: $(grep -v 'a stage failed\|^make' $changed.log | tail -n 1)" && return 1; }
-        if [[ -e $changed/mt.nc ]]; then results=("$changed"/mt.nc); else results=("$changed"/period-*/fields.nc); fi
+        results=("$changed"/mt.nc)
+        if grep -q '^sources' $changed.yaml; then results=("$changed"/period-*/fields.nc); fi
         giem-export --rotate "$angle" "${results[@]}" -o $changed.csv || return 1
     done
     awk -f "$here/judge.awk" -v change="$change" -v scale="$scale" 0.csv 1.csv

@@ -40,6 +40,8 @@ int main(int argc, char **argv)
         {"lateral-modes", test_lateral_modes},
         {"two-operators", test_two_operators},
         {"staggered", test_staggered},
+        {"draped-cells", test_draped_cells},
+        {"draped-sheets", test_draped_sheets},
         {"hankel", test_hankel},
         {"whole-space", test_whole_space},
         {"packing", test_packing},

@@ -47,6 +47,8 @@ void test_depolarisation(void);
 void test_lateral_modes(void);
 void test_two_operators(void);
 void test_staggered(void);
+void test_draped_cells(void);
+void test_draped_sheets(void);
 void test_hankel(void);
 void test_whole_space(void);
 void test_packing(void);

@@ -76,7 +76,7 @@ void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep)
 {
     const struct giem_case *job = plan->job;
     each_result(plan->folder, false);
-    bool current = !giem_case_is_mt(job) || audit(plan, 0, "mt");
+    bool current = !giem_case_has_impedance(job) || audit(plan, 0, "mt");
     audit(plan, 0, "network");
     for (size_t p = 0; p < job->periods; p++) {
         if (p == 0 || plan->own_grid) audit(plan, p, "hint");

@@ -53,7 +53,7 @@ static bool refine_period(struct giem_plan *plan, const struct giem_run *run, si
     const size_t cells = giem_cell_count(&finer);
     const struct giem_outlook outlook = giem_outlook_on(plan, run, p, &finer);
     const double counted = giem_counted_cells(&finer, outlook.active);
-    const bool worth_it = next == 1 || (cells > giem_cell_count(&plan->grid[p]) && counted <= GIEM_MOST_REFINED_CELLS);
+    const bool worth_it = next == 1 || (cells > giem_cell_count(&plan->grid[p]) && counted <= giem_case_budget(job));
     if (!worth_it || !outlook.fits) {
         giem_grid_free(&finer);
         return false;
@@ -104,10 +104,10 @@ void giem_report_accuracy(const struct giem_plan *plan)
             giem_warn(
                 GIEM_IN(job->path),
                 "at %s the estimated error is %.2g %% at site %s, over the accuracy of %g %%, and a finer grid "
-                "would pass the budget of %d cells or the memory. Leave out the sites and bodies that matter "
+                "would pass the budget of %.0f cells or the memory. Leave out the sites and bodies that matter "
                 "least, move that site away from a contact or a source, or set the cells with 'refine' under grid",
                 giem_period_text(job->period[p]).text, 100 * worst.error, job->sites.name[worst.site],
-                100 * job->wish.accuracy, GIEM_MOST_REFINED_CELLS);
+                100 * job->wish.accuracy, giem_case_budget(job));
     }
     if (isfinite(largest)) giem_note("the estimated error is at most %.2g %%; see the column 'error'", 100 * largest);
 }

@@ -1,0 +1,132 @@
+/* The integral equation on a draped grid as a scheme. It has the staggered grid's Green's function, and takes any
+ * sources. It has no derivatives. */
+#include "draped/fields.h"
+#include "draped/solver.h"
+#include "fields/terrain.h"
+#include "scheme/scheme.h"
+#include "support/memory.h"
+
+static void horizontal(const struct giem_grid *grid, struct giem_green *green)
+{
+    giem_staggered_scheme.horizontal(grid, green);
+}
+
+static void vertical(const struct giem_grid *grid, const struct giem_layers *host, double period,
+                     struct giem_green *green)
+{
+    giem_staggered_scheme.vertical(grid, host, period, green);
+}
+
+static void assemble(const struct giem_grid *grid, struct giem_green *green)
+{
+    giem_staggered_scheme.assemble(grid, green);
+}
+
+static bool is_within_core(const struct giem_grid *grid, const double point[3])
+{
+    const struct giem_box walls = giem_grid_box(grid);
+    bool within = point[2] < walls.high[2] && point[2] > grid->edge[2][2];
+    for (size_t axis = 0; axis < 2; axis++)
+        within = within && point[axis] > grid->edge[axis][1] && point[axis] < grid->edge[axis][grid->cells[axis] - 1];
+    return within;
+}
+
+static void require_sites_within(const struct giem_anomaly *anomaly, const struct giem_sites *sites)
+{
+    for (size_t n = 0; n < sites->count; n++)
+        if (!is_within_core(&anomaly->grid, sites->point[n]))
+            giem_refuse(GIEM_NOWHERE, "site %s lies outside the grid; make the model and the survey from the same case",
+                        sites->name[n]);
+}
+
+static void require_sources_within(const struct giem_anomaly *anomaly, const struct giem_source *sources, size_t count)
+{
+    for (const struct giem_source *source = sources; source < sources + count; source++)
+        for (size_t p = 0; p < source->points; p++)
+            if (!is_within_core(&anomaly->grid, source->point[p]))
+                giem_refuse(GIEM_NOWHERE,
+                            "source %s lies outside the grid; make the model and the sources from the same case",
+                            source->name);
+}
+
+static void *plan(const struct giem_period_setup *setup)
+{
+    require_sources_within(setup->anomaly, setup->sources->source, setup->sources->count);
+    if (setup->watched) require_sites_within(setup->anomaly, setup->watched);
+    giem_keep_freed_memory();
+    struct giem_draped_solver *solver = GIEM_NEW(struct giem_draped_solver, 1);
+    *solver = (struct giem_draped_solver){.anomaly = setup->anomaly,
+                                          .spectra = &setup->green->staggered,
+                                          .sites = setup->watched,
+                                          .settings = setup->settings,
+                                          .sources = setup->sources->count,
+                                          .memory = setup->memory};
+    return solver;
+}
+
+static void set_model(void *self, bool renew)
+{
+    struct giem_draped_solver *solver = self;
+    (void)renew;
+    if (solver->equation) giem_draped_solver_free(solver);
+    giem_draped_solver_prepare(solver);
+}
+
+static void release(void *self)
+{
+    giem_draped_solver_free(self);
+    free(self);
+}
+
+/* Each pair forms its own currents. */
+static struct giem_drive form_sources(void *self, struct giem_range sources)
+{
+    (void)self;
+    return (struct giem_drive){.sources = sources};
+}
+
+static enum giem_gmres_status solve(void *self, struct giem_drive *drive, struct giem_block_solution *block)
+{
+    (void)drive;
+    return giem_draped_solve(self, block);
+}
+
+static struct giem_site_fields fields(const struct giem_sighting *sighting)
+{
+    const size_t site_fields = sighting->sites->count * GIEM_FIELDS;
+    const struct giem_draped_sighting own = {sighting->anomaly, sighting->sources, sighting->count, sighting->sites,
+                                             sighting->field};
+    const struct giem_site_fields at_sites = {GIEM_NEW(giem_complex, sighting->count * site_fields),
+                                              GIEM_NEW(giem_complex, sighting->count * site_fields)};
+    require_sites_within(sighting->anomaly, sighting->sites);
+    giem_keep_freed_memory();
+    if (sighting->swapped) giem_swapped_draped_fields(&own, at_sites.total);
+    else giem_draped_fields(&own, at_sites.total);
+    for (size_t s = 0; s < sighting->count; s++)
+        giem_level_fields(sighting->anomaly, &sighting->sources[s], sighting->sites, at_sites.normal + s * site_fields);
+    return at_sites;
+}
+
+static struct giem_stage_costs costs(const struct giem_workload *work, size_t sites)
+{
+    struct giem_stage_costs own = giem_staggered_scheme.costs(work, sites);
+    own.fields.memory *= (double)giem_max(work->ranks, giem_min(work->threads, work->sources / GIEM_PAIR));
+    own.network = 0;
+    return own;
+}
+
+const struct giem_scheme giem_draped_scheme = {
+    .horizontal = horizontal,
+    .vertical = vertical,
+    .assemble = assemble,
+    .plan = plan,
+    .set_model = set_model,
+    .release = release,
+    .form_sources = form_sources,
+    .solve = solve,
+    .fields = fields,
+    .check_sites = require_sites_within,
+    .takes_survey = true,
+    .budget = giem_draped_budget,
+    .costs = costs,
+};
