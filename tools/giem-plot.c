@@ -5,7 +5,8 @@
 #include "support/memory.h"
 #include "support/options.h"
 
-#define KINDS "auto|sounding|profile|map|arrows|model|residual|offset|slices|pseudosection|ellipses|normalised"
+#define KINDS                                                                                                          \
+    "auto|sounding|profile|map|arrows|model|residual|offset|slices|pseudosection|ellipses|normalised|difference"
 
 enum kind {
     BY_FILE,
@@ -19,7 +20,8 @@ enum kind {
     SLICES,
     PSEUDOSECTION,
     ELLIPSES,
-    NORMALISED
+    NORMALISED,
+    DIFFERENCE
 };
 enum { SMALLEST_SIDE = 200, LARGEST_SIDE = 10000 };
 
@@ -39,6 +41,7 @@ static const struct {
     [RESIDUAL] = {giem_plot_residual, "--range --axis-range"},
     [OFFSET] = {giem_plot_offset, "--reference --range --phase-range --axis-range"},
     [NORMALISED] = {giem_plot_normalised, "--reference --range --phase-range --axis-range"},
+    [DIFFERENCE] = {giem_plot_difference, "--range --x-range --y-range"},
 };
 
 /* The options that are read after the command line. */

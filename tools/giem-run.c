@@ -40,34 +40,56 @@ static void keep_only(struct giem_case *job, size_t number)
     job->periods = 1;
 }
 
-static void run_case(const char *path, const char *folder, struct giem_run run, bool dry, bool check)
+/* What is asked beside the case's own results. */
+struct extras {
+    bool dry, check;
+    const char *without; /* a body's name, or NULL */
+};
+
+static void tell_costs(const struct giem_plan *plan, const struct giem_plan *second, const struct giem_run *run,
+                       struct extras extras)
 {
-    struct giem_case job = giem_case_read(path);
-    if (run.only) keep_only(&job, run.only);
-    struct giem_plan plan = giem_plan_make(&job, folder, !dry);
-    char *second_folder = giem_format("%s/convergence", folder);
-    struct giem_plan second = giem_second_plan(&plan, second_folder);
-    fill_defaults(&run, &plan);
-    giem_forecast(&plan, &run, dry ? stdout : NULL);
-    if (check && dry) printf("\nThe check of convergence: ");
-    if (check) giem_forecast(&second, &run, dry ? stdout : NULL);
-    if (!dry) giem_execute(&plan, &run);
-    if (!dry && giem_verbosity() > GIEM_QUIET) giem_print_summary(&plan);
-    if (!dry && plan.level) giem_report_accuracy(&plan);
-    if (dry && plan.level)
+    giem_forecast(plan, run, extras.dry ? stdout : NULL);
+    if (extras.check && extras.dry) printf("\nThe check of convergence: ");
+    if (extras.check) giem_forecast(second, run, extras.dry ? stdout : NULL);
+    if (extras.dry && plan->level)
         printf("That is for a usual level of the grid. A run starts on coarser ones, and refines until the estimated "
                "error is\n"
                "%g %%, or the next grid would pass the budget of %.0f cells or not fit in memory.\n",
-               100 * job.wish.accuracy, giem_case_budget(&job));
-    if (!dry && check) {
-        giem_plan_free(&second);
-        second = giem_second_plan(&plan, second_folder); /* of the grids as they were refined */
-        giem_forecast(&second, &run, NULL);
-        giem_note("repeating the case on a second grid, in %s", second_folder);
-        run.plots = false;
+               100 * plan->job->wish.accuracy, giem_case_budget(plan->job));
+    if (extras.dry && extras.without) printf("The run without %s takes as much again.\n", extras.without);
+}
 
-        giem_execute(&second, &run);
-        giem_report_convergence(&plan, &second);
+static void check_convergence(const struct giem_plan *plan, struct giem_plan *second, struct giem_run run)
+{
+    const char *folder = second->folder;
+    giem_plan_free(second);
+    *second = giem_second_plan(plan, folder); /* of the grids as they were refined */
+    giem_forecast(second, &run, NULL);
+    giem_note("repeating the case on a second grid, in %s", folder);
+    run.plots = false;
+    giem_lock_folder(folder);
+    giem_execute(second, &run);
+    giem_report_convergence(plan, second);
+}
+
+static void run_case(const char *path, const char *folder, struct giem_run run, struct extras extras)
+{
+    struct giem_case job = giem_case_read(path);
+    if (run.only) keep_only(&job, run.only);
+    if (extras.without) giem_require_body(&job, extras.without);
+    struct giem_plan plan = giem_plan_make(&job, folder, !extras.dry);
+    char *second_folder = giem_format("%s/convergence", folder);
+    struct giem_plan second = giem_second_plan(&plan, second_folder);
+    fill_defaults(&run, &plan);
+    tell_costs(&plan, &second, &run, extras);
+    if (!extras.dry) {
+        giem_lock_folder(folder);
+        giem_execute(&plan, &run);
+        if (giem_verbosity() > GIEM_QUIET) giem_print_summary(&plan);
+        if (plan.level) giem_report_accuracy(&plan);
+        if (extras.check) check_convergence(&plan, &second, run);
+        if (extras.without) giem_run_without(&plan, extras.check ? &second : NULL, &run, extras.without);
     }
     giem_plan_free(&second);
     giem_plan_free(&plan);
@@ -78,7 +100,8 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
 int main(int argc, char **argv)
 {
     struct giem_run run = {.ranks = 1, .checkpoint = 600, .launcher = getenv("GIEM_LAUNCHER")};
-    bool dry = false, check = false, no_plots = false, makefile = false;
+    struct extras extras = {0};
+    bool no_plots = false, makefile = false;
     size_t keep = GIEM_KEEP_ALL;
     const struct giem_option options[] = {
         {"ranks", 'n', "N", "MPI ranks (default: 1, without a launcher)", .count = &run.ranks},
@@ -89,8 +112,10 @@ int main(int argc, char **argv)
         {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &run.memory},
         {"keep", 0, GIEM_KEEP_CHOICES, "which of each period's files stay (default: all)", .count = &keep},
         {"checkpoint", 0, "SECONDS", "time between the solver's checkpoints (default: 600)", .number = &run.checkpoint},
-        {"dry-run", 0, NULL, "print each stage's memory, disk and work, and stop", .flag = &dry},
-        {"check-convergence", 0, NULL, "repeat on a second grid, and estimate the error", .flag = &check},
+        {"dry-run", 0, NULL, "print each stage's memory, disk and work, and stop", .flag = &extras.dry},
+        {"check-convergence", 0, NULL, "repeat on a second grid, and estimate the error", .flag = &extras.check},
+        {"without", 0, "NAME", "repeat without that body, on the same cells, and give the difference",
+         .text = &extras.without},
         {"no-plots", 0, NULL, "draw no pictures", .flag = &no_plots},
         {"makefile", 0, NULL, "print the path of giem.mk, and stop", .flag = &makefile},
         {0},
@@ -113,7 +138,7 @@ int main(int argc, char **argv)
         free(path);
     } else {
         if (command.operands == 0) giem_refuse(GIEM_NOWHERE, "expected CASE; see 'giem-run --help'");
-        run_case(command.operand[0], command.output ? command.output : "out", run, dry, check);
+        run_case(command.operand[0], command.output ? command.output : "out", run, extras);
     }
     return giem_tool_finish();
 }

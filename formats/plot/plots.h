@@ -35,6 +35,8 @@ void giem_plot_residual(struct giem_plot_request *request);
 /* Of fields files. */
 void giem_plot_offset(struct giem_plot_request *request);
 void giem_plot_normalised(struct giem_plot_request *request);
+/* Of two: with a body, and without it. */
+void giem_plot_difference(struct giem_plot_request *request);
 
 /* Of an inverted model or a sensitivity file. */
 void giem_plot_slices(struct giem_plot_request *request);

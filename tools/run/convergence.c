@@ -8,6 +8,8 @@
  * one's error. Otherwise the cells are halved, which at first order removes half of the error. */
 static bool halves_cells(const struct giem_grid *grid) { return grid->basis != &giem_constant_basis; }
 
+double giem_error_over_change(const struct giem_grid *grid) { return halves_cells(grid) ? 2 : 1; }
+
 struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder)
 {
     struct giem_plan second = *plan;
@@ -100,7 +102,7 @@ void giem_report_convergence(const struct giem_plan *plan, const struct giem_pla
     for (size_t p = 0; p < job->periods; p++) {
         char *const path[2] = {giem_plan_path(plan, p, "fields"), giem_plan_path(second, p, "fields")};
         struct giem_file file[2] = {giem_file_open_cached(path[0], "fields"), giem_file_open_cached(path[1], "fields")};
-        const double factor = halves_cells(&plan->grid[p]) ? 2 : 1;
+        const double factor = giem_error_over_change(&plan->grid[p]);
         double *error = GIEM_NEW(double, 2 * job->sites.count);
         compare(job, file, error);
         for (size_t i = 0; i < 2 * job->sites.count; i++) error[i] *= factor;

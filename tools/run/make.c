@@ -142,12 +142,12 @@ static bool run_make(const char *folder, const char *target, size_t jobs)
     return done;
 }
 
-static bool is_on_path(const char *program)
+bool giem_can_plot(void)
 {
     char *list = giem_format("%s", getenv("PATH") ? getenv("PATH") : ""), *rest = list;
     bool found = false;
     for (char *folder = strsep(&rest, ":"); folder && !found; folder = strsep(&rest, ":")) {
-        char *path = giem_format("%s/%s", folder, program);
+        char *path = giem_format("%s/gnuplot", folder);
         found = access(path, X_OK) == 0;
         free(path);
     }
@@ -158,7 +158,6 @@ static bool is_on_path(const char *program)
 void giem_execute(struct giem_plan *plan, const struct giem_run *run)
 {
     leave_launcher();
-    giem_lock_folder(plan->folder);
     giem_prepare_folder(plan, run->keep);
     set_environment(run);
     request_path = giem_format("%s/" REQUEST_FILE, plan->folder);
@@ -169,13 +168,13 @@ void giem_execute(struct giem_plan *plan, const struct giem_run *run)
     /* Tables and pictures take one core each. */
     const size_t light_jobs = giem_min(run->threads * run->ranks * run->jobs, 4);
     bool solved = run_make(plan->folder, "giem-periods", run->jobs);
-    while (solved && plan->level && giem_refine(plan, run)) {
+    while (solved && plan->level && !run->keeps_grids && giem_refine(plan, run)) {
         giem_prepare_folder(plan, run->keep);
         solved = run_make(plan->folder, "giem-periods", run->jobs);
     }
     if (!solved || !run_make(plan->folder, "giem-results", light_jobs))
         giem_fail("a stage failed in %s; the stages before it are kept", plan->folder);
-    if (run->plots && !is_on_path("gnuplot")) giem_note("no pictures, since gnuplot is not installed");
+    if (run->plots && !giem_can_plot()) giem_note("no pictures, since gnuplot is not installed");
     else if (run->plots && !run_make(plan->folder, "giem-plots", light_jobs))
         giem_warn(GIEM_IN(plan->folder), "a picture could not be drawn; the results are complete");
     signal(SIGUSR1, SIG_IGN);

@@ -35,7 +35,7 @@ static struct worst worst_error(const struct giem_plan *plan, size_t p)
     return worst;
 }
 
-static void keep_as_coarser(const struct giem_plan *plan, size_t p)
+void giem_keep_as_coarser(const struct giem_plan *plan, size_t p)
 {
     char *fields = giem_plan_path(plan, p, "fields"), *coarser = giem_plan_path(plan, p, "coarser");
     if (rename(fields, coarser)) giem_fail("cannot rename %s: %s", fields, strerror(errno));
@@ -59,7 +59,7 @@ static bool refine_period(struct giem_plan *plan, const struct giem_run *run, si
         return false;
     }
     giem_case_check_sources(job, &finer, job->period[p]);
-    keep_as_coarser(plan, p);
+    giem_keep_as_coarser(plan, p);
     plan->level[p] = (struct giem_level){next, giem_hash_grid(&plan->grid[p])};
     giem_grid_free(&plan->grid[p]);
     plan->grid[p] = finer;

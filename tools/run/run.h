@@ -17,6 +17,7 @@ struct giem_run {
     enum giem_keep keep;
     double checkpoint; /* s */
     bool plots;
+    bool keeps_grids; /* even where they have levels */
 };
 
 /* Refuses a run that cannot fit, with the number of ranks that would. With a stream, first prints what each stage
@@ -39,19 +40,31 @@ struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct g
 
 /* Whether the folder has the period's fields, on the plan's grid. */
 bool giem_is_solved(const struct giem_plan *plan, size_t period);
+/* Renames the period's fields, so that the next ones get an estimate from them. */
+void giem_keep_as_coarser(const struct giem_plan *plan, size_t period);
 /* Moves each solved period that is short of the accuracy to its next level. Returns whether any moved. */
 bool giem_refine(struct giem_plan *plan, const struct giem_run *run);
 
 /* Tells the grids that the refining ended on and their errors, and warns where those are too large. */
 void giem_report_accuracy(const struct giem_plan *plan);
 
-/* Prepares the folder and runs Make in it, once for each level if the grid has levels. */
+/* Prepares the folder, which must be locked, and runs Make in it, once for each level if the grid has levels. */
 void giem_execute(struct giem_plan *plan, const struct giem_run *run);
+
+bool giem_can_plot(void);
 
 void giem_print_summary(const struct giem_plan *plan);
 
 /* The plan of the same case on the second grid, and the comparison of the two runs. */
 struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder);
 void giem_report_convergence(const struct giem_plan *plan, const struct giem_plan *second);
+/* The error on a grid, over the change to its second grid. */
+double giem_error_over_change(const struct giem_grid *grid);
+
+/* Refuses a name that no body has. */
+void giem_require_body(const struct giem_case *job, const char *name);
+/* For a plan that is solved. The second may be NULL. */
+void giem_run_without(const struct giem_plan *plan, const struct giem_plan *second, const struct giem_run *run,
+                      const char *name);
 
 #endif
