@@ -126,6 +126,12 @@ ground() {
         sites: $data/seafloor-waves/sites.csv}" >waves.yaml
     run waves waves.yaml
     echo "seafloor-waves: $(error waves/mt.csv "$data/seafloor-waves/expected-mt.csv")"
+    for name in tow-near tow-slope shore; do
+        run $name "$data/$name/case.yaml"
+        table=fields
+        [[ $name != shore ]] || table=mt
+        echo "$name: $(error $name/$table.csv "$data/$name/expected-$table.csv")"
+    done
     run island "$examples/island/case.yaml"
     giem-plot island/{model,survey}.nc -o "$pictures/island.png"
 }

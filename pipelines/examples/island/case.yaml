@@ -7,4 +7,3 @@ bodies:
 periods: [3]
 sites:
   - profile: {from: [0, -2400], to: [0, 2400], count: 9}
-accuracy: 0.15    # a first look; a coast this near needs many cells
