@@ -40,6 +40,9 @@ reruns() {
     reruns 'hint vint tensor solve fields'
     echo 'sources: [{type: electric, x: -99, y: 0, z: 0}]' >>case.yaml
     reruns 'solve fields'
+    cmp out/mt.csv cold/mt.csv
+    edit 's/type: electric/type: magnetic/'
+    reruns 'solve fields'
     [ ! -e out/mt.csv ]
 }
 

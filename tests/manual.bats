@@ -76,7 +76,7 @@ follow() {
 
 @test "each body in giem-case(5) is accepted, and a strike of 0 dips to the east" {
     sed -n '/^\.SH BODIES/,/^\.SH GRID/p' "$ROOT/man/giem-case.5" | sed -n '/^\.EX/,/^\.EE/{/^\.E/d; s/\\-/-/g; p}' >bodies
-    [ "$(grep -c '^- ' bodies)" -eq 6 ]
+    [ "$(grep -c '^- ' bodies)" -eq 8 ]
     printf 'background: {resistivity: [100]}\nperiods: [1]\nsites: [{x: 0, y: 0}]\nbodies:\n' >head.yaml
     cat head.yaml bodies >case.yaml
     giem-model -q case.yaml -o all
