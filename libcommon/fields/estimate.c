@@ -1,7 +1,5 @@
 #include "fields/estimate.h"
 
-/* The factor of safety of Roache's grid convergence index (Roache 1994, 1998). */
-#define SAFETY 1.25
 /* Each level cuts an oblique face differently, so the error falls less evenly. */
 #define SAFETY_IF_OBLIQUE 1.5
 /* One change alone may be small by chance. */
@@ -59,7 +57,7 @@ void giem_estimate_errors(const double *change, const double *before, size_t sit
     }
     /* If each level divides the error by the gain, the error that is left is change / (gain - 1) (Richardson 1911). */
     const double gain = oblique ? first_order : fmin(fmax(sum_before / sum, first_order), second_order);
-    const double safety = oblique ? SAFETY_IF_OBLIQUE : SAFETY;
+    const double safety = oblique ? SAFETY_IF_OBLIQUE : GIEM_SAFETY;
     /* A change that fell faster than the second order allows did so by chance. */
     for (size_t n = 0; n < sites; n++) error[n] = safety * fmax(change[n], before[n] / second_order) / (gain - 1);
 }

@@ -9,6 +9,8 @@
 
 /* How much narrower each level's cells are. */
 #define GIEM_LEVEL_RATIO M_SQRT2
+/* The factor of safety of Roache's grid convergence index (Roache 1994, 1998). */
+#define GIEM_SAFETY 1.25
 
 /* One source's [site][GIEM_FIELDS] on the two grids, and without the bodies. */
 struct giem_two_levels {

@@ -67,4 +67,11 @@ void giem_require_body(const struct giem_case *job, const char *name);
 void giem_run_without(const struct giem_plan *plan, const struct giem_plan *second, const struct giem_run *run,
                       const char *name);
 
+/* Solved plans with a body and without it. */
+struct giem_twin_plans {
+    const struct giem_plan *with, *without;
+};
+/* The second twins are those on the second grid; without one, their plan with the body is NULL. */
+void giem_report_difference(struct giem_twin_plans own, struct giem_twin_plans second, const char *name, bool plots);
+
 #endif
