@@ -60,7 +60,6 @@ LIBS="$NETCDF_LIBS $MPI_LIBS $NUMERIC_LIBS $TEXT_LIBS $CHOLMOD_LIBS -lm $LIBS"
 AC_CHECK_HEADERS([cholmod.h uninorm.h], [], [AC_MSG_ERROR([a header is missing; ./quickstart names the packages])])
 AC_SEARCH_LIBS([u8_normalize], [unistring], [], [AC_MSG_ERROR([libunistring is missing])])
 AC_SEARCH_LIBS([dgesdd_], [lapack], [], [AC_MSG_ERROR([OpenBLAS was built without LAPACK])])
-AC_SEARCH_LIBS([setulb_], [lbfgsb], [], [AC_MSG_ERROR([L-BFGS-B 3.0 is missing; Debian has it as liblbfgsb-dev])])
 AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#include <netcdf_meta.h>
 #if !NC_HAS_PARALLEL4
 #error serial

@@ -1,44 +1,10 @@
 # giem-invert, on data over one conductor.
 load common
-
-# model AIR-LAYERS VALUE: a small ModEM model, where VALUE is an awk expression of the cell's i, j and k from 1.
-model() {
-    awk -v air="$1" 'BEGIN {print "# start\n9 9", 7 + air, "0 LINEAR"
-        for (axis = 0; axis < 2; axis++) print "4000 1200 400 400 400 400 400 1200 4000"
-        print (air ? "100 " : "") "60 90 150 250 450 1000 3000"
-        for (k = 1 - air; k <= 7; k++) for (j = 1; j <= 9; j++) for (i = 9; i >= 1; i--) print k < 1 ? 1e17 : '"$2"'
-        print -6200, -6200, -100 * air "\n0"}'
-}
-
-# resistivity FILE I J K: of a cell of an inverted model.
-resistivity() { awk -v n=$((($4 - 1) * 81 + ($3 - 1) * 9 + 10 - $2)) 'NR > 5 {for (i = 1; i <= NF; i++) if (++seen == n) print exp($i)}' "$1"; }
-
-last_rms() { awk -F, 'END {print $2}' "$1/history.csv"; }
-
-# rms PREDICTED OBSERVED: as ModEM has it.
-rms() { paste "$1" "$2" | awk '!/^[#>]/ {sum += (($9 - $20)^2 + ($10 - $21)^2) / $22^2; n += 2} END {print sqrt(sum / n)}'; }
-
-# The correlation of two inverted models.
-likeness() {
-    paste <(values "$1/inverted.nc" resistivity) <(values "$2/inverted.nc" resistivity) |
-        awk '{a = log($1 / 100); b = log($2 / 100); ab += a * b; aa += a * a; bb += b * b} END {print ab / sqrt(aa * bb)}'
-}
+load inversion
 
 setup_file() {
-    setup
-    model 0 '(i == 5 || i == 6) && (j == 4 || j == 5) && (k == 3 || k == 4) ? 10 : 100' >truth.ws
-    printf '%s\n' 'model: {modem: truth.ws}' 'periods: [0.01, 0.1, 1]' 'origin: [45, 10]' \
-        'sites: [map: {x: [-800, -400, 0, 400], y: [-400, 0, 400]}]' >truth.yaml
-    solve truth.yaml truth
-    giem-export --noise 0.02 --seed 1 --error-floor 0.02 truth/mt.nc -o data.dat
-    model 0 100 >start.ws
-    printf 'model: {modem: start.ws}\ndata: data.dat\ninversion: {target_rms: 1.1}\n' >case.yaml
+    make_data
     giem-invert case.yaml -o plain >printed
-}
-
-take_case() {
-    cp "$BATS_FILE_TMPDIR"/{start.ws,data.dat,case.yaml} .
-    edit "$@"
 }
 
 @test "it reaches the target and finds the conductor, and a fresh run of its model agrees" {
@@ -54,33 +20,33 @@ take_case() {
         giem-export --template data.dat again/mt.nc -o again.dat
         holds "near($(rms again.dat data.dat), $(last_rms "$out"), 1e-3)"
     done
+    holds "near($(rms_of_run "modem: $out/inverted.ws"), $(awk '{print $NF; exit}' "$out/inverted.ws"), 1e-3)"
+    [ "$(cut -d, -f7 "$out/history.csv" | sort -u | xargs)" = '1 checked' ]
     for picture in misfit misfit-by-period misfit-by-site fit model; do [ -s "$out/plots/$picture.png" ]; done
     for kind in inverted state; do
         diff <(schema <"$ROOT/formats/schema/$kind.cdl") <(ncdump -h "$out/$kind.nc" | schema)
     done
 }
 
-@test "data finer than the quick solves' own error are still fitted" {
+@test "data with errors of a tenth of a per cent are fitted" {
     take_case 's/1.1}/1.1, max_iterations: 25}/'
-    giem-export --noise 0.001 --seed 2 --error-floor 0.001 "$BATS_FILE_TMPDIR/truth/mt.nc" -o data.dat
-    sed 's/^10$/10.5/' "$BATS_FILE_TMPDIR/truth.ws" >start.ws
-    run -0 giem-invert -v --no-plots case.yaml
-    says 'too rough for quick solves'
-    printf 'model: {modem: out/inverted.ws}\ndata: data.dat\n' >again.yaml
-    solve again.yaml again
-    giem-export --template data.dat again/mt.nc -o again.dat
-    holds "$(rms again.dat data.dat) < 1.11 && $(awk -F, 'NR == 2 {print $2}' out/history.csv) > 2"
+    cp "$BATS_FILE_TMPDIR"/truth.{yaml,ws} .
+    echo 'grid: {operator: staggered}' >>truth.yaml
+    solve truth.yaml truth
+    giem-export --noise 0.001 --seed 2 --error-floor 0.001 truth/mt.nc -o data.dat
+    sed 's/^10$/10.5/' truth.ws >start.ws
+    giem-invert -q --no-plots case.yaml
+    holds "$(rms_of_run 'modem: out/inverted.ws') < 1.11 && $(awk -F, 'NR == 2 {print $2}' out/history.csv) > 2"
 }
 
-@test "beside a sea without end, the first steps along the gradient all succeed" {
-    take_case 's/1.1}/0.5, max_iterations: 5}/'
+@test "beside a sea without end, the first steps bring the misfit down" {
+    take_case 's/1.1}/0.5, max_iterations: 4}/'
     model 0 'j == 9 && k < 5 ? 0.3 : (i == 5 || i == 6) && (j == 4 || j == 5) && (k == 3 || k == 4) ? 10 : 1000' >truth.ws
-    cp "$BATS_FILE_TMPDIR/truth.yaml" .
+    echo 'grid: {operator: staggered}' | cat "$BATS_FILE_TMPDIR/truth.yaml" - >truth.yaml
     solve truth.yaml truth
     giem-export --noise 0.002 --seed 2 --error-floor 0.002 truth/mt.nc -o data.dat
     sed 's/^10$/12/' truth.ws >start.ws
-    run -1 giem-invert -v --no-plots case.yaml
-    says 'too rough for quick solves'
+    run -1 giem-invert --no-plots case.yaml
     IFS=, read -r _ first _ < <(grep '^0,' out/history.csv)
     IFS=, read -r _ fourth _ _ evaluations _ < <(grep '^4,' out/history.csv)
     holds "$fourth < 0.55 * $first && $evaluations <= 6"
@@ -104,6 +70,51 @@ take_case() {
     cmp out/inverted.ws kept.ws
     run -1 giem-invert --no-plots --restart case.yaml
     [ "$(wc -l <out/history.csv)" -eq 3 ]
+}
+
+@test "a worse model never replaces the best, in one run or in the next" {
+    take_case 's/1.1}/1.1, max_iterations: 4}/'
+    run -1 giem-invert --no-plots case.yaml
+    cp out/inverted.ws best.ws
+    "$BUILD/tests/rewind" out/state.nc
+    edit 's/max_iterations: 4/max_iterations: 5/'
+    run -1 giem-invert --no-plots case.yaml
+    holds "$(last_rms out) > 1.01 * $(awk '{print $NF; exit}' best.ws)"
+    cmp <(tail -n +2 out/inverted.ws) <(tail -n +2 best.ws)
+    holds "near($(rms out/predicted.dat data.dat), $(awk '{print $NF; exit}' best.ws), 1e-3)"
+}
+
+@test "a folder is refused after a change of the background, the grid or the solver" {
+    deep='background: {thickness: [5000], resistivity: [100, 100]}'
+    take_case 's/1.1}/20}/'
+    giem-invert -q --no-plots <(printf 'model: {modem: %s}\ndata: %s\ninversion: {target_rms: 20}\n%s\n' "$PWD"/{start.ws,data.dat} "$deep")
+    for change in "${deep/100]/1]}" 'grid: {basis: constant}' 'grid: {degree: 1}' 'grid: {refine: 2}' 'solver: {tolerance: 1e-3}'; do
+        take_case 's/1.1}/20}/' "\$a $change"
+        [[ $change == background* ]] || echo "$deep" >>case.yaml
+        run -2 giem-invert --no-plots case.yaml
+        says 'replace it with --restart'
+    done
+    take_case 's/1.1}/20}/' "\$a $deep" "\$a solver: {max_iterations: 500}"
+    run -0 giem-invert --no-plots case.yaml
+    says 'going on from iteration 0'
+}
+
+@test "a folder of format version 2 is taken up from its model, and only for its own case" {
+    stored=$ROOT/tests/stored/2/inversion
+    mkdir out
+    cp "$stored"/{case.yaml,data.dat} .
+    cp "$stored"/{state.nc,inverted.nc,history.csv} out
+    chmod -R u+w .
+    sed 's/distortion: true/&, smoothing: 0.2/' case.yaml >other.yaml
+    run -2 giem-invert other.yaml
+    cmp out/inverted.nc "$stored/inverted.nc"
+    run -1 giem-invert --no-plots case.yaml
+    head -n 5 out/history.csv | cmp - "$stored/history.csv"
+    holds "near($(last_rms out), $(last_rms "$stored"), 0.1)"
+    # The mesh now reaches further, by one column on each side and three layers.
+    holds "near($(values out/inverted.nc resistivity | sed -n $(((7 * 15 + 7) * 14 + 3))p), $(values "$stored/inverted.nc" resistivity | sed -n $(((6 * 13 + 6) * 11 + 3))p), 1e-9)"
+    edit 's/max_iterations: 3/max_iterations: 30/'
+    giem-invert -q --no-plots case.yaml
 }
 
 @test "a killed run leaves a model that reads, and goes on" {
@@ -135,6 +146,18 @@ take_case() {
     done
 }
 
+@test "so do more ranks and threads than periods, and the same command gives the same model" {
+    with_mpi
+    take_case 's/1.1}/4}\nperiods: [0.01, 1]/'
+    giem-invert -q --no-plots case.yaml
+    mpirun -n 3 giem-invert -q --no-plots case.yaml -o ranks
+    for out in threads again; do OMP_NUM_THREADS=6 giem-invert -q --no-plots case.yaml -o $out; done
+    cmp again/inverted.ws threads/inverted.ws
+    for out in ranks threads; do
+        holds "near($(last_rms $out), $(last_rms out), 1e-3) && $(likeness $out out) > 0.9999"
+    done
+}
+
 @test "with wild values the robust misfit finds nearly the same model, and names them" {
     take_case 's/1.1}/1.1, robust: true}/'
     awk 'BEGIN {srand(3)} !/^[#>]/ && NR % 19 == 0 {$9 += 60 * $11 * (rand() < 0.5 ? -1 : 1); $10 -= 40 * $11} 1' "$BATS_FILE_TMPDIR/data.dat" >data.dat
@@ -142,6 +165,7 @@ take_case() {
     says 'the RMS leaves out'
     holds "$(likeness out "$BATS_FILE_TMPDIR/plain") > 0.95"
     holds "near($(grep -c ',1$' out/residuals.csv), 2 * $(awk '!/^[#>]/ && NR % 19 == 0' data.dat | wc -l), 0.15)"
+    holds "near($(rms_of_run 'modem: out/inverted.ws'), $(awk '{print $NF; exit}' out/inverted.ws), 1e-3) && $(attribute out/inverted.nc rms) > 5"
 }
 
 @test "a site's static shift goes into its distortion" {
@@ -149,6 +173,7 @@ take_case() {
     awk '$2 == "M01" && $8 ~ /^ZX/ {$9 *= 1.5; $10 *= 1.5; $11 *= 1.5} 1' "$BATS_FILE_TMPDIR/data.dat" >data.dat
     giem-invert -q --no-plots case.yaml
     holds "$(value out/distortion.csv M01 cxx) > 1.25 && near($(value out/distortion.csv M01 cyy), 1, 0.1) && near($(value out/distortion.csv M12 cxx), 1, 0.15)"
+    holds "near($(rms_of_run 'modem: out/inverted.ws'), $(awk '{print $NF; exit}' out/inverted.ws), 1e-3) && $(attribute out/inverted.nc inversion_rms) <= 1.1"
 }
 
 @test "air, sea and masked cells stay as they are, and the rest keeps within its bounds" {
@@ -185,7 +210,7 @@ take_case() {
 }
 
 @test "under a hill the misfit falls, and the netCDF model gives it back" {
-    awk 'BEGIN {print "x,y,elevation"; for (x = -600; x <= 600; x += 300) for (y = -600; y <= 600; y += 300) print x "," y "," (x^2 + y^2 < 500^2 ? 100 - (x^2 + y^2) / 3000 : 0)}' >hill.csv
+    hill
     cat >ground.yaml <<'END'
 topography: hill.csv
 background: {resistivity: [100]}
@@ -205,4 +230,5 @@ END
     solve case.yaml again
     giem-export --template data.dat again/mt.nc | grep -v ' T[XY] ' >again.dat
     holds "near($(rms again.dat <(grep -v ' T[XY] ' data.dat)), $(last_rms out), 1e-3)"
+    [ "$(head -n 1 out/inverted.ws | grep -c RMS)" -eq 0 ]
 }

@@ -168,7 +168,4 @@ mesh_model() {
     (cat case.yaml && echo 'sources: [{type: magnetic, x: 0, y: 0, height: 30}]') >source.yaml
     run -2 giem-run source.yaml
     says "only plane waves"
-    edit 's/^sites/data/'
-    run -2 giem-invert case.yaml
-    says "cannot yet invert"
 }

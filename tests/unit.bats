@@ -26,6 +26,6 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 @test "the sparse factor solves its system" { unit cholesky; }
 @test "averaged bodies keep their volume and conductance" { unit averaging; }
 @test "the projection matches WGS 84 and inverts" { unit projection; }
-@test "the smoothing keeps a constant, and has its transpose" { unit covariance; }
+@test "the smoothing keeps a constant, and has its transpose and its inverse" { unit covariance; }
 @test "the misfit's slopes are its finite differences, also robust and with distortion" { unit misfit; }
-@test "merged layers keep their conductance, and have its gradient" { unit merging; }
+@test "on a quadratic, remembered steps give the minimum for any trade-off" { unit minimiser; }

@@ -1,6 +1,5 @@
-#include "support/memory.h"
 #include "support/options.h"
-#include "tools/invert/folder.h"
+#include "tools/invert/invert.h"
 
 static void tell_of(const struct giem_case *job, const struct giem_cube *mesh)
 {
@@ -27,48 +26,77 @@ static void require_plain_rock(const struct giem_case *job)
     }
 }
 
-static void invert(const struct giem_case *job, struct giem_inversion_folder folder, bool afresh)
+/* The model is saved before the finer cells are tried, since those may fail. */
+static void finish(const struct giem_inversion_folder *folder, struct giem_inverse *inverse,
+                   const struct giem_course *course, enum giem_ending ending)
 {
-    struct giem_parameter_mesh start = giem_case_mesh(job);
-    struct giem_covariance covariance = giem_case_covariance(job, &start);
-    struct giem_inverse_problem problem = {giem_case_sensing(job, &start), &start, &job->inversion.data, &covariance,
-                                           job->inversion.settings};
-    /* The cells are now the mesh's, as they will be when its file is run. */
-    struct giem_grid_wish wish = job->wish;
-    wish.cell[0] = wish.cell[1] = 0;
-    problem.sensing.wish = &wish;
-    folder.problem = &problem;
-    tell_of(job, &start.cube);
-    struct giem_course course = giem_take_up_folder(&folder, afresh);
-    const enum giem_ending ending =
-        giem_invert(&problem, &course, (struct giem_inversion_hooks){&folder, giem_save_iteration, giem_save_result});
-    if (folder.outliers)
-        giem_warn(GIEM_IN(folder.path),
+    const struct giem_misfit *misfit = &inverse->misfit;
+    struct giem_appraisal appraisal = {giem_estimate_sensitivity(inverse, course->best_x), NAN};
+    giem_save_result(folder, course, inverse, appraisal);
+    appraisal.finer_rms = giem_try_finer_cells(folder, inverse);
+    giem_save_model(folder, inverse, appraisal);
+    free(appraisal.sensitivity);
+    if (misfit->outliers)
+        giem_warn(GIEM_IN(folder->path),
                   "the RMS leaves out %zu outliers, %.2g %% of the data; look at them in residuals.csv, and lower "
                   "target_rms if they are real signal",
-                  folder.outliers, 100 * (double)folder.outliers / (double)job->inversion.data.count);
-    const double target = problem.settings.target_rms;
+                  misfit->outliers, 100 * (double)misfit->outliers / (double)misfit->data->count);
     const char *cause = ending == GIEM_AT_LAST_ITERATION ? "after max_iterations; raise that to go on"
                                                          : "because the misfit no longer falls; see residuals.csv, and "
                                                            "try error_floor, robust, distortion or smaller cells";
     if (ending != GIEM_AT_TARGET)
-        giem_fail("stopped at an RMS of %.4g, short of the target of %g, %s. The best model is in %s", folder.rms,
-                  target, cause, folder.path);
-    giem_note("reached an RMS of %.4g; the model is in %s", folder.rms, folder.path);
-    if (giem_has_relief(&job->earth.ground) && !job->earth.ground.stepped)
+        giem_fail("stopped at an RMS of %.4g, short of the target of %g, %s. The best model is in %s", course->best_rms,
+                  folder->problem->settings.target_rms, cause, folder->path);
+    giem_note("reached an RMS of %.4g; the model is in %s", course->best_rms, folder->path);
+    if (giem_has_relief(&folder->job->earth.ground) && !folder->job->earth.ground.stepped)
         giem_note("that is the RMS of inverted.nc under this topography; inverted.ws has the ground in steps, and fits "
                   "less well");
+}
+
+static void invert(struct giem_inversion_folder *folder, struct giem_demand demand, bool afresh)
+{
+    giem_claim_folder(folder);
+    struct giem_course course = giem_resume(folder, afresh);
+    struct giem_inverse inverse = giem_inverse_start(folder->problem, demand);
+    giem_warn_of_each_once();
+    const enum giem_ending ending =
+        giem_invert(&inverse, &course, (struct giem_inversion_hook){folder, giem_save_iteration});
+    finish(folder, &inverse, &course, ending);
+    giem_inverse_free(&inverse);
     giem_course_free(&course);
+}
+
+struct request {
+    bool afresh, no_plots, dry_run;
+};
+
+static void run_case(const struct giem_case *job, const char *path, struct request request)
+{
+    struct giem_parameter_mesh start = giem_case_mesh(job);
+    struct giem_covariance covariance = giem_case_covariance(job, &start);
+    const struct giem_grid_wish wish = giem_case_inversion_grid(job, &start);
+    struct giem_inverse_problem problem = {giem_case_sensing(job, &start), &start, &job->inversion.data, &covariance,
+                                           job->inversion.settings};
+    problem.sensing.wish = &wish;
+    tell_of(job, &start.cube);
+    struct giem_solved_model solved;
+    giem_prepare_model(&solved, &problem, &start, NULL);
+    const struct giem_demand demand =
+        giem_require_room(job, &solved.setup, (struct giem_needs){giem_inverse_bytes(&problem), true}, request.dry_run);
+    giem_earth_on_mesh_free(&solved.earth);
+    if (request.dry_run) giem_print_finer_demand(&problem);
+    else invert(&(struct giem_inversion_folder){path, job, &problem, !request.no_plots}, demand, request.afresh);
     giem_covariance_free(&covariance);
     giem_cube_free(&start.cube);
 }
 
 int main(int argc, char **argv)
 {
-    bool afresh = false, no_plots = false;
+    struct request request = {0};
     const struct giem_option options[] = {
-        {"restart", 0, NULL, "begin again, and replace the inversion in the folder", .flag = &afresh},
-        {"no-plots", 0, NULL, "draw no pictures", .flag = &no_plots},
+        {"restart", 0, NULL, "begin again, and replace the inversion in the folder", .flag = &request.afresh},
+        {"no-plots", 0, NULL, "draw no pictures", .flag = &request.no_plots},
+        {"dry-run", 0, NULL, "print the mesh, the grid and the memory, and stop", .flag = &request.dry_run},
         {0},
     };
     const struct giem_usage usage = {
@@ -82,21 +110,15 @@ int main(int argc, char **argv)
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
-    struct giem_case job = giem_case_with_data(command.operand[0]);
+    struct giem_case job = giem_case_to_invert(command.operand[0]);
     if (job.inversion.data.count == 0)
         giem_refuse(
             GIEM_IN(job.path),
             "has no data to invert; add the key data, with a ModEM data file or a folder of EDI or EMTF XML files");
     require_plain_rock(&job);
-    if (giem_case_is_staggered(&job) && giem_has_relief(&job.earth.ground))
-        giem_refuse((struct giem_place){job.path, job.grid_line},
-                    "giem cannot yet invert a model with topography on the staggered grid; leave 'operator' out");
     giem_keep_freed_memory();
     giem_case_check_survey(&job);
-    invert(&job,
-           (struct giem_inversion_folder){
-               .path = command.output ? command.output : "out", .job = &job, .plots = !no_plots},
-           afresh);
+    run_case(&job, command.output ? command.output : "out", request);
     giem_case_free(&job);
     return giem_tool_finish();
 }

@@ -38,6 +38,14 @@ static void keep_only(struct giem_case *job, size_t number)
         giem_refuse(GIEM_IN(job->path), "has %zu period(s), so --only=%zu names none", job->periods, number);
     job->period[0] = job->period[number - 1];
     job->periods = 1;
+    struct giem_data *data = &job->inversion.data;
+    size_t kept = 0;
+    for (size_t d = 0; d < data->count; d++) {
+        if (data->datum[d].period != number - 1) continue;
+        data->datum[kept] = data->datum[d];
+        data->datum[kept++].period = 0;
+    }
+    data->count = kept;
 }
 
 /* What is asked beside the case's own results. */
@@ -75,7 +83,7 @@ static void check_convergence(const struct giem_plan *plan, struct giem_plan *se
 
 static void run_case(const char *path, const char *folder, struct giem_run run, struct extras extras)
 {
-    struct giem_case job = giem_case_read(path);
+    struct giem_case job = giem_case_to_compare(path);
     if (run.only) keep_only(&job, run.only);
     if (extras.without) giem_require_body(&job, extras.without);
     struct giem_plan plan = giem_plan_make(&job, folder, !extras.dry);
@@ -87,6 +95,7 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
         giem_lock_folder(folder);
         giem_execute(&plan, &run);
         if (giem_verbosity() > GIEM_QUIET) giem_print_summary(&plan);
+        if (job.inversion.data.count) giem_report_fit(&plan);
         if (plan.level) giem_report_accuracy(&plan);
         if (extras.check) check_convergence(&plan, &second, run);
         if (extras.without) giem_run_without(&plan, extras.check ? &second : NULL, &run, extras.without);

@@ -59,60 +59,87 @@ static double *read_model(const char *path, const struct giem_cube *mesh)
 
 /* Where the sites or the sources stand on cells of the background, giem-run goes another way than these derivatives
  * can. The two agree as the cells get finer, so their difference tells whether they are fine enough. */
-static void compare_with_run(const struct giem_case *job, const struct giem_sensing *setup,
-                             const struct giem_jacobian *jacobian)
+static void compare_with_run(const struct giem_case *job, struct giem_sensing setup, const giem_complex *fields)
 {
-    giem_complex *fields = giem_run_in_memory(setup);
-    const struct giem_difference worst = giem_largest_difference(jacobian, fields);
+    const struct giem_layout layout = giem_layout_of(&setup);
+    setup.mesh = NULL;
+    setup.exact = false;
+    const struct giem_demand demand = giem_demand_of(&setup, false, giem_this_machine(0));
+    giem_complex *as_run = GIEM_NEW(giem_complex, giem_field_count(&layout));
+    giem_sweep_periods(&(struct giem_sweep){.setup = &setup, .demand = &demand, .fields = as_run});
+    const struct giem_difference worst = giem_largest_difference(&layout, fields, as_run);
     if (worst.part > TOLERATED_DIFFERENCE)
         giem_warn(GIEM_IN(job->path),
                   "at site %s and %s the fields differ from giem-run's by %.2g %%, so the cells are coarse there; "
                   "see refine under grid",
                   job->sites.name[worst.site], giem_period_text(job->period[worst.period]).text, 100 * worst.part);
-    free(fields);
+    free(as_run);
 }
 
 struct request {
     const char *model, *change, *residual, *responses;
-    bool rows, map;
+    bool rows, map, dry_run;
 };
+
+/* Of the results, and of each period's gradient and squares. */
+static double bytes_of(const struct giem_case *job, const struct request *request, size_t data, size_t parameters)
+{
+    const double vector = (double)(parameters * sizeof(double)), rows = request->rows ? 2 * (double)data * vector : 0;
+    if (rows > giem_this_machine(0).memory)
+        giem_refuse(GIEM_IN(job->path),
+                    "%zu rows of %zu parameters take %.3g GiB, too much for this memory; take fewer sites, periods or "
+                    "--responses at a time",
+                    data, parameters, rows / 2 / GIEM_GIB);
+    /* The rows of one site's fields, which are complex. */
+    const size_t of_site = request->rows || request->map ? giem_threads() * 2 * GIEM_FIELDS * job->sources.count : 0;
+    return rows + (double)(2 * job->periods + of_site) * vector;
+}
+
+static double *zeros_if(bool wanted, size_t count) { return wanted ? GIEM_NEW(double, count) : NULL; }
+
+static void solve(const struct giem_case *job, const struct request *request, struct giem_sweep sweep,
+                  struct giem_products products, const char *output)
+{
+    const struct giem_layout layout = giem_layout_of(sweep.setup);
+    const size_t count = products.data->count, parameters = giem_parameter_count(sweep.setup->mesh);
+    products.response = GIEM_NEW(double, count);
+    products.change = zeros_if(request->change, count);
+    products.gradient = zeros_if(request->residual, parameters);
+    products.rows = zeros_if(request->rows, count * parameters);
+    products.map = zeros_if(request->map, parameters);
+    sweep.fields = GIEM_NEW(giem_complex, giem_field_count(&layout));
+    giem_find_products(sweep, &products);
+    if (!request->model && !(job->earth.cube.conductivity && giem_case_is_mt(job)))
+        compare_with_run(job, *sweep.setup, sweep.fields);
+    giem_write_sensitivities(output, &sweep, &products);
+    void *const arrays[] = {sweep.fields,      products.response, products.change,
+                            products.gradient, products.rows,     products.map};
+    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+}
 
 static void compute(const struct giem_case *job, const struct request *request, const char *output)
 {
     struct giem_parameter_mesh mesh = giem_case_mesh(job);
-    const struct giem_sensing setup = giem_case_sensing(job, &mesh);
+    struct giem_sensing setup = giem_case_sensing(job, &mesh);
+    setup.exact = true;
     const struct giem_layout layout = giem_layout_of(&setup);
     const struct giem_data data = choose_data(job, &layout, request->responses);
-    const size_t parameters = giem_parameter_count(&mesh.cube);
-    const double bytes = request->rows ? (double)data.count * (double)parameters * sizeof(double) : 0;
-    if (2 * bytes > giem_memory_available() / (double)giem_ranks_on_node())
-        giem_refuse(GIEM_IN(job->path),
-                    "%zu rows of %zu parameters take %.3g GiB, too much for this memory; take fewer sites, periods or "
-                    "--responses at a time",
-                    data.count, parameters, bytes / GIEM_GIB);
+    const struct giem_needs needs = {bytes_of(job, request, data.count, giem_parameter_count(&mesh.cube)), false};
     double *change = request->change ? giem_read_on_mesh(request->change, "model_change", &mesh.cube) : NULL;
     double *residual = request->residual ? giem_read_on_data(request->residual, "residual", &data) : NULL;
-    struct giem_sensitivities result = {.setup = &setup, .data = &data, .observed = job->inversion.data.count > 0};
-    result.parameters = request->model ? read_model(request->model, &mesh.cube) : giem_parameters_of(&mesh.cube);
+    double *parameters = request->model ? read_model(request->model, &mesh.cube) : giem_parameters_of(&mesh.cube);
     giem_note("%zu data, and %zu x %zu x %zu parameters", data.count, mesh.cube.cells[0], mesh.cube.cells[1],
               mesh.cube.cells[2]);
-    struct giem_jacobian jacobian = giem_jacobian_plan(&setup);
-    giem_jacobian_solve(&jacobian, result.parameters);
-    if (!request->model && !(job->earth.cube.conductivity && giem_case_is_mt(job)))
-        compare_with_run(job, &setup, &jacobian);
-    result.response = giem_responses(&jacobian, &data);
-    if (!result.observed) giem_assume_errors(&data, result.response, job->inversion.floors);
-    if (change) result.change = giem_response_change(&jacobian, &data, change);
-    if (residual) result.gradient = giem_gradient_of(&jacobian, &data, residual);
-    if (request->rows) result.rows = GIEM_NEW(double, data.count *parameters);
-    if (request->map) result.map = GIEM_NEW(double, parameters);
-    if (request->rows || request->map) giem_jacobian_rows(&jacobian, &data, result.rows, result.map);
-    if (request->map)
-        for (size_t m = 0; m < parameters; m++) result.map[m] = sqrt(result.map[m]);
-    giem_jacobian_free(&jacobian);
-    giem_write_sensitivities(output, &result);
-    void *const arrays[] = {change,        residual,        data.datum,  result.parameters, result.response,
-                            result.change, result.gradient, result.rows, result.map};
+    const struct giem_demand demand = giem_require_room(job, &setup, needs, request->dry_run);
+    if (!request->dry_run)
+        solve(job, request, (struct giem_sweep){.setup = &setup, .demand = &demand, .parameters = parameters},
+              (struct giem_products){.data = &data,
+                                     .observed = job->inversion.data.count > 0,
+                                     .floors = job->inversion.floors,
+                                     .model_change = change,
+                                     .residual = residual},
+              output);
+    void *const arrays[] = {change, residual, data.datum, parameters};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
     giem_cube_free(&mesh.cube);
 }
@@ -127,6 +154,7 @@ int main(int argc, char **argv)
         {"rows", 0, NULL, "write the rows of J", .flag = &request.rows},
         {"map", 0, NULL, "write each cell's sensitivity, summed over the data", .flag = &request.map},
         {"responses", 0, "KINDS", "some of " KINDS ", with commas", .text = &request.responses},
+        {"dry-run", 0, NULL, "print the grid and the memory, and stop", .flag = &request.dry_run},
         {0},
     };
     const struct giem_usage usage = {
@@ -140,7 +168,7 @@ int main(int argc, char **argv)
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
-    struct giem_case job = giem_case_with_data(command.operand[0]);
+    struct giem_case job = giem_case_to_derive(command.operand[0]);
     giem_case_check_survey(&job);
     compute(&job, &request, command.output);
     giem_case_free(&job);

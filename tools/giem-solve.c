@@ -29,7 +29,6 @@ static void solve(const struct giem_period_setup *setup, struct giem_checkpoints
     struct giem_file file = giem_solution_create(checkpoints->output, "solution", checkpoints->lineage, anomaly,
                                                  sources->source, sources->count);
     void *plan = scheme->plan(setup);
-    scheme->set_model(plan, true);
     struct giem_history *histories = GIEM_NEW(struct giem_history, blocks);
     giem_complex *field = GIEM_NEW(giem_complex, setup->width * giem_unknowns(anomaly));
     size_t iterations = 0;
@@ -50,7 +49,7 @@ static void solve(const struct giem_period_setup *setup, struct giem_checkpoints
         giem_solution_put(&file, anomaly, range, field);
         histories[b] = block.history;
         iterations = giem_max(iterations, block.history.iterations);
-        residual = fmax(residual, giem_last_residual(&block));
+        if (block.history.iterations) residual = fmax(residual, giem_last_residual(&block));
     }
     scheme->release(plan);
     if (swapped) giem_put_text(&file, NULL, "swapped", "the sources are dipoles at the sites");
@@ -114,7 +113,7 @@ static void factor_network(const struct giem_inputs *inputs, const char *output)
     const struct giem_file *model = giem_input(inputs, "model");
     struct giem_anomaly anomaly = giem_read_anomaly(model, inputs->lineage.period);
     const struct giem_scheme *scheme = giem_scheme_for(&anomaly.grid);
-    if (!scheme->factor)
+    if (anomaly.grid.method != GIEM_STAGGERED)
         giem_refuse(GIEM_IN(model->path), "is for the operator '%s', which has no network that serves all periods",
                     giem_method_names[anomaly.grid.method]);
     struct giem_factors factors = scheme->factor(&anomaly, giem_read_settings(giem_input(inputs, "sources")));

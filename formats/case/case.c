@@ -41,7 +41,7 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     giem_node_keys(root, "background|topography|sea|model|grid|bodies|periods|frequencies|"
                          "sources|sites|origin|crs|tipper_base|solver|accuracy|data|inversion");
     const struct giem_node *model = giem_node_find(root, "model"),
-                           *data = reading->wants_data ? giem_node_find(root, "data") : NULL;
+                           *data = giem_needs_data(reading) ? giem_node_find(root, "data") : NULL;
     const bool needs_background = !model && (!data || giem_node_find(root, "bodies"));
     const struct giem_node *node =
         needs_background ? giem_node_need(root, "background") : giem_node_find(root, "background");
@@ -49,10 +49,11 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if (node) giem_read_background(reading, node);
     giem_read_frame(reading, root);
     if ((node = giem_node_find(root, "sea"))) giem_read_sea(reading, node);
-    reading->has_ground = node || giem_node_find(root, "topography");
-    if ((node = giem_node_find(root, "grid"))) giem_read_operator(&reading->job->wish, node);
+    reading->has_ground = reading->job->gives_ground = node || giem_node_find(root, "topography");
     if (model) giem_read_import(reading, model);
-    if (node) giem_read_wish(reading, node);
+    if ((node = giem_node_find(root, "grid"))) giem_read_wish(reading, node);
+    giem_take_inversion_grid(reading, root);
+    if (model) giem_embed_import(reading, model);
     if ((node = giem_node_find(root, "bodies"))) giem_read_bodies(reading, node);
     if ((node = giem_node_find(root, "solver"))) read_solver(reading->job, node);
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
@@ -66,7 +67,7 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
 }
 
 /* Takes over the tree. */
-static struct giem_case read_case(struct giem_tree tree, const char *path, bool wants_data)
+static struct giem_case read_case(struct giem_tree tree, const char *path, enum giem_purpose purpose)
 {
     struct giem_case job = {.path = path,
                             .wish = {.given.basis = &giem_linear_basis, .accuracy = GIEM_USUAL_ACCURACY},
@@ -74,7 +75,7 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, bool 
                             .inversion = {.settings = {.target_rms = USUAL_TARGET, .most_iterations = USUAL_ITERATIONS},
                                           .floors = {NAN, NAN},
                                           .smoothing = {SMOOTHING_ACROSS, SMOOTHING_ACROSS, SMOOTHING_DOWN}}};
-    struct giem_reading reading = {.tree = tree, .job = &job, .wants_data = wants_data};
+    struct giem_reading reading = {.tree = tree, .job = &job, .purpose = purpose};
     if (giem_is_deck(reading.tree.root)) giem_read_deck(&reading, reading.tree.root);
     else read_sections(&reading, reading.tree.root);
     if (job.sources.count == 0) job.sources = giem_plane_waves();
@@ -84,21 +85,24 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, bool 
     giem_settle_operator(&reading);
     if (!job.tolerance_given && (giem_case_is_staggered(&job) || job.wish.draped))
         job.settings.tolerance = GIEM_STAGGERED_TOLERANCE;
+    free(reading.record);
     free(reading.altitude);
     free(reading.source_from_ground);
     giem_tree_free(&reading.tree);
     return job;
 }
 
-static struct giem_case read_file(const char *path, bool wants_data)
+static struct giem_case read_file(const char *path, enum giem_purpose purpose)
 {
     struct giem_text text = giem_text_read(path, GIEM_LARGEST_CASE, GIEM_NOWHERE);
     const struct giem_tree tree = giem_tree_parse(&text);
     giem_text_free(&text);
-    return read_case(tree, text.place.file, wants_data);
+    return read_case(tree, text.place.file, purpose);
 }
 
-struct giem_case giem_case_read(const char *path) { return read_file(path, false); }
+struct giem_case giem_case_read(const char *path) { return read_file(path, GIEM_TO_MODEL); }
+
+struct giem_case giem_case_to_compare(const char *path) { return read_file(path, GIEM_TO_COMPARE); }
 
 /* A folder; or a file whose first line, after any remarks, starts as those of ModEM, EDI and XML do. */
 static bool is_data(const char *path)
@@ -113,9 +117,9 @@ static bool is_data(const char *path)
     return found;
 }
 
-struct giem_case giem_case_with_data(const char *path)
+static struct giem_case read_case_or_data(const char *path, enum giem_purpose purpose)
 {
-    if (!is_data(path)) return read_file(path, true);
+    if (!is_data(path)) return read_file(path, purpose);
     /* It stands for a case with that one key. The case's folder is the path's own, so the value is its last part. */
     struct giem_tree tree = {0};
     const char *slash = strrchr(path, '/');
@@ -125,8 +129,12 @@ struct giem_case giem_case_with_data(const char *path)
     value.text = *name ? name : giem_tree_own(&tree, giem_format("."));
     tree.root =
         &(struct giem_node){.type = GIEM_MAP, .place = GIEM_IN(path), .name = "the case", .count = 2, .child = pair};
-    return read_case(tree, path, true);
+    return read_case(tree, path, purpose);
 }
+
+struct giem_case giem_case_to_derive(const char *path) { return read_case_or_data(path, GIEM_TO_DERIVE); }
+
+struct giem_case giem_case_to_invert(const char *path) { return read_case_or_data(path, GIEM_TO_INVERT); }
 
 bool giem_case_has_impedance(const struct giem_case *job)
 {

@@ -18,6 +18,7 @@ struct giem_import {
     double *edge;   /* of those layers, in the file's own z */
     double surface; /* the file's z of the cube's z = 0 */
     bool continues, gives_layers;
+    bool gives_grid; /* giem-invert wrote it, and the case takes the grid that it records */
 };
 
 /* The keys data and inversion. */
@@ -28,7 +29,7 @@ struct giem_inversion_wish {
     char *covariance; /* its file, or NULL */
     size_t covariance_line;
     bool layered_start;
-    struct giem_data data; /* only giem_case_with_data reads them */
+    struct giem_data data; /* giem_case_read leaves them out */
     char *template;        /* the one ModEM file whose rows are the data, or NULL */
     bool starts_from_data; /* the case has neither a background nor a model */
 };
@@ -47,19 +48,40 @@ struct giem_case {
     struct giem_inversion_wish inversion;
     size_t grid_line;
     bool is_deck;
+    bool gives_ground; /* by the key topography or sea */
 };
 
 /* Reads a case or a GIEM2G deck, and the files that it names. Borrows the path. */
 struct giem_case giem_case_read(const char *path);
-/* Likewise, with the values of its data. The path may also be that of the data alone: a file or a folder. */
-struct giem_case giem_case_with_data(const char *path);
+/* Likewise, with those of its data that can be compared with responses, at the periods that an inversion takes. */
+struct giem_case giem_case_to_compare(const char *path);
+/* For giem-sens, and for giem-invert. The path may also be that of the data alone: a file or a folder. */
+struct giem_case giem_case_to_derive(const char *path);
+struct giem_case giem_case_to_invert(const char *path);
 void giem_case_free(struct giem_case *job);
 
 /* The mesh of the parameters, with the case's conductivities: the model's own, or the given grid, or a designed one. */
 struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job);
 /* Borrows both. */
 struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
+/* The grid of an inversion on that mesh; it owns nothing. Refuses one that cannot be, and warns of its ends. */
+struct giem_grid_wish giem_case_inversion_grid(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
+/* That grid as its model's files record it. */
+char *giem_record_of_grid(const struct giem_grid_wish *wish);
 struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
+
+/* What a tool takes of each rank's memory beside the solves. */
+struct giem_needs {
+    double reserved; /* bytes */
+    bool keeps_solutions;
+};
+
+/* Collective. Refuses solves that cannot fit, with the number of ranks that would. A dry run first prints what they
+ * take.
+ */
+struct giem_demand giem_require_room(const struct giem_case *job, const struct giem_sensing *setup,
+                                     struct giem_needs needs, bool dry_run);
+void giem_print_demand(const char *what, const struct giem_demand *demand, double reserved);
 
 static inline bool giem_case_is_mt(const struct giem_case *job)
 {

@@ -80,7 +80,7 @@ struct giem_grid giem_case_grid(const struct giem_case *job, double period, size
         giem_refuse(line_of(job, job->grid_line),
                     "the ground spans z from %g to %g, outside the grid's; widen the grid, or leave z out", ground->top,
                     ground->bottom);
-    if (giem_earth_has_cube(&job->earth)) {
+    if (giem_earth_has_cube(&job->earth) && !job->wish.on_mesh) {
         const struct giem_box faces = giem_cube_faces(&job->earth.cube);
         require_cover(job, grid, &faces, 0);
     }

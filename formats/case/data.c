@@ -99,30 +99,63 @@ static void check_data(const struct giem_data *data, const struct giem_listing *
                          "imaginary parts as the files say?");
 }
 
+/* At the periods that an inversion takes: of many raw ones, only some. Returns their number. */
+static size_t take_data(struct giem_inversion_wish *wish, struct giem_records *records,
+                        const struct giem_listing *listing, double *period)
+{
+    const size_t all = listing->periods,
+                 taken = listing->wants_periods && records->raw_files ? giem_thin_periods(period, all) : all;
+    wish->data = giem_data_at(records, period, taken, !listing->wants_periods || taken < all);
+    return taken;
+}
+
+/* A run keeps all its periods. */
+static void take_data_to_compare(struct giem_inversion_wish *wish, struct giem_records *records,
+                                 const struct giem_listing *listing, struct giem_place place)
+{
+    double *period = giem_duplicate(listing->period, listing->periods, sizeof *period);
+    if (records->count) take_data(wish, records, listing, period);
+    for (struct giem_observation *datum = wish->data.datum; datum < wish->data.datum + wish->data.count; datum++) {
+        const double seconds = period[datum->period];
+        for (datum->period = 0; listing->period[datum->period] != seconds;) datum->period++;
+    }
+    if (records->unusable)
+        giem_warn(
+            place,
+            "%zu data have no usable value or error, and are left out of any RMS; see error_floor under inversion",
+            records->unusable);
+    free(period);
+}
+
+static void take_data_to_fit(struct giem_inversion_wish *wish, struct giem_records *records,
+                             struct giem_listing *listing, struct giem_place place)
+{
+    const size_t all = listing->periods;
+    listing->periods = take_data(wish, records, listing, listing->period);
+    if (listing->periods < all)
+        giem_note("taking %zu of the data's %zu periods; the key periods chooses others", listing->periods, all);
+    check_data(&wish->data, listing, place);
+    if (listing->wants_periods && records->files == 1 && records->raw_files == 0)
+        wish->template = giem_format("%s", place.file);
+}
+
 void giem_read_data(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
 {
     struct giem_inversion_wish *wish = &reading->job->inversion;
-    struct giem_records records = {.floors = wish->floors};
+    const bool compares = reading->purpose == GIEM_TO_COMPARE && reading->job->sources.count == 0;
+    struct giem_records records = {.floors = wish->floors, .lenient = compares};
     const bool had_origin = listing->has_origin;
     listing->finds_origin = true;
-    listing->records = reading->wants_data ? &records : NULL;
+    listing->records = compares || giem_needs_data(reading) ? &records : NULL;
     for (size_t i = 0; i < giem_node_length(node, GIEM_MOST_SITES); i++)
         giem_read_files(reading, listing, giem_node_item(node, i));
     listing->finds_origin = false;
     listing->records = NULL;
     if (listing->sites.count == 0) giem_refuse(node->place, "data names no files");
     if (listing->has_origin && !had_origin) centre_origin(&listing->sites);
-    if (!reading->wants_data) return;
-    const size_t all = listing->periods;
-    if (listing->wants_periods && records.raw_files) listing->periods = giem_thin_periods(listing->period, all);
-    if (listing->periods < all)
-        giem_note("taking %zu of the data's %zu periods; the key periods chooses others", listing->periods, all);
-    wish->data =
-        giem_data_at(&records, listing->period, listing->periods, !listing->wants_periods || listing->periods < all);
-    const char *first_file = listing->altitude[0].place.file;
-    check_data(&wish->data, listing, records.files == 1 ? GIEM_IN(first_file) : node->place);
-    if (listing->wants_periods && records.files == 1 && records.raw_files == 0)
-        wish->template = giem_format("%s", first_file);
+    const struct giem_place place = records.files == 1 ? GIEM_IN(listing->altitude[0].place.file) : node->place;
+    if (compares) take_data_to_compare(wish, &records, listing, place);
+    if (giem_needs_data(reading)) take_data_to_fit(wish, &records, listing, place);
     free(records.record);
 }
 

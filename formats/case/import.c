@@ -17,8 +17,9 @@ static struct giem_cube read_cube(struct giem_reading *reading, const struct gie
     }
     if (values) giem_refuse(values->place, "%s goes with ubc_mesh", values->name);
     return giem_node_find(node, "modem")
-               ? giem_read_modem_model(path, file->place)
-               : giem_read_netcdf_cube(path, reading->has_origin ? &reading->job->sites.frame : NULL, file->place);
+               ? giem_read_modem_model(path, &reading->record, file->place)
+               : giem_read_netcdf_cube(path, reading->has_origin ? &reading->job->sites.frame : NULL, &reading->record,
+                                       file->place);
 }
 
 /* A model with a level top has its surface there, unless it is a piece of the deep earth whose z is already depth. */
@@ -69,19 +70,26 @@ void giem_read_import(struct giem_reading *reading, const struct giem_node *node
 {
     struct giem_earth *earth = &reading->job->earth;
     giem_node_keys(node, "modem|ubc_mesh|ubc_conductivity|ubc_resistivity|netcdf|truncate");
-    const struct giem_node *file = giem_node_need(node, "modem|ubc_mesh|netcdf"),
-                           *truncate = giem_node_find(node, "truncate");
-    const struct giem_place place = GIEM_IN(giem_tree_path(&reading->tree, file));
-    /* A model that is set into the case's own background is a piece of it, unless the case says otherwise. */
-    const bool derived = earth->layers.count == 0;
-    const bool ends = truncate ? giem_node_choice(truncate, "false|true|no|yes") % 2 : !derived;
+    const struct giem_node *file = giem_node_need(node, "modem|ubc_mesh|netcdf");
     earth->cube = read_cube(reading, node, file);
     reading->job->import.layers = earth->cube.cells[2];
     reading->job->import.edge = giem_duplicate(earth->cube.edge[2], earth->cube.cells[2] + 1, sizeof(double));
-    find_surface(reading, node, place);
+    find_surface(reading, node, GIEM_IN(giem_tree_path(&reading->tree, file)));
     reading->job->wish.dropped_layers = reading->job->import.layers - earth->cube.cells[2];
     reading->job->wish.dropped_edge = reading->job->import.edge;
-    earth->cube.whole = giem_case_is_staggered(reading->job) && !ends;
+}
+
+void giem_embed_import(struct giem_reading *reading, const struct giem_node *node)
+{
+    struct giem_earth *earth = &reading->job->earth;
+    const struct giem_node *truncate = giem_node_find(node, "truncate");
+    const struct giem_place place =
+        GIEM_IN(giem_tree_path(&reading->tree, giem_node_need(node, "modem|ubc_mesh|netcdf")));
+    /* A model that is set into the case's own background is a piece of it, unless the case says otherwise. */
+    const bool derived = earth->layers.count == 0;
+    const bool ends = truncate ? giem_node_choice(truncate, "false|true|no|yes") % 2 : !derived;
+    earth->cube.by_columns = reading->job->wish.on_mesh;
+    earth->cube.whole = reading->job->import.gives_grid || (giem_case_is_staggered(reading->job) && !ends);
     const struct giem_cube_findings found = giem_embed_cube(earth, !ends);
     reading->job->import.surface = reading->surface;
     reading->job->import.continues = !ends;

@@ -1,8 +1,7 @@
 /* The mesh of a case's parameters, and their covariance. */
 #include "design/reach.h"
-#include "formats/case/case.h"
+#include "formats/case/sections.h"
 #include "formats/foreign/modem_covariance.h"
-#include "inverse/minimiser.h"
 #include "inverse/start.h"
 #include "support/memory.h"
 
@@ -23,7 +22,17 @@ static double mean_ground(const struct giem_sites *sites)
 }
 
 /* With a sounding, the depths that the data see are known better than the start tells them. */
-static struct giem_cube designed_cube(const struct giem_case *job, const struct giem_sounding *sounding)
+static struct giem_penetration penetration_of(const struct giem_case *job)
+{
+    const struct giem_design design = giem_case_design(job, 0);
+    const struct giem_sounding sounding = giem_average_sounding(&job->inversion.data, job->period);
+    const struct giem_penetration penetration =
+        sounding.count ? giem_sounding_penetration(&sounding) : giem_penetration_in(&design, job->period, job->periods);
+    free(sounding.point);
+    return penetration;
+}
+
+static struct giem_cube designed_cube(const struct giem_case *job)
 {
     const struct giem_design design = giem_case_design(job, 0);
     const struct giem_box survey = giem_survey_box(&design);
@@ -33,8 +42,7 @@ static struct giem_cube designed_cube(const struct giem_case *job, const struct 
             giem_refuse((struct giem_place){job->path, job->grid_line},
                         "cells of %g m are too many for a survey that is %g m wide", job->wish.cell[axis],
                         survey.high[axis] - survey.low[axis]);
-    return giem_design_mesh(&design, sounding->count ? giem_sounding_penetration(sounding)
-                                                     : giem_penetration_in(&design, job->period, job->periods));
+    return giem_design_mesh(&design, penetration_of(job));
 }
 
 struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job)
@@ -57,7 +65,7 @@ struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job)
         mesh.continues = mesh.gives_layers = job->inversion.starts_from_data;
     } else {
         if (axes) giem_refuse(grid, "the parameters need all of the grid's x, y and z, or none of them");
-        mesh.cube = designed_cube(job, &sounding);
+        mesh.cube = designed_cube(job);
     }
     if ((double)mesh.cube.cells[0] * (double)mesh.cube.cells[1] * (double)mesh.cube.cells[2] > GIEM_MOST_UNKNOWNS)
         giem_refuse(grid, "the mesh has more cells than the limit of %d", GIEM_MOST_UNKNOWNS);
@@ -70,12 +78,42 @@ struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job)
 
 struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
 {
-    /* Every period of this node keeps its operator, and those being solved their search spaces too. */
-    const size_t own_periods = (job->periods + giem_ranks() - 1) / giem_ranks();
-    const double memory =
-        giem_memory_available() / (double)(giem_ranks_on_node() * giem_min(own_periods, 2 * giem_threads()));
     return (struct giem_sensing){&job->earth,  &mesh->cube, &job->wish,    &job->sources, &job->sites,
-                                 job->periods, job->period, job->settings, memory,        false};
+                                 job->periods, job->period, job->settings, false};
+}
+
+/* How far the mesh ends short of where the walls should be. A model that continues outward ends where it does in ModEM.
+ */
+static double margin_for(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
+{
+    const struct giem_cube *cube = &mesh->cube;
+    const bool is_section = giem_min(cube->cells[0], cube->cells[1]) == 1;
+    if (job->import.gives_grid || (job->import.layers && mesh->continues && !is_section)) return job->wish.margin;
+    const struct giem_design design = giem_case_design(job, 0);
+    const struct giem_box survey = giem_survey_box(&design);
+    const double reach = GIEM_REACH_OF_WALLS * penetration_of(job).deep;
+    double room = cube->edge[2][cube->cells[2]] - survey.high[2];
+    for (size_t axis = 0; axis < 2; axis++)
+        room = fmin(room, fmin(survey.low[axis] - cube->edge[axis][0],
+                               cube->edge[axis][cube->cells[axis]] - survey.high[axis]));
+    return is_section ? ceil(reach) : ceil(fmax(reach - room, 0));
+}
+
+struct giem_grid_wish giem_case_inversion_grid(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
+{
+    /* The case that the inverted model's file will make. */
+    struct giem_case run = *job;
+    run.earth = giem_earth_on_mesh(mesh, &job->earth);
+    giem_open_cells(&run.wish);
+    const struct giem_design design = giem_case_design(&run, 0);
+    if (run.wish.on_mesh) run.wish.margin = margin_for(job, mesh);
+    else run.wish.given.method = giem_choose_method(&design);
+    run.wish.method_given = true;
+    struct giem_grid grid = giem_case_grid(&run, job->period[0], 0);
+    if (job->import.layers && run.wish.margin == 0) giem_case_check_ends(&run, &grid);
+    giem_grid_free(&grid);
+    giem_earth_on_mesh_free(&run.earth);
+    return run.wish;
 }
 
 struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_parameter_mesh *mesh)

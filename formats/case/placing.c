@@ -92,7 +92,7 @@ static void place_sites(const struct giem_reading *reading)
             accuse(&elsewhere, sites->name[n], altitude->elevation + depth, altitude->place);
     }
     const char *const on_purpose =
-        giem_case_is_staggered(reading->job)
+        reading->names_staggered
             ? "z is depth, which is minus the elevation. On the staggered grid the Z of a ModEM data file counts too, "
               "as in ModEM. Correct it, or give the sites as a table without z"
             : "z is depth, which is minus the elevation. Leave z out to stand on the ground, or give a height above it";

@@ -11,24 +11,35 @@
 /* m: the least that a cell, a layer or a body may measure. */
 #define GIEM_SMALLEST 1e-4
 
+/* What a case is read for. The last two take the data's periods, and need their values. */
+enum giem_purpose { GIEM_TO_MODEL, GIEM_TO_COMPARE, GIEM_TO_DERIVE, GIEM_TO_INVERT };
+
 struct giem_reading {
     struct giem_tree tree;
     struct giem_case *job;
     double surface;  /* z of the surface in an imported model's coordinates */
     bool has_ground; /* so z may be negative in the rock */
     bool has_origin;
-    bool wants_data;
+    enum giem_purpose purpose;
     bool basis_given;
+    bool names_staggered;           /* the case itself does */
+    char *record;                   /* of the grid, from a model that giem-invert wrote; or NULL */
     struct giem_altitude *altitude; /* of each site */
     bool *source_from_ground;       /* as struct giem_altitude has it */
 };
 
+static inline bool giem_needs_data(const struct giem_reading *reading) { return reading->purpose >= GIEM_TO_DERIVE; }
+
 void giem_read_background(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_bodies(struct giem_reading *reading, const struct giem_node *node);
-/* Of the key grid. The operator comes first, because the staggered grid takes a model cell for cell. */
-void giem_read_operator(struct giem_grid_wish *wish, const struct giem_node *grid);
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node);
+/* A model is read before the grid. It is set into the earth after that, because the grid may take it cell for cell. */
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node);
+void giem_embed_import(struct giem_reading *reading, const struct giem_node *node);
+/* Forgets the given cells, without freeing them. */
+void giem_open_cells(struct giem_grid_wish *wish);
+/* Gives the case the grid of an inversion: to make one, or to run the model that one made. */
+void giem_take_inversion_grid(struct giem_reading *reading, const struct giem_node *root);
 void giem_read_source_list(struct giem_reading *reading, const struct giem_node *node);
 
 /* The keys origin and crs. */

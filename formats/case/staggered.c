@@ -37,14 +37,16 @@ static void choose_draped(const struct giem_reading *reading)
     const struct giem_body *cover = first_cover(&job->earth);
     const bool smooth = giem_has_relief(ground) && !ground->stepped,
                stepped = giem_has_relief(ground) && ground->stepped;
-    if (giem_case_is_staggered(job)) job->wish.draped = smooth || (!giem_case_is_mt(job) && !stepped);
+    if (job->wish.on_mesh) job->wish.draped = smooth || (ground->has_sea && !ground->stepped);
+    else if (giem_case_is_staggered(job)) job->wish.draped = smooth || (!giem_case_is_mt(job) && !stepped);
     else
         job->wish.draped =
-            smooth && !job->wish.method_given && (cover || (leaves_grid_open(reading) && !reading->wants_data));
-    if (cover && (!job->wish.draped || reading->wants_data))
+            smooth && !job->wish.method_given && (cover || (leaves_grid_open(reading) && !giem_needs_data(reading)));
+    if (cover && (!job->wish.draped || giem_needs_data(reading)))
         giem_refuse((struct giem_place){job->path, cover->line},
                     "a body with 'depth' needs the grid that follows smooth ground, which %s; give the body a z",
-                    reading->wants_data ? "has no derivatives" : "this operator or this model does not have");
+                    giem_needs_data(reading) ? "has no derivatives for such a body"
+                                             : "this operator or this model does not have");
 }
 
 /* The modes take a cliff better, but not a controlled source on sloping ground. */
@@ -71,10 +73,11 @@ void giem_settle_operator(const struct giem_reading *reading)
     const struct giem_case *job = reading->job;
     const struct giem_place place = {job->path, job->grid_line};
     choose_draped(reading);
-    if (job->wish.draped && !reading->wants_data) mind_cliffs(reading->job);
+    if (job->wish.on_mesh) return;
+    if (job->wish.draped && !giem_needs_data(reading)) mind_cliffs(reading->job);
     if (!giem_case_is_staggered(job)) return;
-    if (job->wish.draped && reading->wants_data)
-        giem_refuse(place, "the staggered grid has derivatives only for plane waves, and not under smooth topography; "
+    if (job->wish.draped && giem_needs_data(reading))
+        giem_refuse(place, "giem-sens takes the staggered grid only for plane waves, and not under smooth topography; "
                            "leave 'operator' out");
     if (job->wish.draped) return;
     if (!giem_case_is_mt(job))
@@ -97,8 +100,8 @@ void giem_require_staggered_grid(const struct giem_case *job, const struct giem_
         giem_refuse(
             place,
             "site %s at (%g, %g, %g) lies outside the model's mesh, which spans x from %g to %g and y from %g to "
-            "%g, and ends at z = %g. The staggered grid has no field there; check the coordinates, or leave "
-            "'operator' out",
+            "%g, and ends at z = %g. The staggered grid has no field there; check the coordinates, or set 'operator: "
+            "modes'",
             job->sites.name[n], point[0], point[1], point[2], box.low[0], box.high[0], box.low[1], box.high[1],
             box.high[2]);
     }
@@ -125,14 +128,14 @@ void giem_case_check_ends(const struct giem_case *job, const struct giem_grid *g
         giem_warn(
             GIEM_IN(job->path),
             "at %s %s the field reaches the bottom of the mesh at %.4g km, where E is 0, as in ModEM. That moves the "
-            "impedance by about %.2g %% at %s; add layers to the model down to %.3g km, or leave 'operator' out",
+            "impedance by about %.2g %% at %s; add layers to the model down to %.3g km, or set 'operator: modes'",
             giem_period_text(bottom_from).text, onward, bottom / 1000, 100 * worst.bottom_error,
             giem_period_text(longest).text, fmax(2 * bottom, ADVISED_BOTTOM * worst.penetration) / 1000);
     if (isfinite(wall_from))
         giem_warn(
             GIEM_IN(job->path),
             "at %s %s the walls of the mesh are near enough to move the impedance, as they do in ModEM. Site %s is "
-            "%.4g km from one; add padding cells to the model until that is %.3g km, or leave 'operator' out",
+            "%.4g km from one; add padding cells to the model until that is %.3g km, or set 'operator: modes'",
             giem_period_text(wall_from).text, onward, job->sites.name[worst.site], worst.to_wall / 1000,
             NEAREST_WALL * worst.penetration / 1000);
 }

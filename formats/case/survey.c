@@ -217,8 +217,8 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
                            *base = giem_node_find(root, "tipper_base");
     struct giem_listing listing = {.surface = reading->surface,
                                    .has_ground = reading->has_ground,
-                                   .takes_modem_z =
-                                       reading->job->earth.cube.whole && reading->job->earth.ground.stepped,
+                                   .takes_modem_z = reading->names_staggered && reading->job->earth.cube.whole &&
+                                                    reading->job->earth.ground.stepped,
                                    .has_origin = reading->has_origin,
                                    .sites.frame = reading->job->sites.frame,
                                    .wants_periods = true};

@@ -45,10 +45,11 @@ static void tell_graded_grid(const struct giem_design *design, const struct giem
               padded, across, giem_narrowest(grid, 2), grid->basis->name);
 }
 
-static void tell_operator(const struct giem_design *design, const struct giem_grid *grid)
+static void tell_operator(const struct giem_design *design, const struct giem_grid *grid, bool recorded)
 {
     const char *reason = giem_reason_for_modes(design);
     if (design->wish->method_given || (!reason && grid->method == GIEM_BY_MODES)) reason = "the case asks for it";
+    if (recorded) reason = "the model was inverted with it";
     if (grid->method == GIEM_BY_FFT) giem_note("operator: fft, since %s", reason ? reason : "the cells are even");
     else if (grid->method == GIEM_DRAPED)
         giem_note("operator: staggered, on a grid that follows the ground, since %s", reason);
@@ -132,7 +133,7 @@ struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder,
         if (plan.level) plan.grid[p] = grid_at_level(&plan, p, to_refine);
         else if (p == 0 || plan.own_grid) plan.grid[p] = giem_case_grid(job, job->period[p], 0);
         else plan.grid[p] = giem_grid_copy(&plan.grid[0]);
-        if (p == 0 && !giem_earth_is_empty(&job->earth)) tell_operator(&design, &plan.grid[0]);
+        if (p == 0 && !giem_earth_is_empty(&job->earth)) tell_operator(&design, &plan.grid[0], job->import.gives_grid);
         if (p == 0 || giem_hash_grid(&plan.grid[p]) != giem_hash_grid(&plan.grid[p - 1])) {
             const bool news = p == 0 || cores_differ(&plan.grid[p], &plan.grid[p - 1]);
             if (news && !(plan.level && to_refine)) giem_plan_tell_grid(&plan, p);
@@ -140,7 +141,7 @@ struct giem_plan giem_plan_make(const struct giem_case *job, const char *folder,
         }
         giem_case_check_grid(job, &plan.grid[p], job->period[p]);
     }
-    plan.shares_network = giem_scheme_for(plan.grid)->factor && !plan.own_model && job->periods > 1;
+    plan.shares_network = plan.grid->method == GIEM_STAGGERED && !plan.own_model && job->periods > 1;
     giem_case_check_ends(job, plan.grid);
     if (!plan.level) giem_case_check_cut_cells(job, &plan.grid[0]);
     return plan;

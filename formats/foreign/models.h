@@ -8,9 +8,15 @@
 
 #define GIEM_MOST_IMPORTED_CELLS 3e8
 
-struct giem_cube giem_read_modem_model(const char *path, struct giem_place from);
+/* A model that giem-invert wrote has a record of its grid: after these words in a ModEM file's first line, or in this
+ * attribute. The two readers set `record` to it, where there is one. */
+#define GIEM_RECORD_LEAD "Inverted by giem with "
+#define GIEM_RECORD_ATTRIBUTE "giem_grid"
+
+struct giem_cube giem_read_modem_model(const char *path, char **record, struct giem_place from);
 struct giem_cube giem_read_ubc(const char *mesh, const char *values, bool resistivity, struct giem_place from);
-struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame *frame, struct giem_place from);
+struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame *frame, char **record,
+                                       struct giem_place from);
 
 /* A deck's conductivity file, all of which counts as anomaly. */
 struct giem_cube giem_read_giem2g_cells(const char *path, const struct giem_grid *grid, struct giem_place from);

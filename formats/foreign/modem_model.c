@@ -48,13 +48,17 @@ static void read_corner(struct giem_cube *cube, struct giem_numbers *numbers)
     giem_place_cube(cube, corner, GIEM_IN(numbers->text->place.file));
 }
 
-struct giem_cube giem_read_modem_model(const char *path, struct giem_place from)
+struct giem_cube giem_read_modem_model(const char *path, char **record, struct giem_place from)
 {
     struct giem_text text = giem_text_read(path, GIEM_LARGEST_MODEL, from);
     struct giem_numbers numbers = {.text = &text};
     double counts[3];
     enum scale scale = LINEAR;
-    giem_next_line(&text);
+    const char *remark = giem_next_line(&text), *lead = remark ? strstr(remark, GIEM_RECORD_LEAD "{") : NULL;
+    if (lead) {
+        lead += strlen(GIEM_RECORD_LEAD);
+        *record = giem_format("%.*s", (int)giem_min(strcspn(lead, "}") + 1, GIEM_LONGEST_NAME), lead);
+    }
     for (bool found = false; !found;) {
         char *line = giem_next_line(&text);
         if (!line || text.place.line > 20)

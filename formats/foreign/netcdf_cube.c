@@ -228,10 +228,13 @@ static void read_values(const struct giem_cf_file *source, struct quantity quant
     free(values);
 }
 
-struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame *frame, struct giem_place from)
+struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame *frame, char **record,
+                                       struct giem_place from)
 {
     const struct giem_cf_file source = giem_cf_open(path, from);
     const struct quantity quantity = find_quantity(&source);
+    char text[GIEM_CF_TEXT];
+    if (*giem_cf_text(&source, NC_GLOBAL, GIEM_RECORD_ATTRIBUTE, text)) *record = giem_format("%s", text);
     int dimensions[3];
     struct coordinate coordinate[3];
     double counts[3] = {0};

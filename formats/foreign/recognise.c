@@ -71,7 +71,7 @@ void giem_list_file(struct giem_listing *listing, const char *path, struct giem_
     if (is_xml) giem_list_emtf(listing, &text);
     else if (is_edi) giem_list_edi(listing, &text);
     else if (*line == '>') giem_list_modem_data(listing, &text);
-    else if (listing->records)
+    else if (listing->records && !listing->records->lenient)
         giem_refuse(GIEM_IN(path), "holds no data: it is no ModEM data file, EDI file or EMTF XML file");
     else giem_list_table(listing, &text);
     if (listing->records) listing->records->files++;

@@ -26,13 +26,20 @@ void giem_record(struct giem_records *records, struct giem_record record, struct
     const bool is_tipper = record.measure >= GIEM_TIPPER && record.measure < GIEM_RHO_AND_PHASE;
     const char *name = giem_measure_names[record.measure];
     const int length = (int)(record.measure < GIEM_RHO_AND_PHASE ? strcspn(name, "_") : strlen(name));
+    const bool no_error =
+        record.error < LEAST_ERROR && !((is_tipper ? records->floors.tipper : records->floors.impedance) > 0);
+    const bool no_value = giem_is_resistivity(record.measure) && !(record.value > 0);
+    if (records->lenient && (record.error < 0 || no_error || no_value)) {
+        records->unusable++;
+        return;
+    }
     if (record.error < 0)
         giem_refuse(place, "the error of %.*s at %g s is negative; mend it, or take that datum out", length, name,
                     record.period);
-    if (record.error < LEAST_ERROR && !((is_tipper ? records->floors.tipper : records->floors.impedance) > 0))
+    if (no_error)
         giem_refuse(place, "the error of %.*s at %g s is zero; mend it, or give the case inversion: {%s}", length, name,
                     record.period, is_tipper ? "tipper_floor: 0.03" : "error_floor: 0.05");
-    if (giem_is_resistivity(record.measure) && !(record.value > 0))
+    if (no_value)
         giem_refuse(place, "the apparent resistivity at %g s is %g, but must be positive, and no logarithm",
                     record.period, record.value);
     if (fabs(record.value) > LARGEST_VALUE || record.error > LARGEST_VALUE) return;

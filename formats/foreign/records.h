@@ -17,7 +17,8 @@ struct giem_record {
 
 struct giem_records {
     struct giem_floors floors; /* as the case gives them; nan where it does not */
-    size_t count, files, raw_files;
+    bool lenient;              /* what would be refused is left out, and counted as unusable */
+    size_t count, files, raw_files, unusable;
     struct giem_record *record;
 };
 

@@ -3,12 +3,16 @@
 #include <string.h>
 
 #include "formats/foreign/cf.h"
+#include "formats/foreign/models.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"
 
 #define ON_MESH "y x z"
 
 static const char *const axis_names[3] = {"x", "y", "z"}, *const bounds_names[3] = {"x_bounds", "y_bounds", "z_bounds"};
+
+static const struct giem_variable sensitivity = {"sensitivity", ON_MESH, "1",
+                                                 "root of the sum over the data of (J / error)^2", GIEM_DOUBLE};
 
 void giem_put_mesh(const struct giem_file *file, const struct giem_cube *mesh)
 {
@@ -52,7 +56,7 @@ static void put_if_any(const struct giem_file *file, struct giem_variable variab
     if (values) giem_put(file, variable, values);
 }
 
-static void put_data(const struct giem_file *file, const struct giem_sensitivities *result)
+static void put_data(const struct giem_file *file, const struct giem_products *result)
 {
     const struct giem_data *data = result->data;
     const size_t count = data->count;
@@ -84,9 +88,9 @@ static void put_data(const struct giem_file *file, const struct giem_sensitiviti
     free(number);
 }
 
-void giem_write_sensitivities(const char *path, const struct giem_sensitivities *result)
+void giem_write_sensitivities(const char *path, const struct giem_sweep *sweep, const struct giem_products *result)
 {
-    const struct giem_sensing *setup = result->setup;
+    const struct giem_sensing *setup = sweep->setup;
     const struct giem_lineage lineage = {
         .hash = {[GIEM_OF_LAYERS] = giem_hash_layers(&setup->earth->layers),
                  [GIEM_OF_EARTH] = giem_hash_earth(setup->earth),
@@ -101,7 +105,7 @@ void giem_write_sensitivities(const char *path, const struct giem_sensitivities 
     giem_put_strings(&file, "measure", "as the tables name their columns", giem_measure_names, GIEM_MEASURES);
     put_data(&file, result);
     giem_put(&file, (struct giem_variable){"ln_conductivity", ON_MESH, "ln(S/m)", "the parameters", GIEM_DOUBLE},
-             result->parameters);
+             sweep->parameters);
     giem_put(&file,
              (struct giem_variable){"response", "datum", NULL, "in ohm, ohm m, degrees, V/m or A/m", GIEM_DOUBLE},
              result->response);
@@ -113,10 +117,7 @@ void giem_write_sensitivities(const char *path, const struct giem_sensitivities 
                (struct giem_variable){"jacobian", "datum " ON_MESH, NULL,
                                       "J: the response's derivative by the parameter", GIEM_DOUBLE},
                result->rows);
-    put_if_any(&file,
-               (struct giem_variable){"sensitivity", ON_MESH, "1", "root of the sum over the data of (J / error)^2",
-                                      GIEM_DOUBLE},
-               result->map);
+    put_if_any(&file, sensitivity, result->map);
     giem_file_commit(&file);
 }
 
@@ -156,8 +157,10 @@ double *giem_read_on_data(const char *path, const char *variable, const struct g
     return read_vector(path, variable, data->count, "data");
 }
 
-void giem_write_inverted(const char *path, const struct giem_cube *model, const struct giem_sites *sites, double rms)
+void giem_write_inverted(const char *path, const struct giem_inverted *inverted)
 {
+    const struct giem_cube *model = inverted->model;
+    const struct giem_sites *sites = inverted->sites;
     struct giem_file file = giem_file_create(path, "inverted", "An inverted model",
                                              &(struct giem_lineage){.hash[GIEM_OF_SITES] = giem_hash_sites(sites)});
     double *resistivity = GIEM_NEW(double, giem_parameter_count(model));
@@ -167,7 +170,12 @@ void giem_write_inverted(const char *path, const struct giem_cube *model, const 
     giem_put_sites(&file, sites);
     giem_put(&file, (struct giem_variable){"resistivity", ON_MESH, "ohm m", "resistivity; nan in the air", GIEM_DOUBLE},
              resistivity);
-    giem_put_numbers(&file, "rms", &rms, 1);
+    put_if_any(&file, sensitivity, inverted->sensitivity);
+    giem_put_text(&file, NULL, GIEM_RECORD_ATTRIBUTE, inverted->record);
+    giem_put_numbers(&file, "rms", &inverted->rms, 1);
+    giem_put_text(&file, NULL, "rms_needs", inverted->needs);
+    giem_put_numbers(&file, "inversion_rms", &inverted->inversion_rms, 1);
+    giem_put_numbers(&file, "inversion_rms_on_finer_cells", &inverted->finer_rms, 1);
     giem_file_commit(&file);
     free(resistivity);
 }
@@ -189,23 +197,29 @@ void giem_write_state(const char *path, uint64_t hash, const struct giem_course 
              (struct giem_variable){"progress", "iteration column", NULL,
                                     "rms, trade_off, roughness, evaluations, seconds, checked", GIEM_DOUBLE},
              course->history);
+    giem_put(&file,
+             (struct giem_variable){"best_unknowns", "unknown", "1", "those of the model that fits best", GIEM_DOUBLE},
+             course->best_x);
+    giem_put_numbers(&file, "best_rms", &course->best_rms, 1);
     giem_put_numbers(&file, "curvature", &course->curvature, 1);
     giem_file_commit(&file);
 }
 
-bool giem_read_state(const char *path, uint64_t hash, struct giem_course *course, size_t unknowns)
+struct giem_stored_course giem_read_state(const char *path)
 {
     struct giem_file file = giem_file_open_cached(path, "state");
-    const bool same = file.lineage.hash[GIEM_OF_EARTH] == hash;
-    if (same) {
-        const size_t iterations = giem_dimension(&file, "iteration");
-        struct giem_iteration *history = giem_get(&file, "progress", GIEM_DOUBLE, iterations * COLUMNS);
-        giem_course_free(course);
-        *course = (struct giem_course){.x = giem_get(&file, "unknowns", GIEM_DOUBLE, unknowns)};
-        for (size_t i = 0; i < iterations; i++) giem_course_add(course, history[i]);
-        giem_get_numbers(&file, "curvature", &course->curvature, 1);
-        free(history);
+    struct giem_stored_course state = {
+        file.lineage.hash[GIEM_OF_EARTH], giem_dimension(&file, "unknown"), {.best_rms = HUGE_VAL}};
+    const size_t iterations = giem_dimension(&file, "iteration");
+    struct giem_iteration *history = giem_get(&file, "progress", GIEM_DOUBLE, iterations * COLUMNS);
+    for (size_t i = 0; i < iterations; i++) giem_course_add(&state.course, history[i]);
+    state.course.x = giem_get(&file, "unknowns", GIEM_DOUBLE, state.unknowns);
+    if (giem_has_variable(&file, "best_unknowns")) {
+        state.course.best_x = giem_get(&file, "best_unknowns", GIEM_DOUBLE, state.unknowns);
+        giem_get_numbers(&file, "best_rms", &state.course.best_rms, 1);
     }
+    giem_get_numbers(&file, "curvature", &state.course.curvature, 1);
+    free(history);
     giem_file_close(&file);
-    return same;
+    return state;
 }

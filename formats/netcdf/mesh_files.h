@@ -4,33 +4,43 @@
 
 #include "formats/netcdf/file.h"
 #include "inverse/inversion.h"
+#include "sensitivity/products.h"
 
 /* Adds the dimensions x, y and z, with the cells' centres and bounds. */
 void giem_put_mesh(const struct giem_file *file, const struct giem_cube *mesh);
 /* That mesh, with the values of a variable on it. */
 struct giem_cube giem_read_mesh(const struct giem_file *file, const char *variable);
 
-/* What was not asked for is NULL. */
-struct giem_sensitivities {
-    const struct giem_sensing *setup;
-    const struct giem_data *data;
-    bool observed; /* the data's values are measured ones */
-    double *parameters, *response;
-    double *change, *gradient, *rows, *map;
-};
-
-void giem_write_sensitivities(const char *path, const struct giem_sensitivities *result);
+/* The sweep must have its parameters. */
+void giem_write_sensitivities(const char *path, const struct giem_sweep *sweep, const struct giem_products *result);
 
 /* From a file of the user's own: a variable with one value for each cell of the mesh, or else for each datum. */
 double *giem_read_on_mesh(const char *path, const char *variable, const struct giem_cube *mesh);
 double *giem_read_on_data(const char *path, const char *variable, const struct giem_data *data);
 
-/* A conductivity of 0 is air. */
-void giem_write_inverted(const char *path, const struct giem_cube *model, const struct giem_sites *sites, double rms);
+/* An inverted model, and what is known of it. */
+struct giem_inverted {
+    const struct giem_cube *model; /* a conductivity of 0 is air */
+    const struct giem_sites *sites;
+    const char *record;        /* of its grid */
+    const char *needs;         /* what a case must add to the file, to get the rms */
+    double rms;                /* as giem-run gives it */
+    double inversion_rms;      /* with any distortion, and without any outliers */
+    double finer_rms;          /* the same on finer cells; nan before the end */
+    const double *sensitivity; /* NULL before the end */
+};
+
+void giem_write_inverted(const char *path, const struct giem_inverted *inverted);
 
 /* The hash stands for all that the unknowns depend on. */
 void giem_write_state(const char *path, uint64_t hash, const struct giem_course *course, size_t unknowns);
-/* False where the file is of another inversion. */
-bool giem_read_state(const char *path, uint64_t hash, struct giem_course *course, size_t unknowns);
+
+struct giem_stored_course {
+    uint64_t hash;
+    size_t unknowns;
+    struct giem_course course; /* from version 0.2 it has no best model */
+};
+
+struct giem_stored_course giem_read_state(const char *path);
 
 #endif

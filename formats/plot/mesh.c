@@ -4,6 +4,7 @@
 #include "formats/netcdf/survey_files.h"
 #include "formats/plot/plots.h"
 #include "formats/plot/slice.h"
+#include "formats/plot/veil.h"
 #include "support/memory.h"
 
 /* The view has this margin around the sites, and reaches this deep; both as parts of the survey's width. */
@@ -13,6 +14,9 @@
 #define EXTREMES 0.003
 #define WIDEST_RANGE 1e5
 
+/* Of each veil. */
+#define OPACITY 0.35
+
 /* The view is at least so many cells wide. */
 enum { FEWEST_CELLS = 8, PLANS = 4, WIDTH = 1500, WIDTH_OF_ONE = 950, HEIGHT = 820 };
 
@@ -21,6 +25,7 @@ struct scene {
     struct giem_figure *figure;
     struct giem_box view;
     double surface;
+    double *veils; /* for each cell, or NULL */
 };
 
 static size_t cell_at(const struct giem_cube *mesh, size_t axis, double position)
@@ -31,7 +36,7 @@ static size_t cell_at(const struct giem_cube *mesh, size_t axis, double position
 static struct scene scene_of(struct giem_figure *figure, const struct giem_mesh_picture *picture)
 {
     const struct giem_cube *mesh = picture->values;
-    struct scene scene = {picture, figure, giem_empty_box(), 0};
+    struct scene scene = {picture, figure, giem_empty_box(), 0, picture->sensitivity ? giem_veils_of(picture) : NULL};
     struct giem_box *view = &scene.view;
     for (size_t n = 0; n < picture->sites->count; n++) giem_box_include(view, picture->sites->point[n]);
     const size_t middle = cell_at(mesh, 0, view->low[0]);
@@ -69,20 +74,22 @@ static struct giem_span colour_range(const struct scene *scene, size_t first, si
     return span;
 }
 
-static void write_cells(const struct scene *scene, const struct giem_slice *slice, size_t cut)
+/* With `veils`, their number takes the place of the value. */
+static void write_cells(const struct scene *scene, const struct giem_slice *slice, size_t cut, bool veils)
 {
     const struct giem_cube *mesh = scene->picture->values;
     const size_t across = giem_slice_across(slice->normal), upright = giem_slice_upright(slice->normal);
     size_t index[3] = {cut, cut, cut};
-    fputs("$cells << END\nNaN NaN NaN NaN NaN\n", scene->figure->script);
+    fprintf(scene->figure->script, "$%s << END\nNaN NaN NaN NaN NaN\n", veils ? "veils" : "cells");
     for (index[across] = 0; index[across] < mesh->cells[across]; index[across]++)
         for (index[upright] = 0; index[upright] < mesh->cells[upright]; index[upright]++) {
-            const double value = *giem_cube_at(mesh, index[0], index[1], index[2]);
+            const double *own = giem_cube_at(mesh, index[0], index[1], index[2]);
             struct giem_box box;
             for (size_t axis = 0; axis < 3; axis++) {
                 box.low[axis] = mesh->edge[axis][index[axis]];
                 box.high[axis] = mesh->edge[axis][index[axis] + 1];
             }
+            const double value = veils && *own > 0 ? scene->veils[own - mesh->conductivity] : *own;
             if (value > 0) giem_slice_write_box(scene->figure, slice, box, value);
         }
     fputs("END\n", scene->figure->script);
@@ -99,7 +106,8 @@ static void draw_slice(const struct scene *scene, struct giem_panel part, size_t
         giem_refuse(GIEM_NOWHERE, "%c = %g m lies outside the mesh, which spans %.9g to %.9g m", "xyz"[normal],
                     position, mesh -> edge[normal][0], mesh -> edge[normal][mesh->cells[normal]]);
     const size_t cut = cell_at(mesh, normal, position);
-    write_cells(scene, &slice, cut);
+    write_cells(scene, &slice, cut, false);
+    if (scene->veils) write_cells(scene, &slice, cut, true);
     /* To the metre. Adding 0 turns -0 into 0. */
     char *title = giem_format("%c from %.4g to %.4g km", "xyz"[normal], round(mesh->edge[normal][cut]) / GIEM_KM + 0.0,
                               round(mesh->edge[normal][cut + 1]) / GIEM_KM + 0.0);
@@ -107,6 +115,13 @@ static void draw_slice(const struct scene *scene, struct giem_panel part, size_t
     free(title);
     if (colours) giem_colour_bar(figure, giem_panel_inside(giem_figure_area(figure, GIEM_ROOM_FOR_BAR)), colours);
     fputs("plot $cells " GIEM_AS_BOXES, figure->script);
+    if (scene->veils)
+        for (size_t veil = 0; veil < GIEM_VEILS; veil++)
+            fprintf(
+                figure->script,
+                ", $veils using ($5 > %zu ? $1 : NaN):3:1:2:3:4 with boxxyerror fs transparent solid %g noborder fc "
+                "'white'",
+                veil, OPACITY);
     giem_slice_add_survey(figure, &slice, position, scene->picture->sites, &(struct giem_sources){0});
     fputc('\n', figure->script);
 }
@@ -143,14 +158,16 @@ void giem_plot_on_mesh(struct giem_figure *figure, const struct giem_mesh_pictur
     const struct giem_axis colours =
         giem_colour_axis(is_model ? "resistivity (" GIEM_OHM_METRE ")" : "sensitivity for each cubic kilometre", true,
                          colour_range(&scene, first, last), figure->look.values);
-    giem_figure_begin(figure, one_plan ? WIDTH_OF_ONE : WIDTH, HEIGHT,
-                      is_model ? "The model; triangles are sites" : "Summed sensitivity; triangles are sites");
+    const char *title = is_model ? "The model; triangles are sites" : "Summed sensitivity; triangles are sites";
+    if (picture->sensitivity) title = "The model, faded where the data do not see it; triangles are sites";
+    giem_figure_begin(figure, one_plan ? WIDTH_OF_ONE : WIDTH, HEIGHT, title);
     fputs("unset grid\n", figure->script);
     giem_write_survey_marks(figure, picture->sites, &(struct giem_sources){0});
     const struct giem_panel area = giem_figure_area(figure, GIEM_ROOM_FOR_BAR);
     if (one_plan) draw_slice(&scene, area, 2, picture->at[2], &colours);
     else draw_plans_and_sections(&scene, area, &colours);
     giem_figure_end(figure);
+    free(scene.veils);
 }
 
 static void divide_by_volume(const struct giem_cube *mesh)
@@ -174,11 +191,16 @@ void giem_plot_slices(struct giem_plot_request *request)
     struct giem_cube mesh = giem_read_mesh(&file, is_model ? "resistivity" : "sensitivity");
     struct giem_sites sites = giem_read_sites(&file);
     if (!is_model) divide_by_volume(&mesh);
+    double *sensitivity = is_model && giem_has_variable(&file, "sensitivity")
+                              ? giem_get(&file, "sensitivity", GIEM_DOUBLE, giem_parameter_count(&mesh))
+                              : NULL;
     giem_plot_on_mesh(&request->figure,
                       &(struct giem_mesh_picture){&mesh,
                                                   &sites,
                                                   is_model ? GIEM_OF_RESISTIVITY : GIEM_OF_SENSITIVITY,
-                                                  {request->at[0], request->at[1], request->at[2]}});
+                                                  {request->at[0], request->at[1], request->at[2]},
+                                                  sensitivity});
+    free(sensitivity);
     giem_sites_free(&sites);
     giem_cube_free(&mesh);
     giem_file_close(&file);

@@ -10,7 +10,8 @@ struct giem_mesh_picture {
     const struct giem_cube *values; /* positive; nan leaves a cell blank */
     const struct giem_sites *sites;
     enum { GIEM_OF_RESISTIVITY, GIEM_OF_SENSITIVITY } quantity;
-    double at[3]; /* where to cut; nan to choose. A depth that is given gets the one plan */
+    double at[3];              /* where to cut; nan to choose. A depth that is given gets the one plan */
+    const double *sensitivity; /* of each cell, to fade what the data do not see; may be NULL */
 };
 
 void giem_plot_on_mesh(struct giem_figure *figure, const struct giem_mesh_picture *picture);

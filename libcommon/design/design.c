@@ -5,6 +5,7 @@
 #include "design/footing.h"
 #include "design/graded.h"
 #include "design/host.h"
+#include "design/meshed.h"
 #include "design/padding.h"
 #include "design/staggered.h"
 #include "support/memory.h"
@@ -102,6 +103,7 @@ bool giem_takes_imported_cells(const struct giem_design *design)
 bool giem_grid_follows_period(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
+    if (design->wish->on_mesh) return false;
     if (giem_choose_method(design) == GIEM_DRAPED) return true;
     if (giem_choose_method(design) == GIEM_STAGGERED) return !giem_takes_whole_mesh(design);
     if (giem_earth_is_empty(earth)) return false;
@@ -126,7 +128,7 @@ static void fill_empty(struct giem_grid *grid, const struct giem_earth *earth)
                                    sizeof(double));
 }
 
-static void refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish *wish)
+void giem_refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish *wish)
 {
     size_t parts[3];
     for (size_t axis = 0; axis < 3; axis++) parts[axis] = giem_max(wish->refine[axis], 1);
@@ -159,7 +161,7 @@ static double design_for_fft(struct giem_grid *grid, const struct giem_design *d
         if (grid->cells[axis] == 0) giem_design_even_axis(grid, earth, design->wish, axis, design->period);
     if (grid->cells[2] == 0 && isinf(giem_earth_bounds(earth).high[2])) giem_design_graded(grid, design);
     if (grid->cells[2] == 0) giem_design_even_layers(grid, earth, design->wish, design->period);
-    refine_as_wished(grid, design->wish);
+    giem_refine_as_wished(grid, design->wish);
     giem_pad_down(grid, design);
     return 1;
 }
@@ -167,7 +169,7 @@ static double design_for_fft(struct giem_grid *grid, const struct giem_design *d
 static double design_for_modes(struct giem_grid *grid, const struct giem_design *design)
 {
     const double coarsening = giem_design_graded(grid, design);
-    refine_as_wished(grid, design->wish);
+    giem_refine_as_wished(grid, design->wish);
     giem_add_margin_layers(grid, design);
     giem_pad_down(grid, design);
     if (grid->degree == 0) grid->degree = usual_degree(design, grid);
@@ -181,7 +183,7 @@ static double design_staggered(struct giem_grid *grid, const struct giem_design 
     const bool whole = giem_takes_whole_mesh(design);
     if (whole) giem_take_whole_mesh(grid, design);
     const double coarsening = whole ? 1 : giem_design_graded(grid, design);
-    refine_as_wished(grid, design->wish);
+    giem_refine_as_wished(grid, design->wish);
     if (!whole) giem_surround(grid, design);
     giem_finish_staggered(grid, design);
     return coarsening;
@@ -194,8 +196,12 @@ struct giem_designed giem_design_grid(const struct giem_design *design)
                                                                                   [GIEM_BY_MODES] = design_for_modes,
                                                                                   [GIEM_STAGGERED] = design_staggered,
                                                                                   [GIEM_DRAPED] = giem_design_draped};
-    struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given)};
+    struct giem_designed designed = {.grid = giem_grid_copy(&design->wish->given), .coarsening = 1};
     designed.grid.method = giem_choose_method(design);
+    if (design->wish->on_mesh) {
+        giem_design_on_mesh(&designed.grid, design);
+        return designed;
+    }
     if (giem_earth_is_empty(design->earth) && designed.grid.method != GIEM_DRAPED)
         fill_empty(&designed.grid, design->earth);
     designed.coarsening = designers[designed.grid.method](&designed.grid, design);

@@ -11,7 +11,10 @@ struct giem_grid_wish {
     bool draped;      /* whatever the given method; the case decides that */
     double cell[2];   /* the size wanted along x and y, or 0 */
     size_t refine[3]; /* each cell is cut into so many; 0 counts as 1 */
-    double accuracy;  /* what a grid with levels aims for */
+    /* The staggered or the draped grid is that of an inversion: see meshed.h. It goes so many metres past the mesh. */
+    bool on_mesh;
+    double margin;
+    double accuracy; /* what a grid with levels aims for */
     /* The layers of air on top of an imported mesh, which its cube has dropped. The edges are borrowed. */
     size_t dropped_layers;
     const double *dropped_edge;
@@ -71,5 +74,6 @@ struct giem_designed giem_design_grid(const struct giem_design *design);
 
 /* Each cell cut into so many along each axis. A uniform axis keeps its one cell. */
 struct giem_grid giem_refined(const struct giem_grid *grid, const size_t parts[3]);
+void giem_refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish *wish);
 
 #endif

@@ -48,16 +48,13 @@
 #define DOWN_OF_SKIN_DEPTH 0.1
 #define DOWN_OF_ACROSS 0.3
 #define FEWEST_LAYERS_OF_WATER 6.0
-/* Of the layer beside it. H has a kink on the ground, so it is read in a thin layer on the side that conducts less. */
-#define THIN_LAYER 0.03
 
 /* How far the walls are. The field of a controlled source falls with the distance. A plane wave's does not, and where
  * structure has no end its effect reaches many depths of penetration. */
 #define WALL_IN_SPANS 10.0
 #define WALL_IN_PENETRATIONS 30.0
-/* For a plane wave the air is so many times that high, and the outermost cells so many times wider than that. */
+/* For a plane wave the air is so many times that high. */
 #define AIR_OF_WALL 10.0
-#define OUTERMOST_OF_AIR 100.0
 /* In skin depths. The bottom is seen through twice as many. */
 #define BOTTOM_ATTENUATION 4.0
 
@@ -389,28 +386,12 @@ static void design_across(struct designer *d, struct giem_grid *grid, size_t axi
             MOST_MARKS + design->earth->cube.cells[axis] + given);
 }
 
-static void insert_plane(struct giem_grid *grid, double level)
-{
-    giem_add_edge(grid, 2, 1, level);
-    giem_sort_unique(grid->edge[2], grid->cells[2] + 1, -1);
-}
-
-static void add_thin_layers(struct giem_grid *grid)
-{
-    const struct giem_drape *drape = &grid->drape;
-    const size_t top = giem_cell_at(grid, 2, drape->top), floor = giem_cell_at(grid, 2, drape->floor);
-    const double in_air = THIN_LAYER * giem_thickness(grid, top - 1),
-                 in_rock = THIN_LAYER * giem_thickness(grid, floor);
-    insert_plane(grid, drape->top - in_air);
-    if (floor > top) insert_plane(grid, drape->floor + in_rock);
-}
-
 static void set_padding(struct giem_grid *grid, const struct designer *d)
 {
     const double margin = MARGIN_OF_SPAN * d->span;
     for (size_t axis = 0; axis < 2; axis++) {
         if (!d->controlled) {
-            const double width = OUTERMOST_OF_AIR * AIR_OF_WALL * d->wall;
+            const double width = GIEM_OUTERMOST_OF_AIR * AIR_OF_WALL * d->wall;
             giem_add_edge(grid, axis, 0, grid->edge[axis][0] - width);
             giem_add_edge(grid, axis, 1, grid->edge[axis][grid->cells[axis]] + width);
         }
@@ -444,7 +425,7 @@ double giem_design_draped(struct giem_grid *grid, const struct giem_design *desi
                          .sample = giem_sample_of_survey(design),
                          .controlled = design->sources->source[0].type != GIEM_PLANE_WAVE};
     measure(&d);
-    grid->drape = d.drape = giem_design_drape(design, &d.sample, d.span);
+    grid->drape = d.drape = giem_design_drape(design->earth, &d.sample, d.span);
     d.axis[0] = d.axis[1] = (struct giem_spacing){.growth = GROWTH_ACROSS, .horizon = d.span};
     if (giem_has_relief(d.ground)) add_bends(&d);
     giem_add_structure(design, d.axis, (struct giem_focus){OF_MODES_AT_SIDES, BLUR_OF_DISTANCE});
@@ -468,7 +449,7 @@ double giem_design_draped(struct giem_grid *grid, const struct giem_design *desi
             grid->cells[axis] = giem_spaced_edges(&d.axis[axis], coarsening / parts, &grid->edge[axis]);
         giem_spacing_free(&d.axis[axis]);
     }
-    add_thin_layers(grid);
+    giem_add_thin_layers(grid);
     set_padding(grid, &d);
     grid->basis = &giem_edge_basis;
     grid->host = giem_mean_host(grid, design->earth);

@@ -1,5 +1,6 @@
 #include "design/planes.h"
 
+#include "design/padding.h"
 #include "model/drape.h"
 
 /* The layers of water are thinnest at the coast, but no thinner than this part of what they are in the deepest sea.
@@ -14,6 +15,9 @@
 #define FASTEST_FADE 0.25
 #define SLOWEST_FADE 2.0
 #define FADE_OF_SPAN 0.1
+
+/* Of the layer beside it. H has a kink on the ground, so it is read in a thin layer on the side that conducts less. */
+#define THIN_LAYER 0.03
 
 /* 0 where the sea's surface alone will do: the sites on land hardly feel a seafloor that cuts the cells. */
 static double least_water(const struct giem_ground *ground, const struct giem_sample *sample)
@@ -55,9 +59,8 @@ static double first_flat_face(const struct giem_earth *earth, double from, doubl
 }
 
 /* Each band's thickness in levels is its least, because the preconditioner undoes a stretch better than a squeeze. */
-struct giem_drape giem_design_drape(const struct giem_design *design, const struct giem_sample *sample, double span)
+struct giem_drape giem_design_drape(const struct giem_earth *earth, const struct giem_sample *sample, double span)
 {
-    const struct giem_earth *earth = design->earth;
     const struct giem_ground *ground = &earth->ground;
     struct giem_drape drape = {.least_water = least_water(ground, sample)};
     const struct giem_knots high = giem_knots_of(&drape, ground, ground->top),
@@ -76,4 +79,20 @@ struct giem_drape giem_design_drape(const struct giem_design *design, const stru
     drape.floor = low.depth[GIEM_FLOOR_KNOT];
     drape.top = drape.floor - drape.least_water;
     return drape;
+}
+
+static void insert_plane(struct giem_grid *grid, double level)
+{
+    giem_add_edge(grid, 2, 1, level);
+    giem_sort_unique(grid->edge[2], grid->cells[2] + 1, -1);
+}
+
+void giem_add_thin_layers(struct giem_grid *grid)
+{
+    const struct giem_drape *drape = &grid->drape;
+    const size_t top = giem_cell_at(grid, 2, drape->top), floor = giem_cell_at(grid, 2, drape->floor);
+    const double in_air = THIN_LAYER * giem_thickness(grid, top - 1),
+                 in_rock = THIN_LAYER * giem_thickness(grid, floor);
+    insert_plane(grid, drape->top - in_air);
+    if (floor > top) insert_plane(grid, drape->floor + in_rock);
 }

@@ -5,6 +5,12 @@
 #include "design/reach.h"
 
 /* `span` is the size of the survey and the structure, in m. */
-struct giem_drape giem_design_drape(const struct giem_design *design, const struct giem_sample *sample, double span);
+struct giem_drape giem_design_drape(const struct giem_earth *earth, const struct giem_sample *sample, double span);
+
+/* One in the air on the top plane, and one in the rock under a seafloor. */
+void giem_add_thin_layers(struct giem_grid *grid);
+
+/* For a plane wave the outermost cells are so many times wider than the air is high. */
+#define GIEM_OUTERMOST_OF_AIR 100.0
 
 #endif

@@ -40,6 +40,7 @@ bool giem_takes_whole_mesh(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
     const struct giem_cube *cube = &earth->cube;
+    if (design->wish->on_mesh) return true;
     return giem_takes_imported_cells(design) && design->wish->given.cells[2] == 0 && cube->whole &&
            cube->anomaly.high[2] == HUGE_VAL && cube->edge[2][0] == giem_surface(&earth->ground) &&
            (!giem_has_ground(&earth->ground) || earth->ground.stepped);

@@ -116,7 +116,8 @@ static struct giem_cholesky *factor(const struct giem_draped_network *net, const
     return cholesky;
 }
 
-struct giem_draped_network *giem_draped_network_plan(const struct giem_draped_equation *equation, bool single)
+struct giem_draped_network *giem_draped_network_plan(const struct giem_draped_equation *equation, bool single,
+                                                     struct giem_cholesky *cholesky)
 {
     const struct giem_grid *grid = equation->elements->grid;
     struct giem_draped_network *net = GIEM_NEW(struct giem_draped_network, 1);
@@ -126,7 +127,7 @@ struct giem_draped_network *giem_draped_network_plan(const struct giem_draped_eq
     net->conduction.first = giem_air_layers_of(grid);
     net->stretching = giem_bending_of(equation->elements, true);
     bool *continues_leaf = number_nodes(net, grid);
-    net->cholesky = factor(net, grid, continues_leaf, single);
+    net->cholesky = cholesky ? cholesky : factor(net, grid, continues_leaf, single);
     free(continues_leaf);
     if (net->cholesky) return net;
     giem_draped_network_free(net);
@@ -179,7 +180,7 @@ struct giem_draped_preconditioner giem_draped_preconditioner_for(const struct gi
     const struct giem_column_problem problem = {
         {{0, grid->cells[0]}, {0, grid->cells[1]}}, conductance, equation->period, equation->elements->depth};
     const struct giem_draped_preconditioner p = {
-        net, giem_cholesky_of(*net->cholesky), giem_columns_plan(&equation->yee, &problem),
+        net, giem_cholesky_borrow(net->cholesky), giem_columns_plan(&equation->yee, &problem),
         giem_allocate(net->nodes + 1, sizeof(giem_lanes)), giem_new_field(grid)};
     free(conductance);
     return p;
@@ -189,8 +190,9 @@ void giem_draped_preconditioner_free(struct giem_draped_preconditioner *p)
 {
     if (!p->network) return;
     giem_columns_free(p->columns);
-    void *const arrays[] = {p->cholesky->front, p->cholesky, p->potential, p->induced};
-    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+    giem_cholesky_free(p->cholesky);
+    free(p->potential);
+    free(p->induced);
 }
 
 /* What the currents bring to each node. None comes from the air. */

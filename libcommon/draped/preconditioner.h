@@ -24,15 +24,17 @@ struct giem_draped_network {
     struct giem_cholesky *cholesky;
 };
 
-/* NULL where rounding leaves the network indefinite. */
-struct giem_draped_network *giem_draped_network_plan(const struct giem_draped_equation *equation, bool single);
+/* Takes over the factor of this same network, unless that is NULL. Returns NULL where rounding leaves the network
+ * indefinite. */
+struct giem_draped_network *giem_draped_network_plan(const struct giem_draped_equation *equation, bool single,
+                                                     struct giem_cholesky *cholesky);
 void giem_draped_network_free(struct giem_draped_network *network);
 struct giem_cholesky_cost giem_draped_network_cost(const struct giem_grid *grid, bool single);
 
 /* What one solve needs for itself. */
 struct giem_draped_preconditioner {
     const struct giem_draped_network *network;
-    struct giem_cholesky *cholesky; /* borrows all but its front */
+    struct giem_cholesky *cholesky; /* borrowed */
     struct giem_columns *columns;
     giem_lanes *potential, *induced;
 };

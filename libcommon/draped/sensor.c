@@ -366,17 +366,22 @@ static void drive_closed(const struct giem_grid *grid, const struct giem_sensor 
     }
 }
 
-/* In the air the rounding of a closed loop's imbalance would drown its E. So loops are added after that sum. */
+void giem_drive_sensor(const struct giem_grid *grid, const struct giem_sensor *sensor, giem_lanes strength,
+                       giem_lanes *current)
+{
+    const struct giem_edge_terms *terms = &sensor->on_edges;
+    if (sensor->closed) drive_closed(grid, sensor, strength, current);
+    else
+        for (size_t n = 0; n < terms->count; n++)
+            current[terms->term[n].slot] += giem_lanes_times(terms->term[n].weight, strength);
+}
+
 void giem_drive_sensors(const struct giem_grid *grid, const struct giem_sensor *sensors, size_t count,
                         giem_lanes *current)
 {
-    for (size_t s = 0; s < count; s++) {
-        const struct giem_edge_terms *terms = &sensors[s].on_edges;
-        if (sensors[s].closed) continue;
-        for (size_t n = 0; n < terms->count; n++)
-            current[terms->term[n].slot] += giem_lanes_times(terms->term[n].weight, giem_unit_of(s, count));
-    }
+    for (size_t s = 0; s < count; s++)
+        if (!sensors[s].closed) giem_drive_sensor(grid, &sensors[s], giem_unit_of(s, count), current);
     giem_find_imbalances(grid, current);
     for (size_t s = 0; s < count; s++)
-        if (sensors[s].closed) drive_closed(grid, &sensors[s], giem_unit_of(s, count), current);
+        if (sensors[s].closed) giem_drive_sensor(grid, &sensors[s], giem_unit_of(s, count), current);
 }

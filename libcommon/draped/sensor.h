@@ -64,6 +64,11 @@ static inline giem_lanes giem_unit_of(size_t source, size_t sources)
     return source ? (giem_lanes){0, 0, 1, 0} : (giem_lanes){1, 0, sources == 1, 0};
 }
 
+/* Adds an open sensor to a field of currents, or a closed one to a field of currents and imbalances. In the air the
+ * rounding of a closed loop's imbalance would drown its E, so loops must come after that sum. */
+void giem_drive_sensor(const struct giem_grid *grid, const struct giem_sensor *sensor, giem_lanes strength,
+                       giem_lanes *current);
+
 /* Adds one or two sensors to a field of currents, and turns it into one of currents and imbalances. */
 void giem_drive_sensors(const struct giem_grid *grid, const struct giem_sensor *sensors, size_t count,
                         giem_lanes *current);

@@ -1,5 +1,7 @@
 #include "draped/solver.h"
 
+#include <string.h>
+
 #include "draped/drive.h"
 #include "support/memory.h"
 
@@ -73,7 +75,7 @@ static double contrast_in_layers(const struct giem_conduction *conduction)
     return contrast;
 }
 
-void giem_draped_solver_prepare(struct giem_draped_solver *s)
+void giem_draped_solver_prepare(struct giem_draped_solver *s, struct giem_cholesky *cholesky)
 {
     const struct giem_anomaly *anomaly = s->anomaly;
     const double start = giem_clock();
@@ -86,13 +88,13 @@ void giem_draped_solver_prepare(struct giem_draped_solver *s)
     s->elements = giem_elements_of(anomaly);
     s->equation = giem_draped_equation_plan(anomaly, &s->elements, s->spectra);
     s->watch = giem_watched_of(&s->elements, anomaly->period, s->sites);
-    const bool mild = contrast_in_layers(&s->equation->real) < LEAST_CONTRAST_TO_PRECONDITION;
+    const bool mild = !cholesky && contrast_in_layers(&s->equation->real) < LEAST_CONTRAST_TO_PRECONDITION;
     if (!s->budget.precondition || (mild && s->settings.precondition == GIEM_AUTOMATIC)) return;
-    s->network = giem_draped_network_plan(s->equation, s->budget.single);
-    if (s->network)
+    s->network = giem_draped_network_plan(s->equation, s->budget.single, cholesky);
+    if (s->network && !s->silent)
         giem_detail("preconditioner: %zu nodes, a factor of %.0f MiB, %.2f s", s->network->nodes,
                     (double)giem_cholesky_bytes(s->network->cholesky) / GIEM_MIB, giem_clock() - start);
-    else
+    if (!s->network)
         giem_warn(GIEM_NOWHERE,
                   "at %s the preconditioner could not be factored, because the contrast is too high for the rounding; "
                   "going on without it, which takes many more iterations",
@@ -182,15 +184,16 @@ static double shortfall_at_sites(void *context, struct giem_vectors residuals)
     free(size);
     free(error);
     search->error = sqrt(squared);
-    giem_detail("the error at the sites is about %.1e", search->error);
+    if (!s->silent) giem_detail("the error at the sites is about %.1e", search->error);
     if (giem_last_residual(search->block) < LEAST_RESIDUAL) return 0;
     return fmin(search->error / (AT_SITES * s->settings.tolerance), giem_last_residual(search->block) / LEAST_RESIDUAL);
 }
 
-static giem_complex *right_side_of(const struct search *search)
+static giem_complex *right_side_of(const struct search *search, const giem_lanes *current)
 {
     const struct giem_draped_solver *s = search->solver;
-    if (search->controlled)
+    if (current) memcpy(search->work.current, current, giem_slot_count(&s->anomaly->grid) * sizeof *current);
+    else if (search->controlled)
         giem_drive_sources(&s->elements, s->anomaly->period, search->laid, search->controlled, search->work.current);
     else giem_drive_plane_waves(s->anomaly, search->block->sources, search->block->count, search->work.current);
     giem_radiate_field(search->work.radiator, &s->anomaly->grid, search->work.current);
@@ -205,7 +208,9 @@ struct outcome {
     double status, error, iterations;
 };
 
-static struct outcome solve_pair(const struct giem_draped_solver *s, struct giem_block_solution *block, bool shown)
+/* For the currents, or where those are NULL for the sources. */
+static struct outcome solve_pair(const struct giem_draped_solver *s, const giem_lanes *current,
+                                 struct giem_block_solution *block, bool shown)
 {
     const size_t length = s->equation->length, most = s->settings.most_iterations;
     struct search search = {.solver = s,
@@ -217,19 +222,19 @@ static struct outcome solve_pair(const struct giem_draped_solver *s, struct giem
                             .error = NAN};
     if (s->network) search.preconditioner = giem_draped_preconditioner_for(s->equation, s->network);
     for (size_t n = 0; n < search.controlled; n++) search.laid[n] = giem_lay_source(&s->elements, &block->sources[n]);
-    giem_complex *right = right_side_of(&search);
+    giem_complex *right = right_side_of(&search, current);
     if (block->guessed) {
         giem_voltages_of_solution(&s->anomaly->grid, block->field, block->count, search.work.voltage);
         add_free_field(&search, -1);
         giem_unknowns_from_work(&search.work, search.x, block->count);
     }
+    const double tolerance = s->settings.tolerance * (search.controlled ? FIRST_GOAL_OF_CONTROLLED : 1);
     const struct giem_gmres gmres = {.context = &search,
                                      .search = multiply,
                                      .precondition = s->network ? precondition : NULL,
                                      .rounding = s->network ? ROUNDING : LEAST_RESIDUAL,
-                                     .tolerance =
-                                         s->settings.tolerance * (search.controlled ? FIRST_GOAL_OF_CONTROLLED : 1),
-                                     .shortfall = shortfall_at_sites,
+                                     .tolerance = current ? block->tolerance : tolerance,
+                                     .shortfall = current ? NULL : shortfall_at_sites,
                                      .most_products = most - giem_min(most, block->history.iterations),
                                      .most_steps = giem_min(s->budget.steps, most),
                                      .report = record,
@@ -258,7 +263,7 @@ struct dealt {
 static void solve_dealt_pair(void *context, size_t pair)
 {
     struct dealt *dealt = context;
-    dealt->outcome[pair] = solve_pair(dealt->solver, &dealt->pair[pair], false);
+    dealt->outcome[pair] = solve_pair(dealt->solver, NULL, &dealt->pair[pair], false);
 }
 
 /* Gives every rank all solutions, and one history in which a pair that has finished keeps its last residual. */
@@ -311,7 +316,7 @@ static struct outcome solve_side_by_side(const struct giem_draped_solver *s, str
 enum giem_gmres_status giem_draped_solve(const struct giem_draped_solver *s, struct giem_block_solution *block)
 {
     const bool alone = block->count <= GIEM_PAIR && giem_ranks() == 1;
-    const struct outcome outcome = alone ? solve_pair(s, block, true) : solve_side_by_side(s, block);
+    const struct outcome outcome = alone ? solve_pair(s, NULL, block, !s->silent) : solve_side_by_side(s, block);
     const enum giem_gmres_status status = (enum giem_gmres_status)outcome.status;
     if (status == GIEM_CONVERGED && outcome.error > fmax(TOLERATED_ERROR, AT_SITES * s->settings.tolerance))
         giem_warn(
@@ -320,4 +325,10 @@ enum giem_gmres_status giem_draped_solve(const struct giem_draped_solver *s, str
             "leave it off by %.2g %%; leave the farthest sites out at this %s",
             giem_period_text(s->anomaly->period).text, block->sources->name, 100 * outcome.error, giem_period_word());
     return status;
+}
+
+enum giem_gmres_status giem_draped_solve_for(const struct giem_draped_solver *s, const giem_lanes *current,
+                                             struct giem_block_solution *block)
+{
+    return (enum giem_gmres_status)solve_pair(s, current, block, false).status;
 }

@@ -16,6 +16,7 @@ struct giem_draped_solver {
     struct giem_settings settings;
     size_t sources; /* in all */
     double memory;  /* bytes for this rank */
+    bool silent;
     /* giem_draped_solver_prepare sets the rest. */
     struct giem_budget budget;
     struct giem_elements elements;
@@ -24,9 +25,13 @@ struct giem_draped_solver {
     struct giem_watched watch;
 };
 
-/* Collective, as is the next. The solver must not move afterwards. */
-void giem_draped_solver_prepare(struct giem_draped_solver *solver);
+/* Collective, as is the next. The solver must not move afterwards. Takes over the network's factor, which may be NULL.
+ */
+void giem_draped_solver_prepare(struct giem_draped_solver *solver, struct giem_cholesky *cholesky);
 enum giem_gmres_status giem_draped_solve(const struct giem_draped_solver *solver, struct giem_block_solution *block);
+/* For a team of one. In place of the block's sources, it solves for a field of currents and imbalances. */
+enum giem_gmres_status giem_draped_solve_for(const struct giem_draped_solver *solver, const giem_lanes *current,
+                                             struct giem_block_solution *block);
 void giem_draped_solver_free(struct giem_draped_solver *solver);
 
 struct giem_budget giem_draped_budget(const struct giem_workload *work, double memory);

@@ -6,17 +6,14 @@
 #include "solve/excitation.h"
 #include "support/memory.h"
 
-/* The degree of the modes that give the fields at the sites. H is smooth. E on a rough model is not. */
-static const size_t degree_at_sites[] = {[GIEM_EXACT] = GIEM_DEGREE_FOR_POINTS, [GIEM_CLOSE] = 7, [GIEM_QUICK] = 1};
-
 struct giem_observer giem_observer_of(const struct giem_anomaly *anomaly, const struct giem_watch *watch)
 {
     struct giem_observer observer = {.anomaly = anomaly, .sites = watch->sites->count, .width = watch->width};
     giem_list_readings(&observer, watch);
     const struct giem_readings *at_depth = &observer.of[GIEM_AT_DEPTH], *at_point = &observer.of[GIEM_AT_POINT];
     if (at_depth->points)
-        observer.depths = giem_depths_plan(anomaly, at_depth->point[0], at_depth->points, watch->width,
-                                           degree_at_sites[watch->fidelity]);
+        observer.depths =
+            giem_depths_plan(anomaly, at_depth->point[0], at_depth->points, watch->width, GIEM_DEGREE_FOR_POINTS);
     struct giem_box reach = giem_empty_box();
     for (size_t p = 0; p < at_point->points; p++) giem_box_include(&reach, at_point->point[p]);
     /* The same filter as giem_scattered_fields makes, so that the transpose is exact. */

@@ -10,14 +10,6 @@
 #include "filter/filter.h"
 #include "model/survey.h"
 
-/* How near the solves of the sensitivities come to those of giem-run. The last two are for plane waves. They take modes
- * of a low degree, and their tolerance says how far each solve brings down the residual that it starts with. */
-enum giem_fidelity {
-    GIEM_EXACT,
-    GIEM_CLOSE, /* for rough models: E at a site comes from the integral over all cells, as in giem-run */
-    GIEM_QUICK  /* as few cells as will do, and E from the site's own cell; about 1 % off on a smooth model */
-};
-
 enum giem_reading_kind {
     GIEM_OF_COEFFICIENT, /* an unknown of the solution */
     GIEM_AT_POINT,       /* a field of scattered.h, as [point][GIEM_FIELDS] */
@@ -50,7 +42,6 @@ struct giem_watch {
     const struct giem_sites *sites;
     size_t width;
     double filter_step;
-    enum giem_fidelity fidelity;
 };
 
 /* For a team of one. Borrows the anomaly. */

@@ -60,8 +60,7 @@ static void add_coefficients(const struct site *site, const struct giem_contact 
 /* From the mean of E down a cell of thickness h to its value on top. With k^2 = i omega mu sigma,
  *
  *     mean Ex = Ex sinh(kh) / kh - i omega mu Hy tanh(kh / 2) sinh(kh) / (k^2 h). */
-static void add_lifted(const struct site *site, const struct giem_contact *contact, enum giem_reading_kind kind,
-                       size_t magnetic)
+static void add_lifted(const struct site *site, const struct giem_contact *contact, size_t magnetic)
 {
     const struct giem_anomaly *anomaly = site->observer->anomaly;
     const double *point = site->stand.point;
@@ -73,34 +72,31 @@ static void add_lifted(const struct site *site, const struct giem_contact *conta
                      (const giem_complex[3]){of_mean, of_mean, 0});
     for (size_t axis = 0; axis < 2; axis++) {
         const size_t across = GIEM_HY - axis;
-        add_term(site, kind, axis, magnetic + across, axis ? -of_h : of_h);
+        add_term(site, GIEM_AT_POINT, axis, magnetic + across, axis ? -of_h : of_h);
         add_term(site, GIEM_OF_INCIDENT, axis, site->number * GIEM_FIELDS + across, axis ? -of_h : of_h);
     }
 }
 
-static void add_level_site(const struct site *site, const struct giem_contact *contact, enum giem_fidelity fidelity)
+static void add_level_site(const struct site *site, const struct giem_contact *contact)
 {
     const struct giem_grid *grid = &site->observer->anomaly->grid;
     const double *point = site->stand.point;
-    const bool on_top = contact->touches && point[2] == giem_edge(grid, 2, contact->cell[2]);
     const bool linear = giem_has_slopes(grid->basis);
-    const enum giem_reading_kind kind = fidelity != GIEM_EXACT && on_top ? GIEM_AT_DEPTH : GIEM_AT_POINT;
-    const size_t own = add_point(site, kind, point);
-    for (size_t f = contact->touches ? GIEM_HX : GIEM_EX; f < GIEM_FIELDS; f++) add_term(site, kind, f, own + f, 1);
-    if ((fidelity == GIEM_QUICK && on_top) || (linear && contact->on_conductor && grid->method == GIEM_BY_MODES)) {
-        add_lifted(site, contact, kind, own);
+    const size_t own = add_point(site, GIEM_AT_POINT, point);
+    for (size_t f = contact->touches ? GIEM_HX : GIEM_EX; f < GIEM_FIELDS; f++)
+        add_term(site, GIEM_AT_POINT, f, own + f, 1);
+    if (linear && contact->on_conductor && grid->method == GIEM_BY_MODES) {
+        add_lifted(site, contact, own);
         add_incident(site, GIEM_HX);
     } else if (linear && contact->inside) {
         add_coefficients(site, contact, point, (const giem_complex[3]){1, 1, 1});
         add_incident(site, GIEM_HX);
     } else {
-        /* The modes give no Ez, and on the ground no response needs it. */
-        const size_t last = kind == GIEM_AT_DEPTH ? GIEM_EY : GIEM_EZ;
         struct giem_stencil stencil = {0};
         if (contact->touches) stencil = giem_stencil_for_integral(grid, contact, point);
         for (size_t c = 0; c < stencil.count; c++) {
-            const size_t first = add_point(site, kind, stencil.point[c]);
-            for (size_t f = GIEM_EX; f <= last; f++) add_term(site, kind, f, first + f, stencil.weight[c]);
+            const size_t first = add_point(site, GIEM_AT_POINT, stencil.point[c]);
+            for (size_t f = GIEM_EX; f <= GIEM_EZ; f++) add_term(site, GIEM_AT_POINT, f, first + f, stencil.weight[c]);
         }
         add_incident(site, GIEM_EX);
     }
@@ -143,7 +139,7 @@ void giem_list_readings(struct giem_observer *observer, const struct giem_watch 
         struct giem_contact *contact = giem_find_contacts(&radiating, site.stand.point, 1);
         const bool on_relief = giem_is_near_relief(anomaly, &site.stand);
         if (on_relief) add_site_on_relief(&site, &levels);
-        else add_level_site(&site, contact, watch->fidelity);
+        else add_level_site(&site, contact);
         add_point(&site, GIEM_OF_INCIDENT, on_relief ? sites->point[n] : site.stand.point);
         free(contact);
     }

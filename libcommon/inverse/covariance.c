@@ -94,3 +94,17 @@ void giem_smooth_transposed(const struct giem_covariance *covariance, double *va
     for (size_t m = 0; m < count_of(covariance); m++) values[m] *= covariance->scale[m];
     recurse(covariance, values);
 }
+
+void giem_unsmooth(const struct giem_covariance *covariance, double *values)
+{
+    const size_t count = count_of(covariance);
+    for (size_t m = 0; m < count; m++) values[m] = covariance->fixed[m] ? 0 : values[m] / covariance->scale[m];
+    for (size_t pass = 0; pass < covariance->passes; pass++) {
+        for (size_t axis = 0; axis < 3; axis++)
+            for (size_t stride = stride_of(covariance, axis), m = stride; m < count; m++)
+                values[m - stride] -= covariance->link[m][axis] * values[m];
+        for (size_t axis = 3; axis-- > 0;)
+            for (size_t stride = stride_of(covariance, axis), m = count; m-- > stride;)
+                values[m] -= covariance->link[m][axis] * values[m - stride];
+    }
+}

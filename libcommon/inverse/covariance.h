@@ -28,8 +28,10 @@ size_t giem_fix_sea(struct giem_covariance *covariance, const struct giem_cube *
 /* Call it once the links and the fixed cells are set. Returns how many cells are free. */
 size_t giem_covariance_settle(struct giem_covariance *covariance);
 
-/* Both work in place. */
+/* All three work in place. */
 void giem_smooth(const struct giem_covariance *covariance, double *values);
 void giem_smooth_transposed(const struct giem_covariance *covariance, double *values);
+/* The inverse of giem_smooth, for the cells that are free. */
+void giem_unsmooth(const struct giem_covariance *covariance, double *values);
 
 #endif

@@ -5,46 +5,36 @@
 #include "inverse/minimiser.h"
 #include "support/memory.h"
 
-/* The first trade-off, as a part of the misfit's curvature along its gradient; and what each cooling divides it by. */
-#define FIRST_TRADE_OFF 0.001
-#define COOLING 5.0
-/* The first step would take this part off the misfit, if that were linear. */
-#define FIRST_FALL 0.5
-/* It cools once the objective has fallen by less than this part in each of some steps. */
-#define SLOW_FALL 0.01
-/* It also cools once the roughness's term passes both the squared target and this part of the misfit. */
-#define HEAVY_ROUGHNESS 0.25
-/* It stands still once the rms has fallen by less than this part through each of some coolings. */
+/* The roughness's term is this part of what the misfit has lately fallen, or of what it has still to fall. */
+#define ROUGHNESS_OF_FALL 0.1
+/* It stands still once the rms has lately fallen by less than this part. */
 #define LEAST_GAIN 0.005
-/* Late steps avoid the steepest directions, which a new start meets again. So the curvature fades only slowly. */
-#define MEMORY_OF_CURVATURE 0.95
-/* What each unknown showed of the curvature fades by this factor in a step. A first step by it is so many times shorter
- * than the mean step asks for. */
+/* Lately is so many iterations. */
+enum { RECENT = 10 };
+/* A stiff unknown's steps are shorter by this power of its stiffness. That begins gently and is whole after so many
+ * iterations, because the first steps shape the model, and are best left smooth. */
+#define POWER_OF_STIFFNESS 0.75
+#define SHAPING_ITERATIONS 20.0
+/* What the unknowns showed of their stiffness fades by this factor in a step. */
 #define MEMORY_OF_STIFFNESS 0.97
-#define CAUTION 3.0
-/* A new minimiser needs some steps to learn the curvature again, and those do not count as slow. */
-enum { SLOW_STEPS = 3, LEARNING_STEPS = 6, IDLE_COOLINGS = 2, MOST_FAILURES = 3 };
-
-/* A check moves the rms a little, so the quick solves aim this part under the target. */
-#define AIM 0.004
-/* On a rough model a check takes back a part of what the quick solves gained. At most this part is foreseen. */
-#define MOST_LOST 0.5
-/* A check comes after so many iterations at the latest. */
-enum { MOST_UNCHECKED = 30 };
+/* No step changes an unknown by more than this. */
+#define LONGEST_STEP 10.0
+/* A step that does not lower the objective is shortened: at most so often, and each time to no less than this part. */
+enum { MOST_TRIALS = 4 };
+#define SHORTEST_PART 0.1
+/* The limit of the outliers must fall by this factor before a robust misfit follows it. */
+#define REWEIGHING 1.5
 
 struct run {
-    struct giem_inverse inverse;
+    struct giem_inverse *inverse;
     struct giem_course *course;
-    struct giem_minimiser *minimiser; /* NULL where the objective has changed */
+    struct giem_inversion_hook hook;
+    struct giem_minimiser minimiser;
     size_t unknowns;
-    double *gradient;
-    double *stiffness, noted_steps; /* for each unknown, the sum of y^2 / s.y over so many steps */
-    double objective;
-    size_t steps; /* of this minimiser */
-    size_t slow_steps, idle_coolings, failures, unchecked;
-    double rms_at_cooling, rms_at_check;
-    double lost;              /* the part of the gain that the last check took back */
-    double *best_x, best_rms; /* of the checked ones */
+    double *stiffness; /* for each unknown, the sum of y^2 / s.y over the steps s and the changes y of the gradient */
+    double trade_off;
+    size_t first_iteration;       /* of this run */
+    struct giem_iteration before; /* the last of earlier runs */
     double clock_at_start;
 };
 
@@ -58,198 +48,180 @@ void giem_course_free(struct giem_course *course)
 {
     free(course->history);
     free(course->x);
+    free(course->best_x);
 }
 
-static void forget_curvature(struct run *run)
+static double roughness_of(const struct run *run, const double *x)
 {
-    giem_minimiser_free(run->minimiser);
-    run->minimiser = NULL;
-    run->steps = 0;
+    return giem_team_max(giem_dot(x, x, run->unknowns));
 }
 
-static void check(struct run *run)
+static void add_iteration(const struct run *run)
 {
-    forget_curvature(run);
-    const double quick = run->inverse.misfit.rms, gain = run->rms_at_check - quick;
-    giem_inverse_check(&run->inverse, run->course->x);
-    if (run->unchecked && gain > 0)
-        run->lost = giem_team_max(fmin(fmax((run->inverse.misfit.rms - quick) / gain, 0), MOST_LOST));
-    run->rms_at_check = run->inverse.misfit.rms;
-    run->unchecked = 0;
-    if (run->rms_at_check > run->best_rms) return;
-    run->best_rms = run->rms_at_check;
-    memcpy(run->best_x, run->course->x, run->unknowns * sizeof *run->best_x);
+    struct giem_course *course = run->course;
+    const double rms = run->inverse->misfit.rms;
+    const bool is_best = rms < course->best_rms;
+    giem_course_add(course, (struct giem_iteration){rms, run->trade_off, roughness_of(run, course->x),
+                                                    run->before.evaluations + (double)run->inverse->evaluations,
+                                                    run->before.seconds + giem_clock() - run->clock_at_start, 1});
+    if (is_best) {
+        course->best_rms = rms;
+        memcpy(course->best_x, course->x, run->unknowns * sizeof *course->x);
+    }
+    run->hook.iterated(run->hook.context, course, run->inverse, is_best);
 }
 
-static bool check_is_due(const struct run *run) { return run->unchecked >= MOST_UNCHECKED; }
-
-static bool needs_check(const struct run *run)
+static double earlier_rms(const struct giem_course *course)
 {
-    const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
-    return rms + run->lost * (run->rms_at_check - rms) <= (1 - AIM) * target || check_is_due(run);
+    return course->history[course->iterations - giem_min(course->iterations, RECENT + 1)].rms;
 }
 
-/* The cells under a site are far stiffer than the rest, and would keep every step short. So a minimiser that has
- * earlier steps to go by takes each unknown in a unit of its own. That changes the path, but not the objective. The
- * first steps shape the model, and are best left smooth. */
-static double *units_of_unknowns(const struct run *run, double slope)
+/* So the trade-off smooths while the fit improves fast, and never holds that back for long. */
+static void set_trade_off(struct run *run)
 {
-    double *unit = GIEM_NEW(double, run->unknowns), mean = 0, curvature = 0, squared_slope = 0;
+    const double rms = run->inverse->misfit.rms, roughness = roughness_of(run, run->course->x);
+    const double fall = pow(earlier_rms(run->course), 2) - rms * rms,
+                 to_fall = rms * rms - pow(run->inverse->problem->settings.target_rms, 2);
+    if (roughness > 0) run->trade_off = ROUGHNESS_OF_FALL * fmax(fmin(fall, to_fall), 0) / roughness;
+}
+
+/* The cells under a site are far stiffer than the rest, and would keep every step short. */
+static double *scales_of_unknowns(const struct run *run)
+{
+    const double weight = pow(fmin((double)run->course->iterations / SHAPING_ITERATIONS, 1), 2);
+    double *scale = GIEM_NEW(double, run->unknowns), mean = 0;
     for (size_t i = 0; i < run->unknowns; i++) mean += run->stiffness[i] / (double)run->unknowns;
-    if (run->course->iterations <= MOST_UNCHECKED || run->noted_steps < LEARNING_STEPS || slope == 0) {
-        for (size_t i = 0; i < run->unknowns; i++) unit[i] = slope > 0 ? slope / run->course->curvature : 1;
-        return unit;
-    }
-    for (size_t i = 0; i < run->unknowns; i++) {
-        unit[i] = 1 / sqrt(1 + run->stiffness[i] / mean);
-        curvature += CAUTION * unit[i] * unit[i] * run->stiffness[i] / run->noted_steps;
-        squared_slope += pow(unit[i] * run->gradient[i], 2);
-    }
-    for (size_t i = 0; i < run->unknowns; i++) unit[i] *= sqrt(squared_slope) / curvature;
-    return unit;
-}
-
-/* The gradient is J' times the residuals' pulls. The ratio of their squares is thus the curvature J J' along those
- * pulls, whether the misfit is robust or not. */
-static void start_minimiser(struct run *run)
-{
-    struct giem_inverse *inverse = &run->inverse;
-    struct giem_course *course = run->course;
-    /* A first step is short, and would gain less than the last solve left undone. */
-    if (run->unchecked && !run->failures) giem_inverse_settle(inverse);
-    run->objective = giem_inverse_evaluate(inverse, course->x, run->gradient);
-    const double slope = giem_team_max(sqrt(giem_squared_length(run->gradient, run->unknowns)));
-    if (inverse->trade_off == 0) {
-        const double misfit = fmin(inverse->value, inverse->misfit.rms * inverse->misfit.rms);
-        inverse->trade_off = FIRST_TRADE_OFF * slope * slope / giem_team_max(inverse->misfit.squared_pull);
-        course->curvature = slope * slope / (FIRST_FALL * misfit);
-    }
-    run->minimiser = giem_minimiser_start((struct giem_objective){run->unknowns, giem_inverse_evaluate, inverse},
-                                          course->x, units_of_unknowns(run, slope));
-}
-
-/* From a step s and the gradient's change y, as y.y / s.y. A new minimiser then starts with a step that is not too
- * long. Takes the point and the gradient before the step. */
-static void note_curvature(struct run *run, const double *x, const double *gradient)
-{
-    double yy = 0, sy = 0;
-    for (size_t i = 0; i < run->unknowns; i++) {
-        const double y = run->gradient[i] - gradient[i];
-        yy += y * y;
-        sy += (run->course->x[i] - x[i]) * y;
-    }
-    if (!(sy > 0)) return;
-    run->course->curvature = fmax(yy / sy, MEMORY_OF_CURVATURE * run->course->curvature);
-    run->noted_steps = MEMORY_OF_STIFFNESS * run->noted_steps + 1;
     for (size_t i = 0; i < run->unknowns; i++)
-        run->stiffness[i] = MEMORY_OF_STIFFNESS * run->stiffness[i] + pow(run->gradient[i] - gradient[i], 2) / sy;
+        scale[i] = mean > 0 ? pow(1 + weight * run->stiffness[i] / mean, -POWER_OF_STIFFNESS) : 1;
+    return scale;
 }
 
-/* The objective's minimum then lies far short of the target, and is not worth finding. Cooling costs the minimiser
- * what it has learnt, so the limit is lower where a check is about to cost that anyway. */
-static bool is_held_back(const struct run *run)
+/* Of a step down the gradient. The very first would take off all the misfit, if that were linear. */
+static double first_length(const struct run *run, double slope)
 {
-    const double target = run->inverse.problem->settings.target_rms, rms = run->inverse.misfit.rms;
-    const double least = check_is_due(run) ? 0 : target * target;
-    return run->objective - run->inverse.value > fmax(least, HEAVY_ROUGHNESS * rms * rms);
+    return run->course->curvature > 0 ? 1 / run->course->curvature : pow(run->inverse->misfit.rms, 2) / -slope;
 }
 
-static void cool(struct run *run)
+/* It is the first rank's, so that all ranks solve the same model. Returns the objective's slope along it. */
+static double find_step(const struct run *run, double *step)
 {
-    const double rms = run->inverse.misfit.rms;
-    run->idle_coolings = rms > (1 - LEAST_GAIN) * run->rms_at_cooling ? run->idle_coolings + 1 : 0;
-    run->rms_at_cooling = rms;
-    run->inverse.trade_off /= COOLING;
-    run->slow_steps = 0;
-    forget_curvature(run);
-}
-
-/* Where no lower point is found, either the solves are too loose for the step, or this trade-off is exhausted. */
-static bool take_step(struct run *run)
-{
-    struct giem_course *course = run->course;
-    if (!run->minimiser) start_minimiser(run);
-    double *x = giem_duplicate(course->x, run->unknowns, sizeof *x),
-           *gradient = giem_duplicate(run->gradient, run->unknowns, sizeof *gradient);
-    const bool found = giem_minimiser_step(run->minimiser, course->x);
-    if (found) {
-        const double before = run->objective;
-        run->objective = giem_inverse_evaluate(&run->inverse, course->x, run->gradient);
-        /* What outliers add to the objective is no measure of how far it can fall. */
-        const double size = giem_team_max(run->objective - run->inverse.value +
-                                          fmin(run->inverse.value, run->inverse.misfit.rms * run->inverse.misfit.rms));
-        const bool learning = ++run->steps <= LEARNING_STEPS;
-        run->slow_steps = !learning && before - run->objective < SLOW_FALL * size ? run->slow_steps + 1 : 0;
-        note_curvature(run, x, gradient);
-        run->failures = 0;
-        run->unchecked++;
-    } else {
-        run->failures++;
-        giem_inverse_retreat(&run->inverse, course->x);
-        forget_curvature(run);
-        if (run->failures > 1) cool(run);
-    }
-    free(x);
+    const size_t n = run->unknowns;
+    double *gradient = GIEM_NEW(double, n), *scale = scales_of_unknowns(run), longest = 0;
+    for (size_t i = 0; i < n; i++) gradient[i] = run->inverse->gradient[i] + 2 * run->trade_off * run->course->x[i];
+    memcpy(step, gradient, n * sizeof *step);
+    giem_step_of_gradient(&run->minimiser, scale, run->trade_off, step);
+    for (size_t i = 0; i < n; i++) longest = fmax(longest, fabs(step[i]));
+    const double slope = giem_dot(gradient, step, n);
+    double length = 0;
+    if (giem_rank() == 0 && slope < 0)
+        length = fmin(run->minimiser.count ? 1 : first_length(run, slope), LONGEST_STEP / longest);
+    for (size_t i = 0; i < n; i++) step[i] *= length;
+    giem_team_sum(step, n);
     free(gradient);
+    free(scale);
+    return -giem_team_max(-length * slope);
+}
+
+/* Shortens the step until it lowers the objective, and takes it. Returns whether it could. The inverse is at the
+ * course's model either way. */
+static bool search_line(const struct run *run, double *step, double slope)
+{
+    struct giem_inverse *inverse = run->inverse;
+    const size_t n = run->unknowns;
+    double *x = run->course->x, *trial = GIEM_NEW(double, n);
+    const double before = inverse->value + run->trade_off * roughness_of(run, x);
+    bool found = false;
+    for (size_t trials = 0; trials < MOST_TRIALS && slope < 0; trials++) {
+        for (size_t i = 0; i < n; i++) trial[i] = x[i] + step[i];
+        giem_inverse_evaluate(inverse, trial);
+        const double rise = inverse->value + run->trade_off * roughness_of(run, trial) - before;
+        giem_detail("the objective goes from %.6g to %.6g", before, before + rise);
+        found = rise < 0;
+        if (found) break;
+        /* To the minimum of the parabola with that slope and that rise. */
+        const double part = fmax(-slope / (2 * (rise - slope)), SHORTEST_PART);
+        for (size_t i = 0; i < n; i++) step[i] *= part;
+        slope *= part;
+    }
+    if (found) memcpy(x, trial, n * sizeof *x);
+    else giem_inverse_evaluate(inverse, x);
+    free(trial);
     return found;
 }
 
-static void add_iteration(struct run *run, size_t earlier_evaluations)
+/* Takes over both. A step along which the misfit bends down tells nothing. */
+static void learn_from(struct run *run, double *step, double *change)
 {
-    struct giem_course *course = run->course;
-    giem_course_add(course, (struct giem_iteration){run->inverse.misfit.rms, run->inverse.trade_off,
-                                                    giem_squared_length(course->x, run->unknowns),
-                                                    (double)(earlier_evaluations + run->inverse.evaluations),
-                                                    giem_clock() - run->clock_at_start, run->unchecked == 0});
+    const double sy = giem_team_max(giem_dot(step, change, run->unknowns));
+    if (sy <= 0) {
+        free(step);
+        free(change);
+        return;
+    }
+    for (size_t i = 0; i < run->unknowns; i++)
+        run->stiffness[i] = MEMORY_OF_STIFFNESS * run->stiffness[i] + change[i] * change[i] / sy;
+    run->course->curvature = giem_dot(change, change, run->unknowns) / sy;
+    giem_remember_step(&run->minimiser, step, change);
+}
+
+static bool take_step(struct run *run)
+{
+    const size_t n = run->unknowns;
+    const double *gradient = run->inverse->gradient;
+    double *step = GIEM_NEW(double, n), *change = giem_duplicate(gradient, n, sizeof *change);
+    const bool found = search_line(run, step, find_step(run, step));
+    for (size_t i = 0; i < n; i++) change[i] = found ? gradient[i] - change[i] : 0;
+    learn_from(run, step, change);
+    return found;
+}
+
+/* Lets a robust misfit follow the outliers as they stand out more. */
+static void reweigh(struct giem_inverse *inverse, const double *x)
+{
+    const double cutoff = giem_team_max(inverse->misfit.cutoff);
+    if (cutoff >= inverse->misfit.far / REWEIGHING) return;
+    inverse->misfit.far = cutoff;
+    giem_inverse_evaluate(inverse, x);
 }
 
 static bool stands_still(const struct run *run)
 {
-    return run->idle_coolings >= IDLE_COOLINGS || run->failures >= MOST_FAILURES;
+    const struct giem_course *course = run->course;
+    return course->iterations >= run->first_iteration + RECENT &&
+           course->history[course->iterations - 1].rms > (1 - LEAST_GAIN) * earlier_rms(course);
 }
 
-enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct giem_course *course,
-                             struct giem_inversion_hooks hooks)
+static enum giem_ending iterate(struct run *run)
 {
-    const struct giem_inversion_settings *settings = &problem->settings;
-    const struct giem_iteration last =
-        course->iterations ? course->history[course->iterations - 1] : (struct giem_iteration){0};
-    struct run run = {.inverse = giem_inverse_start(problem),
+    const struct giem_inversion_settings *settings = &run->inverse->problem->settings;
+    while (run->course->best_rms > settings->target_rms) {
+        if (run->course->iterations > settings->most_iterations) return GIEM_AT_LAST_ITERATION;
+        if (stands_still(run)) return GIEM_AT_STANDSTILL;
+        reweigh(run->inverse, run->course->x);
+        set_trade_off(run);
+        if (take_step(run)) add_iteration(run);
+        else if (run->minimiser.count) giem_minimiser_free(&run->minimiser);
+        else return GIEM_AT_STANDSTILL;
+    }
+    return GIEM_AT_TARGET;
+}
+
+enum giem_ending giem_invert(struct giem_inverse *inverse, struct giem_course *course, struct giem_inversion_hook hook)
+{
+    const size_t unknowns = giem_unknown_count(inverse->problem);
+    struct run run = {.inverse = inverse,
                       .course = course,
-                      .unknowns = giem_unknown_count(problem),
-                      .rms_at_cooling = HUGE_VAL,
-                      .best_rms = HUGE_VAL,
-                      .clock_at_start = giem_clock() - last.seconds};
-    run.gradient = GIEM_NEW(double, run.unknowns);
-    run.stiffness = GIEM_NEW(double, run.unknowns);
-    run.best_x = GIEM_NEW(double, run.unknowns);
-    run.inverse.trade_off = last.trade_off;
-    check(&run);
-    if (course->iterations == 0) {
-        add_iteration(&run, 0);
-        hooks.iterated(hooks.context, course, &run.inverse);
-    }
-    while (run.best_rms > settings->target_rms && course->iterations <= settings->most_iterations &&
-           !stands_still(&run)) {
-        if (!take_step(&run)) continue;
-        if (run.slow_steps >= SLOW_STEPS || is_held_back(&run)) cool(&run);
-        if (giem_inverse_reweigh(&run.inverse)) forget_curvature(&run);
-        if (needs_check(&run) || course->iterations == settings->most_iterations) check(&run);
-        add_iteration(&run, (size_t)last.evaluations);
-        hooks.iterated(hooks.context, course, &run.inverse);
-    }
-    if (run.unchecked) {
-        check(&run);
-        course->history[course->iterations - 1].rms = run.rms_at_check;
-        course->history[course->iterations - 1].checked = 1;
-    }
-    if (run.rms_at_check > run.best_rms) giem_inverse_check(&run.inverse, run.best_x);
-    hooks.ended(hooks.context, course, &run.inverse);
-    forget_curvature(&run);
-    giem_inverse_free(&run.inverse);
-    free(run.gradient);
+                      .hook = hook,
+                      .minimiser = {.unknowns = unknowns},
+                      .unknowns = unknowns,
+                      .stiffness = GIEM_NEW(double, unknowns),
+                      .clock_at_start = giem_clock()};
+    if (course->iterations) run.before = course->history[course->iterations - 1];
+    giem_inverse_evaluate(inverse, course->x);
+    if (isinf(course->best_rms)) add_iteration(&run);
+    run.first_iteration = course->iterations;
+    const enum giem_ending ending = iterate(&run);
+    giem_minimiser_free(&run.minimiser);
     free(run.stiffness);
-    free(run.best_x);
-    if (run.best_rms <= settings->target_rms) return GIEM_AT_TARGET;
-    return stands_still(&run) ? GIEM_AT_STANDSTILL : GIEM_AT_LAST_ITERATION;
+    return ending;
 }

@@ -1,4 +1,5 @@
-/* The iteration of an inversion: steps of L-BFGS, a trade-off that cools, and checks by accurate runs. Collective. */
+/* The iteration of an inversion: steps of L-BFGS on the misfit plus a trade-off times the sum of the squared unknowns.
+ * Collective. */
 #ifndef GIEM_INVERSE_INVERSION_H
 #define GIEM_INVERSE_INVERSION_H
 
@@ -10,7 +11,7 @@ struct giem_iteration {
     double roughness;   /* the sum of the squared unknowns */
     double evaluations; /* of the gradient, so far */
     double seconds;     /* so far */
-    double checked;     /* 1 where the rms is that of an accurate run */
+    double checked;     /* 1 where the rms is that of the model; only folders of version 0.2 have others */
 };
 
 /* All that it takes to go on. A new inversion has no iterations, and unknowns of 0. */
@@ -18,21 +19,21 @@ struct giem_course {
     size_t iterations; /* with the start, as number 0 */
     struct giem_iteration *history;
     double *x;
-    double curvature; /* of the objective, the largest that the last steps found */
+    double *best_x, best_rms; /* the model that fits best; the rms is infinite before there is one */
+    double curvature;         /* of the misfit along the last step; 0 before there is one */
 };
 
 void giem_course_add(struct giem_course *course, struct giem_iteration iteration);
 void giem_course_free(struct giem_course *course);
 
-struct giem_inversion_hooks {
+struct giem_inversion_hook {
     void *context;
-    void (*iterated)(void *context, const struct giem_course *course, const struct giem_inverse *inverse);
-    void (*ended)(void *context, const struct giem_course *course, const struct giem_inverse *best);
+    /* The inverse is at the course's last model. */
+    void (*iterated)(void *context, const struct giem_course *course, const struct giem_inverse *inverse, bool is_best);
 };
 
 enum giem_ending { GIEM_AT_TARGET, GIEM_AT_LAST_ITERATION, GIEM_AT_STANDSTILL };
 
-enum giem_ending giem_invert(const struct giem_inverse_problem *problem, struct giem_course *course,
-                             struct giem_inversion_hooks hooks);
+enum giem_ending giem_invert(struct giem_inverse *inverse, struct giem_course *course, struct giem_inversion_hook hook);
 
 #endif

@@ -1,27 +1,32 @@
-/* Limited-memory BFGS, one step at a time, by the library L-BFGS-B 3.0 (Morales and Nocedal 2011, ACM Trans. Math.
- * Softw. 38, 7). All is collective: rank 0 chooses each point, and every rank evaluates it. */
+/* The directions of limited-memory BFGS (Nocedal and Wright 2006, Numerical Optimization, algorithm 7.4), for a misfit
+ * plus a trade-off times the sum of the squared unknowns.
+ *
+ * It remembers the curvature of the misfit alone. So the trade-off may change at every step, and nothing is forgotten.
+ * The libraries of L-BFGS must start anew for that, and take no scale for each unknown. */
 #ifndef GIEM_INVERSE_MINIMISER_H
 #define GIEM_INVERSE_MINIMISER_H
 
 #include "support/numbers.h"
 
-/* The library counts in 32 bits. */
-enum { GIEM_MOST_UNKNOWNS = 40000000 };
+enum { GIEM_REMEMBERED_STEPS = 40 };
 
-struct giem_objective {
-    size_t unknowns;
-    double (*evaluate)(void *context, const double *x, double *gradient);
-    void *context;
+/* It starts zeroed, but for the number of unknowns. */
+struct giem_minimiser {
+    size_t unknowns, count;
+    /* The latest first. With each step goes the change of the misfit's gradient. */
+    double *step[GIEM_REMEMBERED_STEPS], *change[GIEM_REMEMBERED_STEPS];
 };
 
-struct giem_minimiser;
-
-/* Takes over the units, one for each unknown. Measured in them, the first trial goes the length 1 down the gradient. */
-struct giem_minimiser *giem_minimiser_start(struct giem_objective objective, const double *x, double *unit);
 void giem_minimiser_free(struct giem_minimiser *minimiser);
 
-/* Sets x to the next point, which is also the last that was evaluated. Returns false, and leaves x, where it finds no
- * lower one. */
-bool giem_minimiser_step(struct giem_minimiser *minimiser, double *x);
+/* Takes over both. Their product must be positive. */
+void giem_remember_step(struct giem_minimiser *minimiser, double *step, double *change);
+
+/* Replaces the objective's gradient by the step towards its minimum. The first guess of the inverse Hessian is a
+ * multiple of `scale`. With no step remembered, that multiple is 1. */
+void giem_step_of_gradient(const struct giem_minimiser *minimiser, const double *scale, double trade_off,
+                           double *gradient);
+
+double giem_dot(const double *a, const double *b, size_t count);
 
 #endif

@@ -34,12 +34,6 @@ static struct matrix transposed(struct matrix a)
     return (struct matrix){{{a.at[0][0], a.at[1][0]}, {a.at[0][1], a.at[1][1]}}};
 }
 
-static struct matrix inverse(struct matrix a)
-{
-    const giem_complex d = a.at[0][0] * a.at[1][1] - a.at[0][1] * a.at[1][0];
-    return (struct matrix){{{a.at[1][1] / d, -a.at[0][1] / d}, {-a.at[1][0] / d, a.at[0][0] / d}}};
-}
-
 static void set_impedance(struct giem_transfer *transfer, struct matrix z)
 {
     memcpy(transfer->impedance, z.at, sizeof z.at);
@@ -49,37 +43,21 @@ struct giem_misfit giem_misfit_for(const struct giem_data *data, struct giem_lay
                                    bool robust)
 {
     const size_t responses = layout.periods * layout.sites;
-    struct giem_misfit misfit = {.data = data,
-                                 .layout = layout,
-                                 .seconds = seconds,
-                                 .robust = robust,
-                                 .far = HUGE_VAL,
-                                 .correction = GIEM_NEW(struct giem_transfer, responses),
-                                 .distortion = giem_allocate(layout.sites, sizeof(double[2][2])),
-                                 .transfer = GIEM_NEW(struct giem_transfer, responses),
-                                 .predicted = GIEM_NEW(double, data->count),
-                                 .residual = GIEM_NEW(double, data->count)};
-    for (size_t r = 0; r < responses; r++) set_impedance(&misfit.correction[r], (struct matrix){{{1, 0}, {0, 1}}});
-    return misfit;
+    return (struct giem_misfit){.data = data,
+                                .layout = layout,
+                                .seconds = seconds,
+                                .robust = robust,
+                                .far = HUGE_VAL,
+                                .distortion = giem_allocate(layout.sites, sizeof(double[2][2])),
+                                .transfer = GIEM_NEW(struct giem_transfer, responses),
+                                .predicted = GIEM_NEW(double, data->count),
+                                .residual = GIEM_NEW(double, data->count)};
 }
 
 void giem_misfit_free(struct giem_misfit *misfit)
 {
-    void *const arrays[] = {misfit->correction, misfit->distortion, misfit->transfer, misfit->predicted,
-                            misfit->residual};
+    void *const arrays[] = {misfit->distortion, misfit->transfer, misfit->predicted, misfit->residual};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
-}
-
-void giem_misfit_correct(struct giem_misfit *misfit, const giem_complex *quick, const giem_complex *accurate)
-{
-    for (size_t p = 0; p < misfit->layout.periods; p++)
-        for (size_t n = 0; n < misfit->layout.sites; n++) {
-            const struct giem_transfer from = giem_transfer_at(&misfit->layout, quick, p, n),
-                                       to = giem_transfer_at(&misfit->layout, accurate, p, n);
-            struct giem_transfer *correction = &misfit->correction[p * misfit->layout.sites + n];
-            set_impedance(correction, product(matrix_of(&to), inverse(matrix_of(&from))));
-            for (size_t i = 0; i < 2; i++) correction->tipper[i] = to.tipper[i] - from.tipper[i];
-        }
 }
 
 static struct matrix distortion_at(const struct giem_misfit *misfit, size_t site)
@@ -88,17 +66,10 @@ static struct matrix distortion_at(const struct giem_misfit *misfit, size_t site
     return (struct matrix){{{1 + d[0][0], d[0][1]}, {d[1][0], 1 + d[1][1]}}};
 }
 
-static void predict(struct giem_misfit *misfit, const giem_complex *fields)
+static struct giem_transfer distorted(const struct giem_misfit *misfit, size_t site, struct giem_transfer transfer)
 {
-    for (size_t p = 0; p < misfit->layout.periods; p++)
-        for (size_t n = 0; n < misfit->layout.sites; n++) {
-            const struct giem_transfer *correction = &misfit->correction[p * misfit->layout.sites + n];
-            struct giem_transfer *transfer = &misfit->transfer[p * misfit->layout.sites + n];
-            *transfer = giem_transfer_at(&misfit->layout, fields, p, n);
-            set_impedance(transfer,
-                          product(distortion_at(misfit, n), product(matrix_of(correction), matrix_of(transfer))));
-            for (size_t i = 0; i < 2; i++) transfer->tipper[i] += correction->tipper[i];
-        }
+    set_impedance(&transfer, product(distortion_at(misfit, site), matrix_of(&transfer)));
+    return transfer;
 }
 
 /* Also sets its derivative by the prediction. Resistivities are compared in the logarithm, as ModEM does. Phases are
@@ -110,22 +81,6 @@ static double residual_of(const struct giem_observation *datum, double predicted
     if (!giem_is_resistivity(datum->measure)) return (predicted - datum->value) / datum->error;
     *derivative = datum->value / (datum->error * predicted);
     return log(predicted / datum->value) * datum->value / datum->error;
-}
-
-/* The slope is that of the misfit by one predicted transfer function. With Z = D C Q, it goes back to Q and to D. */
-static void add_slopes(const struct giem_misfit *misfit, const giem_complex *fields,
-                       const struct giem_observation *datum, struct giem_transfer slope,
-                       struct giem_misfit_slopes slopes)
-{
-    const struct matrix correction = matrix_of(&misfit->correction[datum->period * misfit->layout.sites + datum->site]);
-    const struct giem_transfer own = giem_transfer_at(&misfit->layout, fields, datum->period, datum->site);
-    const struct matrix by_distortion = product(matrix_of(&slope), transposed(product(correction, matrix_of(&own))));
-    for (size_t i = 0; i < 2; i++)
-        for (size_t j = 0; j < 2; j++) slopes.distortion[datum->site][i][j] += creal(by_distortion.at[i][j]);
-    set_impedance(&slope,
-                  product(transposed(product(distortion_at(misfit, datum->site), correction)), matrix_of(&slope)));
-    const struct giem_linear_datum linear = giem_through_transfer(&misfit->layout, fields, datum, &slope);
-    for (size_t i = 0; i < linear.count; i++) slopes.fields[linear.index[i]] += linear.weight[i];
 }
 
 /* Also sets its derivative. */
@@ -159,32 +114,77 @@ static void measure_rms(struct giem_misfit *misfit)
     free(size);
 }
 
-double giem_misfit_of(struct giem_misfit *misfit, const giem_complex *fields, struct giem_misfit_slopes slopes)
+/* One datum's part of the misfit. */
+struct term {
+    double predicted, residual, value;
+    struct giem_transfer slope; /* of the value, by the distorted transfer function */
+};
+
+static struct term term_of(const struct giem_misfit *misfit, const struct giem_observation *datum,
+                           struct giem_transfer own)
 {
-    const struct giem_data *data = misfit->data;
+    const struct giem_transfer seen = distorted(misfit, datum->site, own);
+    const double count = (double)misfit->data->count;
+    struct term term;
+    double derivative = 0, pull = 0;
+    term.predicted = giem_measure_transfer(datum, &seen, misfit->seconds[datum->period], &term.slope);
+    term.residual = residual_of(datum, term.predicted, &derivative);
+    term.value = penalty_of(misfit, term.residual, &pull) / count;
+    for (size_t i = 0; i < 2; i++) {
+        term.slope.tipper[i] *= pull * derivative / count;
+        for (size_t j = 0; j < 2; j++) term.slope.impedance[i][j] *= pull * derivative / count;
+    }
+    return term;
+}
+
+double giem_misfit_of(struct giem_misfit *misfit, const struct giem_transfer *transfer, double (*by_distortion)[2][2])
+{
+    const size_t sites = misfit->layout.sites;
     double sum = 0;
-    predict(misfit, fields);
-    misfit->squared_pull = 0;
-    giem_clear(slopes.fields, giem_field_count(&misfit->layout));
-    memset(slopes.distortion, 0, misfit->layout.sites * sizeof *slopes.distortion);
-    for (size_t d = 0; d < data->count; d++) {
-        const struct giem_observation *datum = &data->datum[d];
-        struct giem_transfer slope;
-        double derivative = 0;
-        misfit->predicted[d] =
-            giem_measure_transfer(datum, &misfit->transfer[datum->period * misfit->layout.sites + datum->site],
-                                  misfit->seconds[datum->period], &slope);
-        const double r = misfit->residual[d] = residual_of(datum, misfit->predicted[d], &derivative);
-        double pull = 0;
-        sum += penalty_of(misfit, r, &pull);
-        misfit->squared_pull += pull * pull / (double)data->count;
-        const double weight = pull * derivative / (double)data->count;
-        for (size_t i = 0; i < 2; i++) {
-            slope.tipper[i] *= weight;
-            for (size_t j = 0; j < 2; j++) slope.impedance[i][j] *= weight;
-        }
-        add_slopes(misfit, fields, datum, slope, slopes);
+    if (by_distortion) memset(by_distortion, 0, sites * sizeof *by_distortion);
+    for (size_t p = 0; p < misfit->layout.periods; p++)
+        for (size_t n = 0; n < sites; n++)
+            misfit->transfer[p * sites + n] = distorted(misfit, n, transfer[p * sites + n]);
+    for (size_t d = 0; d < misfit->data->count; d++) {
+        const struct giem_observation *datum = &misfit->data->datum[d];
+        const struct giem_transfer *own = &transfer[datum->period * sites + datum->site];
+        const struct term term = term_of(misfit, datum, *own);
+        misfit->predicted[d] = term.predicted;
+        misfit->residual[d] = term.residual;
+        sum += term.value;
+        if (!by_distortion) continue;
+        const struct matrix slope = product(matrix_of(&term.slope), transposed(matrix_of(own)));
+        for (size_t i = 0; i < 2; i++)
+            for (size_t j = 0; j < 2; j++) by_distortion[datum->site][i][j] += creal(slope.at[i][j]);
     }
     measure_rms(misfit);
-    return sum / (double)data->count;
+    return sum;
+}
+
+double giem_misfit_of_fields(struct giem_misfit *misfit, const giem_complex *fields, double (*by_distortion)[2][2])
+{
+    const struct giem_layout *layout = &misfit->layout;
+    struct giem_transfer *transfer = GIEM_NEW(struct giem_transfer, layout->periods * layout->sites);
+    for (size_t p = 0; p < layout->periods; p++)
+        for (size_t n = 0; n < layout->sites; n++)
+            transfer[p * layout->sites + n] = giem_transfer_at(layout, fields, p, n);
+    const double value = giem_misfit_of(misfit, transfer, by_distortion);
+    free(transfer);
+    return value;
+}
+
+giem_complex *giem_misfit_weights(const struct giem_misfit *misfit, const giem_complex *fields, size_t period)
+{
+    const struct giem_layout *layout = &misfit->layout;
+    const struct giem_data data = giem_data_of_period(misfit->data, period);
+    const size_t first = giem_field_index(layout, period, 0, 0);
+    giem_complex *weights = GIEM_NEW(giem_complex, giem_field_index(layout, 1, 0, 0));
+    for (const struct giem_observation *datum = data.datum; datum < data.datum + data.count; datum++) {
+        struct giem_transfer slope =
+            term_of(misfit, datum, giem_transfer_at(layout, fields, period, datum->site)).slope;
+        set_impedance(&slope, product(transposed(distortion_at(misfit, datum->site)), matrix_of(&slope)));
+        const struct giem_linear_datum linear = giem_through_transfer(layout, fields, datum, &slope);
+        for (size_t i = 0; i < linear.count; i++) weights[linear.index[i] - first] += linear.weight[i];
+    }
+    return weights;
 }

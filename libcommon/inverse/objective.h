@@ -1,16 +1,16 @@
-/* What an inversion minimises: the misfit, plus the trade-off times the sum of the squared unknowns.
+/* The misfit as a function of the inversion's unknowns, and its gradient.
  *
  * The unknowns are one for each cell, which the covariance smooths into a change of ln(conductivity); and with
- * distortion, four for each site. The responses come from quick solves. A check runs the model as giem-run would, and
- * corrects the quick responses by the difference. Once that difference is large, close solves take their place. All is
- * collective. */
+ * distortion, four for each site. Each model is made into an earth and solved just as giem-run would do with its file.
+ * All is collective, and every rank gets the very same numbers. */
 #ifndef GIEM_INVERSE_OBJECTIVE_H
 #define GIEM_INVERSE_OBJECTIVE_H
 
 #include "inverse/covariance.h"
-#include "inverse/merging.h"
 #include "inverse/misfit.h"
-#include "sensitivity/jacobian.h"
+#include "sensitivity/sweep.h"
+
+enum { GIEM_MOST_UNKNOWNS = 40000000 };
 
 struct giem_inversion_settings {
     double target_rms;
@@ -29,45 +29,50 @@ struct giem_inverse_problem {
 
 size_t giem_unknown_count(const struct giem_inverse_problem *problem);
 
+/* A model as the solves take it. It must not move. */
+struct giem_solved_model {
+    struct giem_earth earth;
+    struct giem_grid_wish wish;
+    struct giem_sensing setup;
+};
+
+/* Borrows the problem and the model; free its earth with giem_earth_on_mesh_free. Unless `parts` is NULL, each solved
+ * cell is cut into so many along each axis, and there are no derivatives. */
+void giem_prepare_model(struct giem_solved_model *solved, const struct giem_inverse_problem *problem,
+                        const struct giem_parameter_mesh *model, const size_t *parts);
+
+/* The bytes that an inversion takes on each rank, beside the solves. */
+double giem_inverse_bytes(const struct giem_inverse_problem *problem);
+
 struct giem_inverse {
     const struct giem_inverse_problem *problem;
-    double trade_off;
-    double tolerance; /* of the quick solves */
+    struct giem_demand demand;
     size_t evaluations;
     /* At the last point. */
-    double *x, *parameters;
+    struct giem_parameter_mesh model; /* borrows the start's edges */
+    giem_complex *fields;
     struct giem_misfit misfit;
-    double value, *gradient; /* of the misfit alone; the second only where `has_gradient` */
-    bool has_gradient;
-    bool overshot; /* the objective rose with the last move */
+    double value, *gradient;
     /* Its own. */
-    enum giem_fidelity fidelity;
-    struct giem_merging merging;
-    struct giem_jacobian jacobian;
-    struct giem_misfit_slopes slopes;
-    double *prior, *bend; /* the start's parameters; the slope of the bounding at each */
+    struct giem_solutions *solutions; /* of each period */
+    double *bend;                     /* the slope of the bounding at each cell */
     double bound[2];
 };
 
-/* Borrows the problem. A check must come before all else. */
-struct giem_inverse giem_inverse_start(const struct giem_inverse_problem *problem);
+/* Borrows the problem. */
+struct giem_inverse giem_inverse_start(const struct giem_inverse_problem *problem, struct giem_demand demand);
 void giem_inverse_free(struct giem_inverse *inverse);
 
-/* Moves to x, and makes the misfit there that of an accurate run. If that meets the target, no step may follow. */
-void giem_inverse_check(struct giem_inverse *inverse, const double *x);
+void giem_inverse_evaluate(struct giem_inverse *inverse, const double *x);
 
-/* Goes back to x after a failed step, with tighter solves from now on. */
-void giem_inverse_retreat(struct giem_inverse *inverse, const double *x);
+/* Moves to x too, but in place of the gradient it returns an estimate of each cell's sum over the data of
+ * (J / error)^2, from so many gradients. */
+double *giem_inverse_sensitivity(struct giem_inverse *inverse, const double *x, size_t gradients);
 
-/* Solves the same model again, so that its responses no longer lag behind the last step. */
-void giem_inverse_settle(struct giem_inverse *inverse);
+/* Frees them, where no more models will come. */
+void giem_forget_solutions(const struct giem_inverse *inverse);
 
-/* Lets a robust misfit follow the outliers as they stand out more. Returns whether the objective has changed. */
-bool giem_inverse_reweigh(struct giem_inverse *inverse);
-
-/* As struct giem_objective takes it, with the struct giem_inverse for its context. */
-double giem_inverse_evaluate(void *context, const double *x, double *gradient);
-
-double giem_squared_length(const double *values, size_t count);
+/* Writes the cells' unknowns that give these conductivities, as nearly as the bounds allow. */
+void giem_unknowns_of_model(const struct giem_inverse_problem *problem, const double *conductivity, double *x);
 
 #endif

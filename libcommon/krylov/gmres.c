@@ -33,6 +33,8 @@ struct state {
     struct giem_space space;
     struct giem_vectors direction, step; /* D and M D, in the search's precision */
     struct giem_vectors difference;      /* b - A x in double precision; it lies on the two above */
+    struct giem_vectors kept;            /* M D */
+    size_t kept_count;                   /* of the space's first columns */
     size_t products;
     /* For each source. The space holds its residual in units that keep it near 1, and so within single precision. */
     double *b_norm, *unit, *norm, *relative, *before, *projected, *spare;
@@ -60,12 +62,12 @@ static void report(struct state *s, bool exact)
     if (request > s->request) s->request = request;
 }
 
-/* Returns M times the first directions. */
-static struct giem_vectors precondition(const struct state *s, size_t count)
+/* Returns M times the first directions, in the room if that takes any work. */
+static struct giem_vectors precondition(const struct state *s, struct giem_vectors room)
 {
-    if (!s->problem->precondition) return giem_vectors_part(s->direction, 0, count);
-    s->problem->precondition(s->problem->context, s->direction.data, s->step.data, count);
-    return giem_vectors_part(s->step, 0, count);
+    if (!s->problem->precondition) return giem_vectors_part(s->direction, 0, room.count);
+    s->problem->precondition(s->problem->context, s->direction.data, room.data, room.count);
+    return room;
 }
 
 /* The rounding that the search's steps leave in the relative residual. */
@@ -80,8 +82,13 @@ static double noise_of_search(const struct state *s)
 
 static void update_solution(struct state *s)
 {
+    if (s->kept_count > 0 && s->kept_count == s->space.images.count) {
+        giem_space_combine_steps(&s->space, s->kept, s->step);
+        giem_vectors_gain(s->x, s->unit, s->step);
+        return;
+    }
     giem_space_take_correction(&s->space, s->direction);
-    giem_vectors_gain(s->x, s->unit, precondition(s, s->b.count));
+    giem_vectors_gain(s->x, s->unit, precondition(s, s->step));
 }
 
 static void take_step(struct state *s)
@@ -96,10 +103,15 @@ static void take_step(struct state *s)
     if (by_all)
         for (size_t j = 0; j < s->b.count; j++) s->projected[j] = s->relative[j];
     const size_t count = giem_space_directions(&s->space, s->lead, s->norm, s->direction);
-    const struct giem_vectors step = precondition(s, count);
+    const size_t old = s->space.images.count;
+    s->kept_count = giem_min(s->kept_count, old);
+    const bool keeps = s->kept_count == old && old + count <= s->kept.count;
+    const struct giem_vectors step =
+        precondition(s, keeps ? giem_vectors_part(s->kept, old, count) : giem_vectors_part(s->step, 0, count));
     giem_vectors_norms(step, s->spare);
     s->problem->search(s->problem->context, step.data, giem_space_next_images(&s->space, count).data, count);
     giem_space_extend(&s->space, count, s->spare, by_all);
+    if (keeps && s->space.last_added == count) s->kept_count += count;
 }
 
 /* Searches from the residuals that were measured last, until they are small enough or can be trusted no further, and
@@ -185,7 +197,6 @@ static enum giem_gmres_status iterate(struct state *s, bool guessed)
     s->goal = s->problem->tolerance;
     struct giem_vectors residuals = guessed ? s->difference : s->b;
     double worst = guessed ? true_residual(s) : measure(s, s->b, NULL);
-    s->goal = fmax(s->problem->tolerance, s->problem->reduction * fmin(worst, 1));
     for (size_t setbacks = 0; !is_finished(s, residuals, worst);) {
         if (s->products + 1 >= s->problem->most_products) return GIEM_OUT_OF_ITERATIONS;
         if (!isfinite(worst) || setbacks == MOST_SETBACKS) return GIEM_STALLED;
@@ -194,7 +205,6 @@ static enum giem_gmres_status iterate(struct state *s, bool guessed)
             s->problem->save(s->problem->context);
             return GIEM_INTERRUPTED;
         }
-        if (s->problem->reduction > 0 && promised <= s->goal) break;
         worst = true_residual(s);
         residuals = s->difference;
         /* Slow but honest progress is no setback; progress that rounding undoes is. */
@@ -232,6 +242,7 @@ enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_
         .space = giem_space_new(count, problem->most_steps, b.length, problem->single),
         .direction = giem_vectors_part(work, 0, count),
         .step = giem_vectors_part(work, count, count),
+        .kept = giem_vectors_new(problem->precondition ? problem->kept_steps * count : 0, b.length, problem->single),
         .difference = giem_vectors_in_double(work.data, count, b.length),
         .b_norm = figures,
         .unit = figures + count,
@@ -248,6 +259,7 @@ enum giem_gmres_status giem_gmres(const struct giem_gmres *problem, struct giem_
     const enum giem_gmres_status status = finite ? iterate(&s, guessed) : GIEM_STALLED;
     giem_space_free(&s.space);
     free(work.data);
+    free(s.kept.data);
     free(figures);
     free(s.lead);
     return status;

@@ -25,9 +25,9 @@ struct giem_gmres {
     /* May be NULL. It is asked once the true residuals are within the tolerance, and returns how many times too large
      * they still are for the caller. Over 1, the search goes on. All ranks must answer alike. */
     double (*shortfall)(void *context, struct giem_vectors residuals);
-    /* If not 0, it is enough that the residual falls to this part of the first, and its estimate is trusted. */
-    double reduction;
     size_t most_products, most_steps; /* in all, and between restarts */
+    /* So many preconditioned steps are kept. A search that is no longer then needs the preconditioner once less. */
+    size_t kept_steps;
     /* Called after each product with the relative residual of every right-hand side. All ranks must answer alike. */
     enum giem_gmres_request (*report)(void *context, const double *residual, bool exact);
     void (*save)(void *context); /* x is up to date */

@@ -205,3 +205,17 @@ void giem_space_take_correction(struct giem_space *space, struct giem_vectors co
     free(of_images);
     free(of_residuals);
 }
+
+void giem_space_combine_steps(struct giem_space *space, struct giem_vectors steps, struct giem_vectors gain)
+{
+    const size_t images = space->images.count;
+    giem_complex *weight = GIEM_NEW(giem_complex, space->sources * images);
+    for (size_t j = 0; j < space->sources; j++) {
+        giem_complex *y = weights_of_directions(space, j);
+        memcpy(weight + j * images, y, images * sizeof *y);
+        free(y);
+    }
+    giem_vectors_combine(gain, weight, giem_vectors_part(steps, 0, images));
+    memset(space->projection, 0, space->sources * space->capacity * sizeof *space->projection);
+    free(weight);
+}

@@ -53,5 +53,7 @@ void giem_space_noise(const struct giem_space *space, double rounding, double *n
 
 /* Writes D y, where M D y is what the unknowns have gained since the last call. */
 void giem_space_take_correction(struct giem_space *space, struct giem_vectors correction);
+/* In its place, for a caller that has kept M D: writes M D y. */
+void giem_space_combine_steps(struct giem_space *space, struct giem_vectors steps, struct giem_vectors gain);
 
 #endif

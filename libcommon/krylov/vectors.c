@@ -115,22 +115,26 @@ void giem_vectors_add(struct giem_vectors vectors, const giem_complex *coefficie
 
 void giem_vectors_norms(struct giem_vectors vectors, double *norm)
 {
+    /* The chunks are added in their own order, so that the sum does not depend on which thread ends first. */
+    const size_t chunks = (vectors.length + CHUNK - 1) / CHUNK;
+    double *of_chunk = GIEM_NEW(double, chunks);
     for (size_t j = 0; j < vectors.count; j++) {
-        double sum = 0;
-#pragma omp parallel reduction(+ : sum)
+#pragma omp parallel
         {
             /* A double keeps even its smallest squares. */
             const unsigned saved = vectors.single ? giem_flush_subnormals() : 0;
 #pragma omp for schedule(static)
-            for (size_t first = 0; first < vectors.length; first += CHUNK) {
-                const struct giem_range chunk = chunk_at(first, vectors.length);
-                sum += vectors.single ? sum_of_squares_single(vectors, j, chunk)
-                                      : sum_of_squares_double(vectors, j, chunk);
+            for (size_t n = 0; n < chunks; n++) {
+                const struct giem_range chunk = chunk_at(n * CHUNK, vectors.length);
+                of_chunk[n] = vectors.single ? sum_of_squares_single(vectors, j, chunk)
+                                             : sum_of_squares_double(vectors, j, chunk);
             }
             if (vectors.single) giem_restore_subnormals(saved);
         }
-        norm[j] = sum;
+        norm[j] = 0;
+        for (size_t n = 0; n < chunks; n++) norm[j] += of_chunk[n];
     }
+    free(of_chunk);
     giem_team_sum(norm, vectors.count);
     for (size_t j = 0; j < vectors.count; j++) norm[j] = sqrt(norm[j]);
 }

@@ -15,6 +15,7 @@ struct giem_cube {
     double *conductivity;    /* [y][x][z]; after giem_cube_subtract, 0 where the background shows */
     struct giem_box anomaly; /* of the cells that differ; infinite where they continue outward */
     bool whole;              /* the grid is to have all its cells, also where nothing changes between them */
+    bool by_columns;         /* a draped grid has its columns, and a cell takes the mean down its middle */
 };
 
 static inline double *giem_cube_at(const struct giem_cube *cube, size_t i, size_t j, size_t k)

@@ -126,6 +126,10 @@ static bool fill_cell(const struct row *row, struct giem_mixture cell, struct gi
                       giem_complex sigma[3], struct giem_cut *cut)
 {
     const bool mixed = find_ingredients(row, &cell, list) && !row->raster->rough;
+    if (cell.earth->cube.by_columns && cell.count == 0) {
+        giem_average_down_middle(&cell, sigma);
+        return false;
+    }
     giem_sample_centre_of(&cell, sigma);
     if (!mixed) return false;
     giem_average_on_edges(&cell, cut->sigma);

@@ -117,6 +117,18 @@ static struct place middle_of(const struct giem_mixture *cell, const struct line
     return place_at(cell, part);
 }
 
+void giem_average_down_middle(const struct giem_mixture *cell, giem_complex sigma[3])
+{
+    const struct line line = line_from(cell, (const double[3]){0.5, 0.5, 0}, 2, 1);
+    giem_clear(sigma, 3);
+    for (size_t n = 0; n < line.pieces; n++) {
+        const struct place middle = middle_of(cell, &line, n);
+        giem_complex own[3];
+        sample(cell, &middle, true, own);
+        for (size_t axis = 0; axis < 3; axis++) sigma[axis] += (line.at[n + 1] - line.at[n]) * own[axis];
+    }
+}
+
 /* Far faster than a complex division, and safe for any conductivity. */
 static giem_complex inverse(giem_complex z) { return conj(z) / giem_norm2(z); }
 

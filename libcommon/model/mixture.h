@@ -29,4 +29,7 @@ struct giem_mixture {
 void giem_sample_centre_of(const struct giem_mixture *cell, giem_complex sigma[3]);
 void giem_average_on_edges(const struct giem_mixture *cell, giem_complex sigma[3][GIEM_EDGES_ALONG]);
 
+/* The mean conductivity along the upright line through its centre. It is linear in the materials. */
+void giem_average_down_middle(const struct giem_mixture *cell, giem_complex sigma[3]);
+
 #endif

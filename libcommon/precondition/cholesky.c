@@ -143,14 +143,23 @@ struct giem_cholesky *giem_cholesky_of(struct giem_cholesky stored)
     return giem_duplicate(&stored, 1, sizeof stored);
 }
 
+struct giem_cholesky *giem_cholesky_borrow(const struct giem_cholesky *cholesky)
+{
+    if (!cholesky) return NULL;
+    struct giem_cholesky *own = giem_cholesky_of(*cholesky);
+    own->borrowed = true;
+    return own;
+}
+
 void giem_cholesky_free(struct giem_cholesky *c)
 {
     if (!c) return;
-    free(c->first_column);
-    free(c->first_row);
-    free(c->row);
-    free(c->value);
-
+    if (!c->borrowed) {
+        free(c->first_column);
+        free(c->first_row);
+        free(c->row);
+        free(c->value);
+    }
     free(c->front);
     free(c);
 }

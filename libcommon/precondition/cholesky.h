@@ -20,6 +20,7 @@ struct giem_cholesky {
     bool single;
     void *value;
     giem_lanes *front;
+    bool borrowed; /* all but the front */
 };
 
 /* Entries are of one triangle, and repeated ones add up. The unknowns are eliminated in their own order.
@@ -27,6 +28,8 @@ struct giem_cholesky {
 struct giem_cholesky *giem_cholesky_factor(size_t size, const struct giem_entry *entries, size_t count, bool single);
 /* Takes over the arrays of a factor that was stored: all but the front. */
 struct giem_cholesky *giem_cholesky_of(struct giem_cholesky stored);
+/* The same factor with a front of its own, so that another thread can solve with it. NULL gives NULL. */
+struct giem_cholesky *giem_cholesky_borrow(const struct giem_cholesky *cholesky);
 void giem_cholesky_free(struct giem_cholesky *cholesky);
 size_t giem_cholesky_bytes(const struct giem_cholesky *cholesky);
 

@@ -7,8 +7,13 @@
 struct giem_network giem_network_of(struct giem_circuit circuit, bool single, const struct giem_network_factor *factor)
 {
     struct giem_network net = {.single = single, .circuit = circuit};
-    if (factor) net.factor = *factor;
-    else net.factor.nodes = giem_nodes_of(&circuit);
+    if (factor) {
+        net.factor.nodes.count = factor->nodes.count;
+        net.factor.nodes.span = giem_duplicate(factor->nodes.span, factor->nodes.count, sizeof *factor->nodes.span);
+        net.factor.cholesky = giem_cholesky_borrow(factor->cholesky);
+    } else {
+        net.factor.nodes = giem_nodes_of(&circuit);
+    }
     giem_weigh_spans(&net.factor.nodes, &circuit);
     if (!factor) net.factor.cholesky = giem_nodes_factor(&net.factor.nodes, &circuit, single);
     net.battery = giem_allocate_aligned(circuit.faces, giem_lanes_bytes(single));

@@ -22,7 +22,8 @@ struct giem_network {
     giem_lanes *potential; /* [junction] */
 };
 
-/* Takes over the circuit, and the factor of that same circuit unless it is NULL. */
+/* Takes over the circuit, and borrows the factor of that same circuit unless it is NULL. Many threads may borrow one.
+ */
 struct giem_network giem_network_of(struct giem_circuit circuit, bool single, const struct giem_network_factor *factor);
 void giem_network_free(struct giem_network *net);
 void giem_factor_free(struct giem_network_factor *factor);

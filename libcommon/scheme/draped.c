@@ -1,10 +1,16 @@
 /* The integral equation on a draped grid as a scheme. It has the staggered grid's Green's function, and takes any
- * sources. It has no derivatives. */
+ * sources. Of the derivatives it has the gradient, for plane waves. */
+#include "draped/adjoint.h"
 #include "draped/fields.h"
 #include "draped/solver.h"
 #include "fields/terrain.h"
 #include "scheme/scheme.h"
 #include "support/memory.h"
+
+struct plan {
+    struct giem_draped_solver solver;
+    struct giem_receivers receivers; /* for derivatives */
+};
 
 static void horizontal(const struct giem_grid *grid, struct giem_green *green)
 {
@@ -49,33 +55,46 @@ static void require_sources_within(const struct giem_anomaly *anomaly, const str
                             source->name);
 }
 
+/* The whole grid is its one patch. There is none where the solves need no network. */
+static struct giem_factors factor(const struct giem_anomaly *anomaly, struct giem_settings settings)
+{
+    struct giem_draped_solver solver = {.anomaly = anomaly, .settings = settings, .sources = GIEM_PAIR, .silent = true};
+    giem_draped_solver_prepare(&solver, NULL);
+    const struct giem_factors factors = {solver.network ? 1 : 0, solver.budget.single,
+                                         GIEM_NEW(struct giem_network_factor, 1)};
+    if (solver.network) {
+        factors.factor->cholesky = solver.network->cholesky;
+        solver.network->cholesky = NULL;
+    }
+    giem_draped_solver_free(&solver);
+    return factors;
+}
+
 static void *plan(const struct giem_period_setup *setup)
 {
     require_sources_within(setup->anomaly, setup->sources->source, setup->sources->count);
     if (setup->watched) require_sites_within(setup->anomaly, setup->watched);
     giem_keep_freed_memory();
-    struct giem_draped_solver *solver = GIEM_NEW(struct giem_draped_solver, 1);
-    *solver = (struct giem_draped_solver){.anomaly = setup->anomaly,
-                                          .spectra = &setup->green->staggered,
-                                          .sites = setup->watched,
-                                          .settings = setup->settings,
-                                          .sources = setup->sources->count,
-                                          .memory = setup->memory};
-    return solver;
-}
-
-static void set_model(void *self, bool renew)
-{
-    struct giem_draped_solver *solver = self;
-    (void)renew;
-    if (solver->equation) giem_draped_solver_free(solver);
-    giem_draped_solver_prepare(solver);
+    struct plan *p = GIEM_NEW(struct plan, 1);
+    p->solver = (struct giem_draped_solver){.anomaly = setup->anomaly,
+                                            .spectra = &setup->green->staggered,
+                                            .sites = setup->watched,
+                                            .settings = setup->settings,
+                                            .sources = setup->sources->count,
+                                            .memory = setup->memory,
+                                            .silent = setup->silent};
+    const bool given = setup->factors && setup->factors->patches;
+    giem_draped_solver_prepare(&p->solver, given ? giem_cholesky_borrow(setup->factors->factor->cholesky) : NULL);
+    if (setup->sites) p->receivers = giem_receivers_of(&p->solver.elements, setup->anomaly->period, setup->sites);
+    return p;
 }
 
 static void release(void *self)
 {
-    giem_draped_solver_free(self);
-    free(self);
+    struct plan *p = self;
+    giem_receivers_free(&p->receivers);
+    giem_draped_solver_free(&p->solver);
+    free(p);
 }
 
 /* Each pair forms its own currents. */
@@ -87,8 +106,26 @@ static struct giem_drive form_sources(void *self, struct giem_range sources)
 
 static enum giem_gmres_status solve(void *self, struct giem_drive *drive, struct giem_block_solution *block)
 {
+    const struct plan *p = self;
+    if (drive->is_adjoint) return giem_draped_solve_for(&p->solver, (const giem_lanes *)drive->current, block);
+    return giem_draped_solve(&p->solver, block);
+}
+
+static void observe(void *self, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites)
+{
     (void)drive;
-    return giem_draped_solve(self, block);
+    giem_read_receivers(&((const struct plan *)self)->receivers, field, at_sites);
+}
+
+static struct giem_drive form_adjoint(void *self, const giem_complex *weights)
+{
+    giem_lanes *current = giem_drive_receivers(&((const struct plan *)self)->receivers, weights);
+    return (struct giem_drive){.current = (giem_complex *)current, .is_adjoint = true};
+}
+
+static void gradient(void *self, const struct giem_pairing *pairing, giem_complex *by_cell)
+{
+    giem_pair_solutions(&((const struct plan *)self)->solver.equation->real, pairing->field, pairing->adjoint, by_cell);
 }
 
 static struct giem_site_fields fields(const struct giem_sighting *sighting)
@@ -119,14 +156,18 @@ const struct giem_scheme giem_draped_scheme = {
     .horizontal = horizontal,
     .vertical = vertical,
     .assemble = assemble,
+    .factor = factor,
     .plan = plan,
-    .set_model = set_model,
     .release = release,
     .form_sources = form_sources,
     .solve = solve,
     .fields = fields,
     .check_sites = require_sites_within,
     .takes_survey = true,
+    .observes_as_run = true,
+    .observe = observe,
+    .form_adjoint = form_adjoint,
+    .gradient = gradient,
     .budget = giem_draped_budget,
     .costs = costs,
 };

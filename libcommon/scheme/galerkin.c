@@ -63,43 +63,36 @@ static void take_source(struct plan *p, size_t s, size_t rows)
     free(at_sites);
 }
 
+static void prepare_derivatives(struct plan *p)
+{
+    const struct giem_period_setup *setup = &p->setup;
+    const size_t rows = setup->sources->count + setup->width;
+    p->site_fields = setup->sites->count * GIEM_FIELDS;
+    p->filter_step = setup->sources->source[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP;
+    p->observer = giem_observer_of(setup->anomaly, &(struct giem_watch){setup->sites, setup->width, p->filter_step});
+    p->incident = GIEM_NEW(giem_complex, rows * p->unknowns);
+    p->direct = GIEM_NEW(giem_complex, rows * p->site_fields);
+    for (size_t s = 0; s < setup->sources->count; s++) take_source(p, s, rows);
+}
+
 static void *plan(const struct giem_period_setup *setup)
 {
     struct plan *p = GIEM_NEW(struct plan, 1);
     *p = (struct plan){.setup = *setup, .unknowns = giem_unknowns(setup->anomaly)};
-    if (!setup->sites) return p;
-    const size_t rows = setup->sources->count + setup->width;
-    p->site_fields = setup->sites->count * GIEM_FIELDS;
-    p->filter_step = setup->sources->source[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP;
-    p->observer = giem_observer_of(setup->anomaly,
-                                   &(struct giem_watch){setup->sites, setup->width, p->filter_step, setup->fidelity});
-    p->incident = GIEM_NEW(giem_complex, rows * p->unknowns);
-    p->direct = GIEM_NEW(giem_complex, rows * p->site_fields);
-    for (size_t s = 0; s < setup->sources->count; s++) take_source(p, s, rows);
+    if (setup->sites) prepare_derivatives(p);
+    p->solver = giem_solver_start(&(struct giem_problem){.anomaly = setup->anomaly,
+                                                         .spectra = &setup->green->spectra,
+                                                         .settings = setup->settings,
+                                                         .sources = setup->width,
+                                                         .memory = setup->memory,
+                                                         .silent = setup->silent});
     return p;
-}
-
-static void set_model(void *self, bool renew)
-{
-    struct plan *p = self;
-    if (p->solver && !renew) {
-        giem_solver_update(p->solver);
-        return;
-    }
-    if (p->solver) giem_solver_finish(p->solver);
-    p->solver = giem_solver_start(&(struct giem_problem){.anomaly = p->setup.anomaly,
-                                                         .spectra = &p->setup.green->spectra,
-                                                         .settings = p->setup.settings,
-                                                         .sources = p->setup.width,
-                                                         .memory = p->setup.memory,
-                                                         .silent = p->setup.silent,
-                                                         .rough = p->setup.fidelity != GIEM_EXACT});
 }
 
 static void release(void *self)
 {
     struct plan *p = self;
-    if (p->solver) giem_solver_finish(p->solver);
+    giem_solver_finish(p->solver);
     giem_observer_free(&p->observer);
     void *const arrays[] = {p->incident, p->imposed, p->direct, p};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
@@ -249,7 +242,6 @@ const struct giem_scheme giem_galerkin_scheme = {
     .vertical = vertical,
     .assemble = assemble,
     .plan = plan,
-    .set_model = set_model,
     .release = release,
     .form_sources = form_sources,
     .solve = solve,

@@ -32,13 +32,12 @@ struct giem_period_setup {
     const struct giem_sources *sources;
     size_t width; /* the most solutions at once, up to GIEM_SOURCE_BLOCK */
     struct giem_settings settings;
-    double memory;                    /* bytes for this rank */
-    bool silent;                      /* it is one of many solves, and tells nothing of itself */
-    struct giem_factors *factors;     /* may be NULL; the first model takes them over */
-    const struct giem_sites *watched; /* may be NULL; a scheme that takes the survey solves until these are right */
-    /* NULL unless derivatives are wanted. The rank must then be a team of one, and each solve has `width` solutions. */
+    double memory;                      /* bytes for this rank */
+    bool silent;                        /* it is one of many solves, and tells nothing of itself */
+    const struct giem_factors *factors; /* may be NULL */
+    const struct giem_sites *watched;   /* may be NULL; a scheme that takes the survey solves until these are right */
+    /* NULL unless derivatives are wanted. Each solve then has `width` solutions. */
     const struct giem_sites *sites;
-    enum giem_fidelity fidelity;
 };
 
 /* What one block of solutions is solved for. An array that is not needed is NULL. */
@@ -88,9 +87,6 @@ struct giem_scheme {
     struct giem_factors (*factor)(const struct giem_anomaly *anomaly, struct giem_settings settings);
 
     void *(*plan)(const struct giem_period_setup *setup);
-    /* Takes up the conductivities that the anomaly has now; it must come before the first solve. Without `renew`, the
-     * scheme may keep the preconditioner of an earlier model. */
-    void (*set_model)(void *plan, bool renew);
     void (*release)(void *plan);
 
     struct giem_drive (*form_sources)(void *plan, struct giem_range sources);
@@ -103,8 +99,14 @@ struct giem_scheme {
     /* Its solve stops on the sites, and may swap them with the sources. Its solutions then serve only that survey. */
     bool takes_survey;
 
-    /* These four need the setup's sites, and are NULL in a scheme without derivatives. The first writes the fields
-     * there over zeros. They are linear in the drive and in its solution. The second is its transpose. */
+    /* Its derivatives, but for form_change, may have their cells on many ranks. Those of the others need a team of one.
+     */
+    bool spreads_derivatives;
+    /* Its observe gives just what its fields does, and sooner. */
+    bool observes_as_run;
+
+    /* These four need the setup's sites. The first writes the fields there over zeros. They are linear in the drive and
+     * in its solution. The second is its transpose. The third is NULL in a scheme that has only gradients. */
     void (*observe)(void *plan, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites);
     struct giem_drive (*form_adjoint)(void *plan, const giem_complex *weights);
     /* `change` is that of ln(conductivity) of the rock in each cell, and `field` is the sources' solution. */

@@ -68,20 +68,11 @@ static void *plan(const struct giem_period_setup *setup)
                                   .settings = setup->settings,
                                   .memory = setup->memory,
                                   .silent = setup->silent}};
-    return p;
-}
-
-/* A network of another model does not converge, so it is always made anew. */
-static void set_model(void *self, bool renew)
-{
-    struct plan *p = self;
-    (void)renew;
     giem_edge_equation_update(p->solver.equation);
-    giem_edge_solver_prepare(&p->solver, p->setup.factors);
-    giem_walls_free(&p->walls);
-    free(p->on_walls);
+    giem_edge_solver_prepare(&p->solver, setup->factors);
     p->walls = giem_walls_of(p->solver.equation);
-    p->on_walls = giem_plane_waves_on_walls(&p->walls, p->setup.sources->source);
+    p->on_walls = giem_plane_waves_on_walls(&p->walls, setup->sources->source);
+    return p;
 }
 
 static void release(void *self)
@@ -305,26 +296,41 @@ static struct giem_drive form_change(void *self, struct giem_range sources, cons
                                .boundary = (giem_complex *)giem_wall_change(&p->walls, p->on_walls, change)};
 }
 
+/* The adjoint's E times the solution's on each edge, as [y][x][z][axis]. It has a rim of zeros on the far walls and the
+ * bottom, and after this rank's rows the next. */
+static giem_complex *edge_products(const struct giem_yee *yee, const struct giem_pairing *pairing)
+{
+    const size_t nx = yee->cells[0], nz = yee->nz, in_row = 3 * (nx + 1) * (nz + 1);
+    giem_complex *product = GIEM_NEW(giem_complex, (yee->rows.count + 1) * in_row);
+#pragma omp parallel for
+    for (size_t j = 0; j < yee->rows.count; j++)
+        for (size_t i = 0; i < nx; i++)
+            for (size_t n = 0, first = 3 * (j * nx + i) * nz; n < 3 * nz; n++)
+                product[j * in_row + 3 * i * (nz + 1) + n] = pairing->adjoint[first + n] * pairing->field[first + n];
+    giem_pass_row_back(yee, product, product + yee->rows.count * in_row, in_row * sizeof *product);
+    return product;
+}
+
 static void gradient(void *self, const struct giem_pairing *pairing, giem_complex *by_cell)
 {
     const struct plan *p = self;
-    const struct giem_edge_equation *equation = p->solver.equation;
-    const struct giem_anomaly *anomaly = equation->anomaly;
+    const struct giem_yee *yee = &p->solver.equation->yee;
+    const struct giem_anomaly *anomaly = p->solver.equation->anomaly;
+    const size_t step[3] = {3 * (yee->nz + 1), 3 * (yee->cells[0] + 1) * (yee->nz + 1), 3};
+    giem_complex *product = edge_products(yee, pairing);
 #pragma omp parallel for
     for (size_t n = 0; n < anomaly->count; n++) {
         const struct giem_cell *cell = &anomaly->cell[n];
-        by_cell[n] = 0;
-        for (size_t axis = 0; axis < 3; axis++) {
-            const double length = giem_width(&anomaly->grid, axis, cell->index[axis]);
-            giem_complex sum = 0;
-            for (size_t corner = 0; corner < EDGES_ALONG_AXIS; corner++) {
-                struct giem_yee_place edge;
-                const size_t own = edge_around(&equation->yee, cell, axis, corner, &edge);
-                if (own < anomaly->count) sum += pairing->adjoint[3 * own + axis] * pairing->field[3 * own + axis];
-            }
-            by_cell[n] += giem_quarter_of(equation, cell, axis) * length * length * sum;
+        const giem_complex *own = product + cell->index[0] * step[0] + (cell->index[1] - yee->rows.first) * step[1] +
+                                  cell->index[2] * step[2];
+        giem_complex sum = 0;
+        for (size_t axis = 0; axis < 3; axis++, own++) {
+            const size_t a = step[(axis + 1) % 3], b = step[(axis + 2) % 3];
+            sum += giem_staggered_conductivity(cell->sigma[axis]) * (own[0] + own[a] + own[b] + own[a + b]);
         }
+        by_cell[n] = sum * giem_cell_volume(&anomaly->grid, cell->index) / EDGES_ALONG_AXIS;
     }
+    free(product);
     giem_add_wall_gradient(&p->walls, p->on_walls, pairing->source, (const giem_lanes *)pairing->drive->boundary,
                            pairing->place, by_cell);
 }
@@ -357,12 +363,13 @@ const struct giem_scheme giem_staggered_scheme = {
     .assemble = assemble,
     .factor = factor,
     .plan = plan,
-    .set_model = set_model,
     .release = release,
     .form_sources = form_sources,
     .solve = solve,
     .fields = fields,
     .check_sites = require_sites_within,
+    .spreads_derivatives = true,
+    .observes_as_run = true,
     .observe = observe,
     .form_adjoint = form_adjoint,
     .form_change = form_change,

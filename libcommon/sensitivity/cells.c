@@ -1,10 +1,13 @@
 #include "sensitivity/cells.h"
 
+#include <string.h>
+
 #include "model/raster.h"
 #include "model/uncut.h"
-#include "sensitivity/quick.h"
 #include "solve/embedded.h"
 #include "support/memory.h"
+
+#define NO_PARAMETER UINT32_MAX
 
 static bool has_source_on_mesh(const struct giem_sensing *setup)
 {
@@ -37,23 +40,22 @@ static void part_from_host(const struct giem_grid *grid, const struct giem_sourc
 }
 
 /* The grid must hold the whole mesh, also where that is the background. A cube of zeros asks for just that. */
-static struct giem_grid grid_for(const struct giem_sensing *setup, double period, struct giem_box *near)
+struct giem_grid giem_grid_of_sensing(const struct giem_sensing *setup, double period)
 {
     struct giem_earth earth = *setup->earth;
-    const struct giem_grid_wish wish = setup->fidelity == GIEM_EXACT ? *setup->wish : giem_quick_wish(setup);
+    struct giem_design design = {&earth, setup->wish, setup->sources, setup->sites, period, GIEM_USUAL_LEVEL};
+    if (!setup->mesh) return giem_design_grid(&design).grid;
     double *zeros = NULL;
     if (has_source_on_mesh(setup)) {
         earth.cube = *setup->mesh; /* so the grid treats it as a source on a body */
-    } else if (!earth.cube.conductivity && wish.given.cells[2] == 0) {
+    } else if (!earth.cube.conductivity && setup->wish->given.cells[2] == 0) {
         earth.cube = *setup->mesh;
         earth.cube.conductivity = zeros = GIEM_NEW(double, giem_parameter_count(setup->mesh));
     }
     earth.cube.anomaly = setup->mesh->anomaly;
     earth.cube.whole = true;
-
-    const struct giem_design design = {&earth, &wish, setup->sources, setup->sites, period, 0};
+    design.level = 0;
     struct giem_grid grid = giem_design_grid(&design).grid;
-    if (setup->fidelity != GIEM_EXACT) *near = giem_trim_to_reach(&grid, &design, setup);
     if (has_source_on_mesh(setup)) part_from_host(&grid, setup->sources);
     free(zeros);
     return grid;
@@ -93,87 +95,115 @@ static uint32_t parameter_of(const struct painting *painting, const uint32_t ind
     size_t at[3];
     for (size_t axis = 0; axis < 3; axis++) {
         const double centre = giem_centre(painting->raster.grid, axis, index[axis]);
-        if (centre < mesh->anomaly.low[axis] || centre > mesh->anomaly.high[axis]) return GIEM_NO_PARAMETER;
+        if (centre < mesh->anomaly.low[axis] || centre > mesh->anomaly.high[axis]) return NO_PARAMETER;
         at[axis] = giem_count_below(mesh->edge[axis] + 1, mesh->cells[axis] - 1, centre);
     }
-    if (!holds_rock(&painting->ground, painting->raster.grid, index)) return GIEM_NO_PARAMETER;
+    if (!holds_rock(&painting->ground, painting->raster.grid, index)) return NO_PARAMETER;
     return (uint32_t)(giem_cube_at(mesh, at[0], at[1], at[2]) - mesh->conductivity);
 }
 
 static bool has_parameter(const void *painting, const uint32_t index[3])
 {
-    return parameter_of(painting, index) != GIEM_NO_PARAMETER;
+    return parameter_of(painting, index) != NO_PARAMETER;
 }
 
-static struct giem_anomaly paint(struct painting *painting)
+static void add_dependence(struct giem_cells *cells, size_t cell, size_t parameter, double share)
 {
-    const struct giem_raster *raster = &painting->raster;
-    if (giem_has_ground(&raster->earth->ground))
-        painting->ground = giem_ground_on_grid(&raster->earth->ground, raster->grid);
-    struct giem_anomaly anomaly =
-        giem_anomaly_gather(*raster->grid, giem_layers_copy(&raster->earth->layers), raster->period,
-                            (struct giem_cell_source){paint_row, painting, painting->mesh ? has_parameter : NULL});
-    anomaly.ground = painting->ground;
-    return anomaly;
+    cells->dependence = giem_grow(cells->dependence, cells->dependences, sizeof *cells->dependence);
+    cells->dependence[cells->dependences++] = (struct giem_dependence){(uint32_t)cell, (uint32_t)parameter, share};
 }
 
-struct giem_anomaly giem_anomaly_of(const struct giem_earth *earth, struct giem_grid grid, double period)
+static double overlap(double top, double bottom, double other_top, double other_bottom)
 {
-    return paint(&(struct painting){.raster = {earth, &grid, period, false}});
+    return fmax(fmin(bottom, other_bottom) - fmax(top, other_top), 0);
 }
 
-struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period)
+/* As giem_average_down_middle has it. `depth` is that of the column's planes, and `ground` is in its middle too. */
+static void depend_down_column(struct giem_cells *cells, const struct giem_cube *mesh, size_t first,
+                               const double *depth, double ground)
 {
-    struct giem_box near = {{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, HUGE_VAL, HUGE_VAL}};
-    const struct giem_grid grid = grid_for(setup, period, &near);
-    struct painting painting = {.raster = {setup->earth, &grid, period, false}, .mesh = setup->mesh};
-    struct giem_cells cells = {.anomaly = paint(&painting), .near = near};
-    const size_t count = cells.anomaly.count;
-    cells.start = giem_duplicate(cells.anomaly.cell, count, sizeof *cells.start);
-    cells.parameter = GIEM_NEW(uint32_t, count);
-    cells.reference = GIEM_NEW(double, count);
-    for (size_t n = 0; n < count; n++) {
-        cells.parameter[n] = parameter_of(&painting, cells.start[n].index);
-        if (cells.parameter[n] != GIEM_NO_PARAMETER)
-            cells.reference[n] = log(setup->mesh->conductivity[cells.parameter[n]]);
+    const struct giem_anomaly *anomaly = &cells->anomaly;
+    const double sea = anomaly->ground.has_sea ? anomaly->ground.sea_level : HUGE_VAL;
+    size_t at[2];
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double centre = giem_centre(&anomaly->grid, axis, anomaly->cell[first].index[axis]);
+        if (centre < mesh->anomaly.low[axis] || centre > mesh->anomaly.high[axis]) return;
+        at[axis] = giem_count_below(mesh->edge[axis] + 1, mesh->cells[axis] - 1, centre);
+    }
+    const double *sigma = giem_cube_at(mesh, at[0], at[1], 0);
+    for (size_t k = giem_air_layers_of(&anomaly->grid); k < anomaly->grid.cells[2]; k++)
+        for (size_t layer = 0; layer < mesh->cells[2]; layer++) {
+            const double end = layer + 1 < mesh->cells[2] ? mesh->edge[2][layer + 1] : mesh->anomaly.high[2];
+            const double top = fmax(depth[k], mesh->edge[2][layer]), bottom = fmin(depth[k + 1], end);
+            const double rock = bottom - top - overlap(top, bottom, sea, ground);
+            if (rock <= 0) continue;
+            add_dependence(cells, first + k, (size_t)(sigma - mesh->conductivity) + layer,
+                           rock * sigma[layer] /
+                               ((depth[k + 1] - depth[k]) * creal(anomaly->cell[first + k].sigma[0])));
+        }
+}
+
+static void depend_on_draped_grid(struct giem_cells *cells, const struct giem_cube *mesh)
+{
+    const struct giem_grid *grid = &cells->anomaly.grid;
+    const size_t nx = grid->cells[0], planes = grid->cells[2] + 1;
+    double *nodes = giem_all_node_depths(grid, &cells->anomaly.ground);
+    for (size_t j = 0; j < grid->cells[1]; j++)
+        for (size_t i = 0; i < nx; i++) {
+            double depth[planes], ground = 0;
+            memset(depth, 0, sizeof depth);
+            for (size_t corner = 0; corner < GIEM_EDGES_ALONG; corner++) {
+                const size_t node = (j + corner / 2) * (nx + 1) + i + corner % 2;
+                ground += cells->anomaly.ground.depth[node] / GIEM_EDGES_ALONG;
+                for (size_t k = 0; k < planes; k++) depth[k] += nodes[node * planes + k] / GIEM_EDGES_ALONG;
+            }
+            depend_down_column(cells, mesh, (j * nx + i) * grid->cells[2], depth, ground);
+        }
+    free(nodes);
+}
+
+static void scale_rock(const struct giem_anomaly *anomaly, struct giem_cell *cell, double factor)
+{
+    struct giem_mixed_faces faces;
+    const bool cut = giem_split_faces(anomaly, cell, &faces);
+    for (size_t axis = 0; axis < 3; axis++) {
+        cell->sigma[axis] *= factor;
+        if (!cut || !faces.mixed[axis]) continue;
+        const giem_complex low = factor * faces.rock[axis][0] + faces.fluid[axis][0];
+        const giem_complex high = factor * faces.rock[axis][1] + faces.fluid[axis][1];
+        cell->sigma[axis] = 2 * low * high / (low + high);
+        /* A tilt of 0 stands for another form of the matrix, which a cell must not take or leave. */
+        if (cell->tilt[axis] != 0 && low != high) cell->tilt[axis] = (low - high) / (low + high);
+    }
+}
+
+struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period, const double *parameters)
+{
+    const struct giem_grid grid = giem_grid_of_sensing(setup, period);
+    const struct giem_cube *mesh = setup->mesh;
+    struct painting painting = {.raster = {setup->earth, &grid, period, false}, .mesh = mesh};
+    if (giem_has_ground(&setup->earth->ground)) painting.ground = giem_ground_on_grid(&setup->earth->ground, &grid);
+    struct giem_cells cells = {
+        .anomaly = giem_anomaly_gather(grid, giem_layers_copy(&setup->earth->layers), period,
+                                       (struct giem_cell_source){paint_row, &painting, mesh ? has_parameter : NULL})};
+    cells.anomaly.ground = painting.ground;
+    if (!mesh) return cells;
+    if (grid.method == GIEM_DRAPED) {
+        depend_on_draped_grid(&cells, mesh);
+        return cells;
+    }
+    for (size_t n = 0; n < cells.anomaly.count; n++) {
+        struct giem_cell *cell = &cells.anomaly.cell[n];
+        const uint32_t own = parameter_of(&painting, cell->index);
+        if (own == NO_PARAMETER) continue;
+        add_dependence(&cells, n, own, 1);
+        if (parameters) scale_rock(&cells.anomaly, cell, exp(parameters[own] - log(mesh->conductivity[own])));
     }
     return cells;
-}
-
-bool giem_counts_in_gradient(const struct giem_cells *cells, size_t n)
-{
-    for (size_t axis = 0; axis < 2; axis++) {
-        const double centre = giem_centre(&cells->anomaly.grid, axis, cells->anomaly.cell[n].index[axis]);
-        if (centre < cells->near.low[axis] || centre > cells->near.high[axis]) return false;
-    }
-    return cells->parameter[n] != GIEM_NO_PARAMETER;
 }
 
 void giem_cells_free(struct giem_cells *cells)
 {
     giem_anomaly_free(&cells->anomaly);
-    void *const arrays[] = {cells->parameter, cells->start, cells->reference};
-    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
-}
-
-void giem_cells_set(struct giem_cells *cells, const double *parameters)
-{
-#pragma omp parallel for
-    for (size_t n = 0; n < cells->anomaly.count; n++) {
-        if (cells->parameter[n] == GIEM_NO_PARAMETER) continue;
-        const double factor = exp(parameters[cells->parameter[n]] - cells->reference[n]);
-        const struct giem_cell *start = &cells->start[n];
-        struct giem_cell *cell = &cells->anomaly.cell[n];
-        struct giem_mixed_faces faces;
-        const bool cut = giem_split_faces(&cells->anomaly, start, &faces);
-        for (size_t axis = 0; axis < 3; axis++) {
-            cell->sigma[axis] = factor * start->sigma[axis];
-            if (!cut || !faces.mixed[axis]) continue;
-            const giem_complex low = factor * faces.rock[axis][0] + faces.fluid[axis][0];
-            const giem_complex high = factor * faces.rock[axis][1] + faces.fluid[axis][1];
-            cell->sigma[axis] = 2 * low * high / (low + high);
-            /* A tilt of 0 stands for another form of the matrix, which a cell must not take or leave. */
-            if (start->tilt[axis] != 0 && low != high) cell->tilt[axis] = (low - high) / (low + high);
-        }
-    }
+    free(cells->dependence);
 }

@@ -7,6 +7,16 @@ const char *const giem_measure_names[GIEM_MEASURES] = {
     "ty_im",  "rho_xy", "phase_xy", "rho_yx", "phase_yx", "ptxx",   "ptxy",   "ptyx",   "ptyy",  "ex_re", "ex_im",
     "ey_re",  "ey_im",  "ez_re",    "ez_im",  "hx_re",    "hx_im",  "hy_re",  "hy_im",  "hz_re", "hz_im"};
 
+struct giem_data giem_data_of_period(const struct giem_data *data, size_t period)
+{
+    size_t first = 0, count = 0;
+    for (size_t d = 0; d < data->count; d++) {
+        first += data->datum[d].period < period;
+        count += data->datum[d].period == period;
+    }
+    return (struct giem_data){count, data->datum + first};
+}
+
 /* Re(slope z) is the real or the imaginary part of z. */
 static giem_complex slope_of_part(size_t measure) { return measure % 2 ? -GIEM_I : 1; }
 

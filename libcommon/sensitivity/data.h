@@ -41,6 +41,9 @@ struct giem_data {
     struct giem_observation *datum;
 };
 
+/* The part of the list that is at one period. */
+struct giem_data giem_data_of_period(const struct giem_data *data, size_t period);
+
 /* The least errors: of the impedance as a fraction of sqrt|Zxy Zyx|, and of the tipper as it is. */
 struct giem_floors {
     double impedance, tipper;

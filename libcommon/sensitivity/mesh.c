@@ -11,7 +11,7 @@
 #define MOST_CELLS_UNDER_SURVEY 2500.0
 #define MOST_CELLS_ALONG_SURVEY 120.0
 #define GROWTH_ACROSS 1.6
-/* The mesh reaches this many times as far as the longest period does. */
+/* Where the field goes on past the mesh, that reaches this many times as far as the longest period does. */
 #define REACH 1.5
 
 #define FIRST_OF_PENETRATION 0.12
@@ -159,16 +159,16 @@ struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_
     const struct giem_box survey = giem_survey_box(design);
     const double usual = cell_width(design, &survey, penetration);
     struct giem_cube mesh = {0};
+    const double deep = (design->wish->on_mesh ? GIEM_REACH_OF_WALLS : REACH) * penetration.deep;
     double narrowest = HUGE_VAL;
     for (size_t axis = 0; axis < 2; axis++) {
         const double width = design->wish->cell[axis] > 0 ? design->wish->cell[axis] : usual;
-        const double reach = fmax(REACH * penetration.deep, (survey.high[axis] - survey.low[axis]) / 2);
+        const double reach = fmax(deep, (survey.high[axis] - survey.low[axis]) / 2);
         set_axis(&mesh, axis, edges_across(survey.low[axis], survey.high[axis], width, reach));
         narrowest = fmin(narrowest, width);
     }
     set_axis(&mesh, 2,
-             edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest),
-                        REACH * penetration.deep));
+             edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest), deep));
     return mesh;
 }
 
@@ -214,8 +214,7 @@ bool giem_is_above_ground(const struct giem_cube *mesh, const struct giem_ground
     return giem_has_ground(ground) && centre[2] < giem_ground_at(ground, centre);
 }
 
-struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, const double *parameters,
-                                     const struct giem_earth *around)
+struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, const struct giem_earth *around)
 {
     const size_t count = giem_parameter_count(&mesh->cube);
     struct giem_earth earth = {.cube = mesh->cube, .ground = around->ground};
@@ -226,7 +225,8 @@ struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, con
     for (size_t m = count; m-- > 0;)
         earth.cube.conductivity[m] = earth.ground.stepped && giem_is_above_ground(&mesh->cube, &earth.ground, m)
                                          ? earth.cube.conductivity[m + 1]
-                                         : exp(parameters[m]);
+                                         : mesh->cube.conductivity[m];
+    earth.cube.whole = earth.cube.by_columns = true;
     if (!mesh->gives_layers) earth.layers = giem_layers_copy(&around->layers);
     giem_embed_cube(&earth, mesh->continues);
     return earth;

@@ -20,6 +20,10 @@ struct giem_penetration giem_penetration_in(const struct giem_design *design, co
 /* Even cells under the survey, padding around it, and layers that thicken with depth. Sets only the edges. */
 struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_penetration penetration);
 
+/* In depths of penetration of the longest period. An inversion's grid has no field past its walls and its bottom, so it
+ * reaches this far. The bottom then moves the impedance by half a per cent. */
+#define GIEM_REACH_OF_WALLS 3.0
+
 /* Gives each cell the earth's conductivity: of an anisotropic or a partly filled one, the geometric mean. */
 void giem_fill_mesh(struct giem_parameter_mesh *mesh, const struct giem_earth *earth);
 
@@ -29,10 +33,9 @@ double *giem_parameters_of(const struct giem_cube *mesh);
 /* Whether the cell's centre lies above the ground. */
 bool giem_is_above_ground(const struct giem_cube *mesh, const struct giem_ground *ground, size_t cell);
 
-/* The earth that a file of these parameters would give, in the other earth's layers and under its ground. It borrows
- * that ground, and so has its own function to free it. */
-struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, const double *parameters,
-                                     const struct giem_earth *around);
+/* The earth that an inversion's file of these conductivities would give, in the other earth's layers and under its
+ * ground. It borrows that ground, and so has its own function to free it. */
+struct giem_earth giem_earth_on_mesh(const struct giem_parameter_mesh *mesh, const struct giem_earth *around);
 void giem_earth_on_mesh_free(struct giem_earth *earth);
 
 #endif

@@ -3,13 +3,12 @@
 #define GIEM_SENSITIVITY_SETUP_H
 
 #include "design/design.h"
-#include "fields/observer.h"
 #include "solve/settings.h"
 
 struct giem_sensing {
     const struct giem_earth *earth;
     /* The earth's conductivity in each cell. Its anomaly is the space that the parameters hold: infinite where the
-     * outermost ones continue outward. */
+     * outermost ones continue outward. With NULL there are no derivatives, and the cells are those of giem-run. */
     const struct giem_cube *mesh;
     const struct giem_grid_wish *wish;
     const struct giem_sources *sources;
@@ -17,8 +16,9 @@ struct giem_sensing {
     size_t periods;
     const double *period;
     struct giem_settings settings;
-    double memory; /* bytes, for each period that is being solved */
-    enum giem_fidelity fidelity;
+    /* Many digits are wanted, and the fields must be smooth in the parameters. Otherwise they are just what giem-run
+     * gives for the earth. */
+    bool exact;
 };
 
 static inline size_t giem_parameter_count(const struct giem_cube *mesh)

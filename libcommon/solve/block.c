@@ -5,11 +5,11 @@
 double giem_last_residual(const struct giem_block_solution *block)
 {
     double worst = 0;
-    if (block->history.iterations)
-        for (size_t j = 0; j < block->count; j++) {
-            const double residual = block->history.residual[(block->history.iterations - 1) * GIEM_SOURCE_BLOCK + j];
-            if (!(residual <= worst)) worst = residual;
-        }
+    if (block->history.iterations == 0) return 1;
+    for (size_t j = 0; j < block->count; j++) {
+        const double residual = block->history.residual[(block->history.iterations - 1) * GIEM_SOURCE_BLOCK + j];
+        if (!(residual <= worst)) worst = residual;
+    }
     return worst;
 }
 

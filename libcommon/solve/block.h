@@ -14,13 +14,16 @@ struct giem_history {
 
 void giem_history_add(struct giem_history *history, const double *residual, size_t sources);
 
+/* A solve from a good guess, or for a few digits, seldom takes more steps than this. */
+enum { GIEM_STEPS_OF_SHORT_SOLVE = 12 };
+
 struct giem_block_solution {
     const struct giem_source *sources;
     size_t count;
     giem_complex *field; /* the coefficients of E, as [source][cell][function] */
     double tolerance;    /* for derivatives, in place of the settings' own; else 0 */
-    double reduction;    /* as struct giem_gmres has it */
     bool guessed;        /* the field holds a first guess */
+    bool is_short;       /* it is such a solve, so saving one step is worth some memory */
     struct giem_history history;
     /* Asked after each product; a save then finds the field up to date. */
     enum giem_gmres_request (*poll)(void *context);
@@ -28,7 +31,7 @@ struct giem_block_solution {
     void *context;
 };
 
-/* The largest of the block's last residuals. */
+/* The largest of the block's last residuals. Before the first product it is 1, as for a field of 0. */
 double giem_last_residual(const struct giem_block_solution *block);
 
 /* Adds a product's residuals to the history and shows them, unless the period is 0. Returns the poll's answer. */

@@ -13,15 +13,13 @@
 #define SINGLE_ROUNDING 1e-7
 /* That the solver sets itself. */
 #define LEAST_TOLERANCE 1e-10
-/* Past this, even a rough solve needs its residuals in double precision. */
-#define MOST_ROUGH_CONTRAST 1e4
 
 struct giem_solver {
     struct giem_problem problem;
     struct giem_workload work;
     struct giem_budget budget;
     struct giem_equation equation;
-    struct giem_equation factored; /* the preconditioner's; it shares the arrays of the first until an update */
+
     struct giem_schwarz *schwarz;
     const struct giem_operator_type *type;
     void *search, *exact; /* its plans; the second is made on first use, beside a first in single precision */
@@ -34,7 +32,6 @@ struct giem_solver {
 static void release(struct giem_solver *s)
 {
     giem_schwarz_free(s->schwarz);
-    if (s->factored.source_scale != s->equation.source_scale) giem_equation_free(&s->factored);
     if (s->search) s->type->release(s->search);
     if (s->exact) s->type->release(s->exact);
     s->exact = NULL;
@@ -63,7 +60,7 @@ static void set_up_preconditioner(struct giem_solver *s)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const double start = giem_clock();
-    s->schwarz = giem_schwarz_plan(anomaly, &s->factored, s->block_size, s->budget.single);
+    s->schwarz = giem_schwarz_plan(anomaly, &s->equation, s->block_size, s->budget.single);
     const struct giem_schwarz_size size = giem_schwarz_size(s->schwarz);
     s->work.preconditioner_bytes = giem_team_max(size.bytes);
     if (!s->problem.silent)
@@ -79,7 +76,6 @@ static void set_up_preconditioner(struct giem_solver *s)
 /* The preconditioner comes first: the operator's spectra get the memory that it leaves. */
 static void set_up(struct giem_solver *s)
 {
-    s->factored = s->equation;
     s->work.preconditioner_bytes = 0;
     s->budget = giem_budget_for(&s->work, s->problem.memory);
     if (s->budget.precondition) set_up_preconditioner(s);
@@ -172,14 +168,13 @@ static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vecto
     const size_t most = s->problem.settings.most_iterations;
     const struct giem_gmres gmres = {
         .context = s,
-        .exact = s->problem.rough && s->work.contrast < MOST_ROUGH_CONTRAST ? NULL : exact_product,
+        .exact = exact_product,
         .search = search_product,
         .precondition = s->schwarz ? precondition : NULL,
         .rounding = rounding_of(s),
         .neglected = s->budget.single && s->budget.columns ? GIEM_BAND_ERROR : 0,
         .single = s->budget.single,
         .tolerance = s->tolerance,
-        .reduction = s->block->reduction,
         .most_products = most - giem_min(most, s->block->history.iterations),
         .most_steps = giem_min(s->budget.steps, most),
         .report = record,
@@ -255,7 +250,7 @@ static double take_incident(const struct giem_solver *s, const giem_complex *inc
     for (size_t j = 0; j < block->count; j++)
         for (size_t i = 0; i < unknowns; i++)
             b[j * unknowns + i] = s->equation.source_scale[i] * incident[j * unknowns + i];
-    return block->tolerance;
+    return block->tolerance > 0 ? block->tolerance : s->problem.settings.tolerance;
 }
 
 /* Returns whether any source has a guess other than 0. */
@@ -294,12 +289,6 @@ enum giem_gmres_status giem_solver_solve(struct giem_solver *s, const giem_compl
     rescale(s, true);
     free(b.data);
     return status;
-}
-
-void giem_solver_update(struct giem_solver *s)
-{
-    if (s->factored.source_scale != s->equation.source_scale) giem_equation_free(&s->equation);
-    s->equation = giem_equation_of(s->problem.anomaly);
 }
 
 static void tell_costs(const struct giem_solver *s)

@@ -14,7 +14,6 @@ struct giem_problem {
     size_t sources;
     double memory; /* bytes for this rank */
     bool silent;   /* it is one of many solves, and tells nothing of itself */
-    bool rough;    /* a few digits will do, so single precision may do all */
 };
 
 struct giem_solver;
@@ -25,9 +24,6 @@ struct giem_solver *giem_solver_start(const struct giem_problem *problem);
 enum giem_gmres_status giem_solver_solve(struct giem_solver *solver, const giem_complex *incident,
                                          struct giem_block_solution *block);
 void giem_solver_finish(struct giem_solver *solver);
-
-/* Takes up new conductivities in the same cells. The preconditioner stays that of the old ones. */
-void giem_solver_update(struct giem_solver *solver);
 
 /* Collective. Replaces current densities, as [source][cell][function], by their fields in the host. */
 void giem_solver_radiate(struct giem_solver *solver, giem_complex *values, size_t count);

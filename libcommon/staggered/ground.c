@@ -1,5 +1,7 @@
 #include "staggered/ground.h"
 
+#include "support/memory.h"
+
 /* Under a deep sea the field is gone. So an error counts against at least this part of E on the sea's surface. */
 #define WEAKEST_ON_SEAFLOOR 0.03
 /* Of the host's conductivity. */
@@ -65,23 +67,36 @@ double giem_error_on_ground(const struct giem_edge_equation *e, struct giem_vect
     return sqrt(giem_team_max(worst));
 }
 
+/* Adds the squares of the error and of the solution in one column of horizontal edges. */
+static void add_squares(const struct giem_edge_equation *e, const struct giem_vectors vectors[2], size_t axis,
+                        const size_t column[2], giem_lanes sum[2])
+{
+    const struct giem_places places = {(column[1] - e->yee.rows.first) * e->row_length, e->length};
+    for (size_t k = 0; k < e->yee.nz; k++) {
+        if (is_void(e, axis, column[0], column[1], k)) continue;
+        for (size_t v = 0; v < 2; v++) {
+            const giem_lanes value =
+                giem_load_pair(vectors[v].data, places, (3 * column[0] + axis) * e->yee.nz + k, vectors[v].single);
+            sum[v] += value * value;
+        }
+    }
+}
+
 double giem_error_in_rock(const struct giem_edge_equation *e, struct giem_vectors x, struct giem_vectors error)
 {
-    const struct giem_yee *yee = &e->yee;
+    const struct giem_range rows = e->yee.rows;
+    giem_lanes(*of_row)[2] = giem_allocate(rows.count, sizeof *of_row);
+#pragma omp parallel for
+    for (size_t row = 0; row < rows.count; row++)
+        for (size_t i = 0; i < e->yee.cells[0]; i++)
+            for (size_t axis = 0; axis < 2; axis++)
+                add_squares(e, (const struct giem_vectors[2]){error, x}, axis, (const size_t[2]){i, rows.first + row},
+                            of_row[row]);
     double sum[2] = {0, 0};
-#pragma omp parallel for reduction(+ : sum[:2])
-    for (size_t row = 0; row < yee->rows.count; row++)
-        for (size_t n = 0; n < e->row_length; n++) {
-            const size_t i = n / yee->nz / 3, axis = n / yee->nz % 3;
-            if (axis == 2 || is_void(e, axis, i, yee->rows.first + row, n % yee->nz)) continue;
-            const struct giem_places places = {row * e->row_length, e->length};
-            const giem_lanes off = giem_load_pair(error.data, places, n, error.single),
-                             own = giem_load_pair(x.data, places, n, x.single);
-            for (size_t lane = 0; lane < GIEM_LANES; lane++) {
-                sum[0] += off[lane] * off[lane];
-                sum[1] += own[lane] * own[lane];
-            }
-        }
+    for (size_t row = 0; row < rows.count; row++)
+        for (size_t v = 0; v < 2; v++)
+            for (size_t lane = 0; lane < GIEM_LANES; lane++) sum[v] += of_row[row][v][lane];
+    free(of_row);
     giem_team_sum(sum, 2);
     return sum[1] > 0 ? sqrt(sum[0] / sum[1]) : 0;
 }

@@ -26,7 +26,7 @@ struct giem_edge_patch {
     struct giem_columns *columns;
 };
 
-/* Makes the network, from the first three members. Takes over the factor, unless that is NULL. */
+/* Makes the network, from the first three members. Borrows the factor, unless that is NULL. */
 void giem_edge_patch_factor(struct giem_edge_patch *patch, bool single, const struct giem_network_factor *factor);
 void giem_edge_patch_free(struct giem_edge_patch *patch);
 

@@ -157,16 +157,14 @@ static struct giem_edge_preconditioner *lay_out(const struct giem_edge_equation 
 }
 
 /* Returns whether all could be factored. */
-static bool make_networks(const struct giem_edge_preconditioner *s, struct giem_network_factor *given)
+static bool make_networks(const struct giem_edge_preconditioner *s, const struct giem_network_factor *given)
 {
     uint64_t failures = 0;
     /* CHOLMOD starts four threads of its own unless it is nested, and on one core they take ten times as long. */
-    omp_set_max_active_levels(giem_threads() > 1);
+    omp_set_max_active_levels(omp_get_active_level() + (giem_threads() > 1));
 #pragma omp parallel for schedule(dynamic) reduction(+ : failures)
     for (size_t o = 0; o < s->owned; o++) {
-        struct giem_network_factor *factor = given ? &given[giem_rank() + o * giem_ranks()] : NULL;
-        giem_edge_patch_factor(&s->own[o], s->single, factor);
-        if (factor) *factor = (struct giem_network_factor){0};
+        giem_edge_patch_factor(&s->own[o], s->single, given ? &given[giem_rank() + o * giem_ranks()] : NULL);
         failures += !s->own[o].network.factor.cholesky;
     }
     giem_team_sum_integers(&failures, 1);
@@ -201,14 +199,10 @@ static bool suit(const struct giem_edge_preconditioner *s, const struct giem_fac
 }
 
 struct giem_edge_preconditioner *giem_edge_preconditioner_plan(const struct giem_edge_equation *equation, bool single,
-                                                               struct giem_factors *factors)
+                                                               const struct giem_factors *factors)
 {
     struct giem_edge_preconditioner *s = lay_out(equation, single);
-    const bool given = suit(s, factors);
-    if (factors && !given) giem_factors_free(factors);
-    const bool factored = make_networks(s, given ? factors->factor : NULL);
-    if (factors) giem_factors_free(factors);
-    if (!factored) {
+    if (!make_networks(s, suit(s, factors) ? factors->factor : NULL)) {
         giem_edge_preconditioner_free(s);
         return NULL;
     }

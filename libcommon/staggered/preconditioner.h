@@ -19,10 +19,10 @@ void giem_factors_free(struct giem_factors *factors);
 
 struct giem_edge_preconditioner;
 
-/* Takes over the factors if they are of these patches and this precision, and otherwise makes its own. They may be
+/* Borrows the factors if they are of these patches and this precision, and otherwise makes its own. They may be
  * NULL. Returns NULL where rounding leaves a network indefinite. */
 struct giem_edge_preconditioner *giem_edge_preconditioner_plan(const struct giem_edge_equation *equation, bool single,
-                                                               struct giem_factors *factors);
+                                                               const struct giem_factors *factors);
 void giem_edge_preconditioner_free(struct giem_edge_preconditioner *s);
 
 /* Turns residuals into corrections of the unknowns. The two may be one array. */

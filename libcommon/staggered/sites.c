@@ -125,8 +125,7 @@ void giem_add_edge_current(const struct giem_yee *yee, giem_lanes *currents, str
                            giem_lanes current)
 {
     giem_lanes *own = giem_edge_value(yee, currents, edge);
-    if (!own) return;
-    *own += current;
+    if (own) *own += current;
     if (edge.axis == 2) return;
     add_outflow(yee, currents, edge, current);
     edge.index[edge.axis]++;
@@ -143,7 +142,7 @@ static void spread_stencil(const struct giem_edge_field *field, const struct ste
         const giem_lanes current = giem_lanes_times(stencil->weight[i], weight);
         giem_lanes *outer = giem_wall_value(field->walls, field->outer, edge),
                    *inner = giem_edge_value(yee, field->inner, edge);
-        if (outer) *outer += length_of(yee, edge) * current;
+        if (outer) *outer += (giem_rank() == 0 ? length_of(yee, edge) : 0) * current;
         else if (!magnetic) giem_add_edge_current(yee, field->inner, edge, current);
         else if (inner && edge.axis < 2) *inner += current;
     }

@@ -20,7 +20,7 @@ bool giem_is_within_walls(const struct giem_grid *grid, const double point[3]);
 void giem_read_at_sites(const struct giem_edge_field *field, const struct giem_sites *sites, bool magnetic,
                         giem_complex *fields);
 
-/* The transpose of both: adds the weights as dipoles at the sites. */
+/* The transpose of both: adds the weights as dipoles at the sites. Those on the walls are the first rank's. */
 void giem_spread_from_sites(const struct giem_edge_field *field, const struct giem_sites *sites,
                             const giem_complex *weights);
 

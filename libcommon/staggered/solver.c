@@ -44,7 +44,7 @@ struct giem_budget giem_edge_budget(const struct giem_workload *work, double mem
     return budget;
 }
 
-void giem_edge_solver_prepare(struct giem_edge_solver *s, struct giem_factors *factors)
+void giem_edge_solver_prepare(struct giem_edge_solver *s, const struct giem_factors *factors)
 {
     const struct giem_anomaly *anomaly = s->equation->anomaly;
     const double start = giem_clock();
@@ -138,12 +138,11 @@ static double error_by(double (*measure)(const struct giem_edge_equation *, stru
     return size;
 }
 
-/* For derivatives. */
+/* For derivatives, where some layer may hold air. */
 static double shortfall_in_rock(void *context, struct giem_vectors residuals)
 {
     struct search *search = context;
     const double error = error_by(giem_error_in_rock, search, residuals);
-    giem_detail("the error of E in the rock is about %.1e", error);
     return error / fmax(ON_GROUND * search->block->tolerance, BEST_ON_GROUND);
 }
 
@@ -170,6 +169,8 @@ static enum giem_gmres_status run_gmres(struct search *search, giem_complex *rig
     const struct giem_edge_solver *s = search->solver;
     const struct giem_block_solution *block = search->block;
     const size_t most = s->settings.most_iterations, length = s->equation->length;
+    double (*const for_derivatives)(void *, struct giem_vectors) =
+        giem_has_relief(&s->equation->anomaly->ground) ? shortfall_in_rock : NULL;
     const struct giem_gmres gmres = {
         .context = search,
         .exact = exact_product,
@@ -179,10 +180,8 @@ static enum giem_gmres_status run_gmres(struct search *search, giem_complex *rig
         .neglected = 1, /* Kirchhoff's law may multiply the rounding, so a true residual is always in double */
         .single = s->budget.single,
         .tolerance = block->tolerance > 0 ? block->tolerance : s->settings.tolerance,
-        .shortfall = block->reduction > 0   ? NULL
-                     : block->tolerance > 0 ? shortfall_in_rock
-                                            : shortfall_on_ground,
-        .reduction = block->reduction,
+        .shortfall = block->tolerance > 0 ? for_derivatives : shortfall_on_ground,
+        .kept_steps = block->is_short ? GIEM_STEPS_OF_SHORT_SOLVE : 0,
         .most_products = most - giem_min(most, block->history.iterations),
         .most_steps = giem_min(s->budget.steps, most),
         .report = record,

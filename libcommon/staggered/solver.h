@@ -18,8 +18,8 @@ struct giem_edge_solver {
     double product_seconds, preconditioner_seconds;
 };
 
-/* Collective, as is the next. For the equation's present model. Takes over the factors, which may be NULL. */
-void giem_edge_solver_prepare(struct giem_edge_solver *solver, struct giem_factors *factors);
+/* Collective, as is the next. For the equation's present model. Borrows the factors, which may be NULL. */
+void giem_edge_solver_prepare(struct giem_edge_solver *solver, const struct giem_factors *factors);
 
 /* `right` is the equation's right side. */
 enum giem_gmres_status giem_edge_solve(struct giem_edge_solver *solver, giem_complex *right,

@@ -17,6 +17,11 @@ static struct wall_column column_of(const struct giem_yee *yee, size_t number)
     return column;
 }
 
+static bool is_on_this_rank(const struct giem_yee *yee, struct wall_column column)
+{
+    return giem_overlap_of(yee->rows, (struct giem_range){column.cell[1], 1}).count > 0;
+}
+
 /* Among this rank's cells. */
 static size_t top_cell_of(const struct giem_yee *yee, struct wall_column column)
 {
@@ -81,7 +86,7 @@ struct giem_walls giem_walls_of(const struct giem_edge_equation *equation)
     struct giem_walls walls = {equation, columns, layers + 1, GIEM_NEW(giem_complex, columns * layers), 0};
     for (size_t n = 0; n < columns; n++) {
         const struct wall_column column = column_of(yee, n);
-        if (column.cell[1] < yee->rows.first || column.cell[1] >= yee->rows.first + yee->rows.count) continue;
+        if (!is_on_this_rank(yee, column)) continue;
         const struct giem_cell *cell = equation->anomaly->cell + top_cell_of(yee, column);
         for (size_t k = 0; k < layers; k++)
             walls.sigma[n * layers + k] =
@@ -196,8 +201,9 @@ void giem_solve_wall_adjoint(const struct giem_walls *walls, giem_lanes *voltage
                 weights[n * walls->planes + k] +=
                     giem_lanes_times(giem_sign_of_side(side) * loop_factor(walls, column, k), *voltage);
             }
-        solve_column(walls, sigma_of(walls, n), weights + n * walls->planes);
     }
+    giem_team_sum((double *)weights, walls->columns * walls->planes * GIEM_LANES);
+    for (size_t n = 0; n < walls->columns; n++) solve_column(walls, sigma_of(walls, n), weights + n * walls->planes);
 }
 
 void giem_add_wall_gradient(const struct giem_walls *walls, const giem_lanes *values, size_t source,
@@ -205,6 +211,7 @@ void giem_add_wall_gradient(const struct giem_walls *walls, const giem_lanes *va
 {
     const struct giem_yee *yee = &walls->equation->yee;
     for (size_t n = 0; n < walls->columns; n++) {
+        if (!is_on_this_rank(yee, column_of(yee, n))) continue;
         giem_complex *own = by_cell + top_cell_of(yee, column_of(yee, n));
         for (size_t k = yee->air; k < yee->cells[2]; k++)
             for (size_t bottom = 0; bottom < 2; bottom++) {

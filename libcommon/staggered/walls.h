@@ -36,12 +36,13 @@ giem_lanes *giem_wall_value(const struct giem_walls *walls, giem_lanes *values, 
  * loops, and so have no imbalance. */
 void giem_add_wall_currents(const struct giem_walls *walls, const giem_lanes *values, giem_lanes *currents);
 
-/* The rest is for derivatives, and for a team of one. */
+/* The rest is for derivatives. */
 
-/* How the walls' values change with the cells' ln(conductivity). */
+/* How the walls' values change with the cells' ln(conductivity). For a team of one. */
 giem_lanes *giem_wall_change(const struct giem_walls *walls, const giem_lanes *values, const double *change);
 
-/* Turns weights on the walls' values into their adjoint field, given the adjoint's voltages on all inner edges. */
+/* Collective. Turns weights on the walls' values into their adjoint field, given the adjoint's voltages on all inner
+ * edges. */
 void giem_solve_wall_adjoint(const struct giem_walls *walls, giem_lanes *voltages, giem_lanes *weights);
 
 /* Adds the transpose of giem_wall_change, for lane pair `source` of the values and `place` of the adjoint. */

@@ -59,15 +59,25 @@ static size_t owner_of(size_t row, size_t rows)
     return rank;
 }
 
-void giem_pass_row(const struct giem_yee *yee, const void *last, void *before, size_t bytes)
+static void pass_row(const struct giem_yee *yee, const void *own, void *other, size_t bytes, bool back)
 {
     if (giem_ranks() == 1) return;
     const size_t rows = yee->cells[1], first = yee->rows.first, end = first + yee->rows.count;
-    size_t *send = GIEM_NEW(size_t, 2 * giem_ranks()), *receive = send + giem_ranks();
-    if (end > first && end < rows) send[owner_of(end, rows)] = 1;
-    if (end > first && first > 0) receive[owner_of(first - 1, rows)] = 1;
-    giem_team_exchange_others(last, send, before, receive, bytes);
-    free(send);
+    size_t *next = GIEM_NEW(size_t, 2 * giem_ranks()), *previous = next + giem_ranks();
+    if (end > first && end < rows) next[owner_of(end, rows)] = 1;
+    if (end > first && first > 0) previous[owner_of(first - 1, rows)] = 1;
+    giem_team_exchange_others(own, back ? previous : next, other, back ? next : previous, bytes);
+    free(next);
+}
+
+void giem_pass_row(const struct giem_yee *yee, const void *last, void *before, size_t bytes)
+{
+    pass_row(yee, last, before, bytes, false);
+}
+
+void giem_pass_row_back(const struct giem_yee *yee, const void *first, void *after, size_t bytes)
+{
+    pass_row(yee, first, after, bytes, true);
 }
 
 giem_lanes *giem_edge_values(const struct giem_yee *yee)

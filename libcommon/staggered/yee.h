@@ -44,6 +44,8 @@ double *giem_host_by_layer(const struct giem_yee *yee, const struct giem_layers 
 
 /* Collective. Each rank gives its last row, and gets the one before its first. */
 void giem_pass_row(const struct giem_yee *yee, const void *last, void *before, size_t bytes);
+/* Likewise, it gives its first row, and gets the one after its last. */
+void giem_pass_row_back(const struct giem_yee *yee, const void *first, void *after, size_t bytes);
 
 /* Values on all inner edges of this rank's rows, those of the air included, for a pair of sources. */
 giem_lanes *giem_edge_values(const struct giem_yee *yee);

@@ -4,15 +4,16 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { MOST_UNFINISHED = 8, LONGEST_MESSAGE = 2048 };
+enum { MOST_UNFINISHED = 8, MOST_KINDS = 64, LONGEST_MESSAGE = 2048 };
 
 static bool speaks_hertz;
 static const char *tool_name = "giem";
 static enum giem_verbosity verbosity = GIEM_NORMAL;
 static size_t own_rank;
+static bool speaks = true;
 static void (*stop_team)(int status);
 static const char *unfinished[MOST_UNFINISHED];
-static bool progress_shown;
+static bool progress_shown, warns_once;
 
 void giem_report_as(const char *tool) { tool_name = tool; }
 
@@ -35,7 +36,27 @@ enum giem_verbosity giem_verbosity(void) { return verbosity; }
 void giem_report_in_team(size_t rank, void (*stop)(int status))
 {
     own_rank = rank;
+    speaks = rank == 0;
     stop_team = stop;
+}
+
+void giem_report_as_leader(bool leads) { speaks = leads; }
+
+void giem_warn_of_each_once(void) { warns_once = true; }
+
+/* A warning's kind is its format. */
+static bool is_news(const char *format)
+{
+    static const char *given[MOST_KINDS];
+    size_t n = 0;
+    bool news = true;
+#pragma omp critical(kinds_of_warning)
+    {
+        while (n + 1 < MOST_KINDS && given[n] && given[n] != format) n++;
+        news = given[n] != format;
+        given[n] = format;
+    }
+    return news;
 }
 
 static void replace_unfinished(const char *old, const char *path)
@@ -99,7 +120,7 @@ void giem_warn(struct giem_place place, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    if (own_rank == 0) say(place, "warning: ", false, format, arguments);
+    if (speaks && (!warns_once || is_news(format))) say(place, "warning: ", false, format, arguments);
     va_end(arguments);
 }
 
@@ -107,7 +128,7 @@ void giem_note(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    if (own_rank == 0 && verbosity >= GIEM_NORMAL) say(GIEM_NOWHERE, "", false, format, arguments);
+    if (speaks && verbosity >= GIEM_NORMAL) say(GIEM_NOWHERE, "", false, format, arguments);
     va_end(arguments);
 }
 
@@ -115,7 +136,7 @@ void giem_detail(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    if (own_rank == 0 && verbosity >= GIEM_VERBOSE) say(GIEM_NOWHERE, "", false, format, arguments);
+    if (speaks && verbosity >= GIEM_VERBOSE) say(GIEM_NOWHERE, "", false, format, arguments);
     va_end(arguments);
 }
 
@@ -124,6 +145,6 @@ void giem_progress(const char *format, ...)
     const bool passing = verbosity == GIEM_NORMAL && isatty(STDERR_FILENO);
     va_list arguments;
     va_start(arguments, format);
-    if (own_rank == 0 && (passing || verbosity == GIEM_VERBOSE)) say(GIEM_NOWHERE, "", passing, format, arguments);
+    if (speaks && (passing || verbosity == GIEM_VERBOSE)) say(GIEM_NOWHERE, "", passing, format, arguments);
     va_end(arguments);
 }

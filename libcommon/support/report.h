@@ -39,6 +39,11 @@ struct giem_period_text giem_period_text(double period);
 
 /* Only rank 0 speaks; stop ends the other ranks after a failure. */
 void giem_report_in_team(size_t rank, void (*stop)(int status));
+/* Where the ranks work apart, the first of each team speaks. */
+void giem_report_as_leader(bool leads);
+
+/* From now on a kind of warning shows only the first time. It is for a run that solves the same case many times. */
+void giem_warn_of_each_once(void);
 
 /* Files to remove should the run fail. The caller keeps the string until it calls giem_keep. */
 void giem_remove_on_failure(const char *path);

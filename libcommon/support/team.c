@@ -12,6 +12,7 @@ enum { LARGEST_REDUCTION = 1 << 26 };
 
 static bool started;
 static int own_rank, rank_count = 1, node_ranks = 1;
+static MPI_Comm team;
 static MPI_Request *requests;
 static struct giem_traffic traffic;
 
@@ -65,6 +66,7 @@ void giem_team_start(void)
     if (!getenv("OMP_NUM_THREADS") && sharing > 1)
         omp_set_num_threads((int)giem_max(1, (size_t)omp_get_num_procs() / sharing));
     requests = GIEM_NEW(MPI_Request, 2 * giem_ranks());
+    team = MPI_COMM_WORLD;
     started = true;
     giem_report_in_team(giem_rank(), abort_team);
 }
@@ -100,7 +102,7 @@ struct giem_range giem_own_share(size_t total) { return giem_share(total, giem_r
 
 void giem_team_wait(void)
 {
-    if (rank_count > 1) MPI_Barrier(MPI_COMM_WORLD);
+    if (rank_count > 1) MPI_Barrier(team);
 }
 
 static void reduce(void *values, size_t count, MPI_Datatype type, MPI_Op operation)
@@ -108,7 +110,7 @@ static void reduce(void *values, size_t count, MPI_Datatype type, MPI_Op operati
     if (rank_count > 1)
         for (size_t done = 0; done < count; done += LARGEST_REDUCTION) {
             MPI_Allreduce(MPI_IN_PLACE, (uint64_t *)values + done, (int)giem_min(count - done, LARGEST_REDUCTION), type,
-                          operation, MPI_COMM_WORLD);
+                          operation, team);
             traffic.reductions++;
         }
 }
@@ -141,12 +143,12 @@ void giem_team_exchange_others(const void *send, const size_t *send_counts, void
     const char *from = send;
     for (int rank = 0; rank < rank_count; rank++) {
         if (receive_counts[rank] && rank != own_rank)
-            MPI_Irecv(into, mpi_count(receive_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
+            MPI_Irecv(into, mpi_count(receive_counts[rank]), item, rank, 0, team, &requests[pending++]);
         into += receive_counts[rank] * item_bytes;
     }
     for (int rank = 0; rank < rank_count; rank++) {
         if (send_counts[rank] && rank != own_rank) {
-            MPI_Isend(from, mpi_count(send_counts[rank]), item, rank, 0, MPI_COMM_WORLD, &requests[pending++]);
+            MPI_Isend(from, mpi_count(send_counts[rank]), item, rank, 0, team, &requests[pending++]);
             traffic.bytes += (double)(send_counts[rank] * item_bytes);
             traffic.messages++;
         }
@@ -169,23 +171,59 @@ void giem_team_exchange(const void *send, const size_t *send_counts, void *recei
     giem_team_exchange_others(send, send_counts, receive, receive_counts, item_bytes);
 }
 
+void giem_threads_deal(size_t jobs, size_t at_once, void (*work)(void *context, size_t job), void *context)
+{
+    const size_t threads = giem_threads();
+    if (at_once <= 1) {
+        for (size_t job = 0; job < jobs; job++) work(context, job);
+        return;
+    }
+    omp_set_max_active_levels(threads >= 2 * at_once ? 2 : 1);
+#pragma omp parallel for schedule(dynamic) num_threads((int)at_once)
+    for (size_t job = 0; job < jobs; job++) {
+        omp_set_num_threads((int)giem_max(threads / at_once, 1));
+        work(context, job);
+    }
+}
+
+/* The jobs of one rank are every so many. */
+struct turns {
+    size_t first, step;
+    void (*work)(void *context, size_t job);
+    void *context;
+};
+
+static void take_turn(void *context, size_t turn)
+{
+    const struct turns *turns = context;
+    turns->work(turns->context, turns->first + turn * turns->step);
+}
+
+static void become(size_t rank, size_t ranks)
+{
+    own_rank = (int)rank;
+    rank_count = (int)ranks;
+    giem_report_as_leader(rank == 0);
+}
+
 void giem_team_deal(size_t jobs, void (*work)(void *context, size_t job), void *context)
 {
     const size_t rank = giem_rank(), ranks = giem_ranks(), own = (jobs + ranks - 1 - rank) / ranks;
-    own_rank = 0;
-    rank_count = 1;
-    if (own < giem_threads() || giem_threads() == 1) {
-        for (size_t i = 0; i < own; i++) work(context, rank + i * ranks);
-    } else {
-        omp_set_max_active_levels(1);
-#pragma omp parallel for schedule(dynamic)
-        for (size_t i = 0; i < own; i++) {
-            omp_set_num_threads(1);
-            work(context, rank + i * ranks);
-        }
-    }
-    own_rank = (int)rank;
-    rank_count = (int)ranks;
+    if (ranks > 1) become(0, 1);
+    giem_threads_deal(own, own < giem_threads() ? 1 : giem_threads(), take_turn,
+                      &(struct turns){rank, ranks, work, context});
+    if (ranks > 1) become(rank, ranks);
+}
+
+void giem_team_split(size_t teams, void (*work)(void *context, size_t team), void *context)
+{
+    const size_t rank = giem_rank(), ranks = giem_ranks(), own = rank % teams;
+    if (ranks > 1) MPI_Comm_split(MPI_COMM_WORLD, (int)own, own_rank, &team);
+    become(rank / teams, (ranks + teams - 1 - own) / teams);
+    work(context, own);
+    become(rank, ranks);
+    if (ranks > 1) MPI_Comm_free(&team);
+    team = MPI_COMM_WORLD;
 }
 
 struct giem_traffic giem_team_traffic(void) { return traffic; }

@@ -51,6 +51,13 @@ void giem_team_exchange_others(const void *send, const size_t *send_counts, void
  * same job goes to the same rank every time. */
 void giem_team_deal(size_t jobs, void (*work)(void *context, size_t job), void *context);
 
+/* Deals all ranks in turn to so many teams, which are no more than the ranks. Within the work, each function here
+ * speaks of the rank's own team alone. */
+void giem_team_split(size_t teams, void (*work)(void *context, size_t team), void *context);
+
+/* Runs so many jobs side by side, each with its share of this rank's threads. More than one is for a team of one. */
+void giem_threads_deal(size_t jobs, size_t at_once, void (*work)(void *context, size_t job), void *context);
+
 struct giem_traffic giem_team_traffic(void);
 
 #endif

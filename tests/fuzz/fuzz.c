@@ -93,15 +93,17 @@ static void read_with(const char *reader, const char *path)
 {
     double z[] = {0, 1, 2};
     const struct giem_grid grid = {.cells = {2, 2, 2}, .edge = {z, z, z}};
+    char *record = NULL;
     if (strcmp(reader, "case") == 0) read_case(path);
-    else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, GIEM_NOWHERE));
+    else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, &record, GIEM_NOWHERE));
     else if (strcmp(reader, "terrain") == 0) read_terrain(path);
-    else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &frame, GIEM_NOWHERE));
+    else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &frame, &record, GIEM_NOWHERE));
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
     else if (strcmp(reader, "data") == 0) read_data(path);
     else if (strcmp(reader, "covariance") == 0) read_covariance(path);
     else read_listing(path, strcmp(reader, "modem-data") == 0);
+    free(record);
 }
 
 #ifdef __AFL_LOOP

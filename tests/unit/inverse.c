@@ -1,6 +1,6 @@
 /* The pieces of an inversion that need no solve. */
 #include "inverse/covariance.h"
-#include "inverse/merging.h"
+#include "inverse/minimiser.h"
 #include "inverse/misfit.h"
 #include "sensitivity/products.h"
 #include "tests/unit/unit.h"
@@ -28,45 +28,56 @@ void test_covariance(void)
         CHECK_BELOW(fabs(ones[m] - !covariance.fixed[m]), 1e-12);
     }
     CHECK_BELOW(fabs(forward - transposed), 1e-12);
+    giem_unsmooth(&covariance, smoothed);
+    for (size_t m = 0; m < count; m++) CHECK_BELOW(fabs(smoothed[m] - (covariance.fixed[m] ? 0 : x[m])), 1e-9);
     giem_covariance_free(&covariance);
 }
 
-void test_merging(void)
+/* Steps along the axes of a diagonal Hessian are conjugate, so they give its exact inverse. */
+void test_minimiser(void)
 {
-    double across[] = {0, 1}, down[] = {0, 1, 3, 6, 16}, parameters[] = {0.3, -1, 2, 0.5}, gradient[4];
-    const struct giem_parameter_mesh mesh = {.cube = {.cells = {1, 1, 4}, .edge = {across, across, down}}};
-    struct giem_merging merging = giem_merging_of(&mesh, 5);
-    giem_merge(&merging, parameters);
-    CHECK(merging.mesh.cube.cells[2] == 3 && merging.mesh.cube.edge[2][1] == 3 && merging.mesh.cube.edge[2][3] == 16);
-    CHECK_BELOW(fabs(3 * merging.mesh.cube.conductivity[0] - exp(0.3) - 2 * exp(-1)), 1e-12);
-    giem_unmerge_gradient(&merging, parameters, (const double[3]){1, 5, 7}, gradient);
-    const double before = merging.parameters[0];
-    parameters[1] += 1e-7;
-    giem_merge(&merging, parameters);
-    CHECK_BELOW(fabs((merging.parameters[0] - before) / 1e-7 - gradient[1]), 1e-6);
-    CHECK_BELOW(fabs(gradient[3] - 7), 1e-12);
-    giem_merging_free(&merging);
+    enum { N = 5 };
+    const double trade_off = 0.3;
+    struct giem_minimiser minimiser = {.unknowns = N};
+    double hessian[N], gradient[N], step[N], scale[N];
+    for (size_t i = 0; i < N; i++) {
+        double *along = GIEM_NEW(double, N), *change = GIEM_NEW(double, N);
+        hessian[i] = uniform(0.1, 10);
+        scale[i] = uniform(0.1, 1);
+        step[i] = gradient[i] = uniform(-1, 1);
+        along[i] = uniform(0.5, 2);
+        change[i] = hessian[i] * along[i];
+        giem_remember_step(&minimiser, along, change);
+    }
+    giem_step_of_gradient(&minimiser, scale, trade_off, step);
+    for (size_t i = 0; i < N; i++) CHECK_BELOW(fabs(step[i] + gradient[i] / (hessian[i] + 2 * trade_off)), 1e-12);
+    giem_minimiser_free(&minimiser);
 }
 
 /* Along a random change of the fields and of the distortion. */
 static void check_slopes(struct giem_misfit *misfit, const giem_complex *fields)
 {
-    const size_t count = giem_field_count(&misfit->layout), elements = 4 * misfit->layout.sites;
+    const size_t count = giem_field_count(&misfit->layout), elements = 4 * misfit->layout.sites,
+                 in_period = count / misfit->layout.periods;
     const double h = 1e-7;
-    const struct giem_misfit_slopes slopes = {GIEM_NEW(giem_complex, count), giem_allocate(elements, sizeof(double))};
+    double(*by_distortion)[2][2] = giem_allocate(elements, sizeof(double));
     giem_complex *change = random_vector(count), *turn = random_vector(elements),
                  *moved = GIEM_NEW(giem_complex, count);
     double slope = 0, value[2], *distortion = misfit->distortion[0][0];
-    giem_misfit_of(misfit, fields, slopes);
-    for (size_t i = 0; i < count; i++) slope += creal(slopes.fields[i] * change[i]);
-    for (size_t i = 0; i < elements; i++) slope += ((const double *)slopes.distortion)[i] * creal(turn[i]);
+    giem_misfit_of_fields(misfit, fields, by_distortion);
+    for (size_t p = 0; p < misfit->layout.periods; p++) {
+        giem_complex *weights = giem_misfit_weights(misfit, fields, p);
+        for (size_t i = 0; i < in_period; i++) slope += creal(weights[i] * change[p * in_period + i]);
+        free(weights);
+    }
+    for (size_t i = 0; i < elements; i++) slope += ((const double *)by_distortion)[i] * creal(turn[i]);
     for (size_t side = 0; side < 2; side++) {
         for (size_t i = 0; i < count; i++) moved[i] = fields[i] + (side ? h : -h) * change[i];
         for (size_t i = 0; i < elements; i++) distortion[i] += (side ? 2 * h : -h) * creal(turn[i]);
-        value[side] = giem_misfit_of(misfit, moved, slopes);
+        value[side] = giem_misfit_of_fields(misfit, moved, NULL);
     }
     CHECK_BELOW(fabs((value[1] - value[0]) / (2 * h * slope) - 1), 1e-5);
-    void *const arrays[] = {slopes.fields, slopes.distortion, change, turn, moved};
+    void *const arrays[] = {by_distortion, change, turn, moved};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
@@ -74,8 +85,7 @@ void test_misfit(void)
 {
     const struct giem_layout layout = {.periods = 2, .sources = 2, .sites = 3, .base = 2};
     const double seconds[2] = {1e-5, 3e-5};
-    giem_complex *fields = random_vector(giem_field_count(&layout)),
-                 *accurate = random_vector(giem_field_count(&layout));
+    giem_complex *fields = random_vector(giem_field_count(&layout));
     for (size_t measure = 0; measure < GIEM_FIELD; measure++) {
         bool wanted[GIEM_MEASURES] = {false};
         wanted[measure] = true;
@@ -87,12 +97,10 @@ void test_misfit(void)
         }
         struct giem_misfit misfit = giem_misfit_for(&data, layout, seconds, measure % 3 > 0);
         if (measure % 3 == 2) misfit.far = 4;
-        giem_misfit_correct(&misfit, fields, accurate);
         for (size_t n = 0; n < layout.sites; n++) misfit.distortion[n][0][1] = uniform(-0.3, 0.3);
         check_slopes(&misfit, fields);
         giem_misfit_free(&misfit);
         free(data.datum);
     }
     free(fields);
-    free(accurate);
 }

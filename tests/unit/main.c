@@ -50,8 +50,8 @@ int main(int argc, char **argv)
         {"averaging", test_averaging},
         {"projection", test_projection},
         {"covariance", test_covariance},
-        {"merging", test_merging},
         {"misfit", test_misfit},
+        {"minimiser", test_minimiser},
     };
     if (argc != 2) giem_fail("usage: unit TEST");
     giem_keep_blas_serial();

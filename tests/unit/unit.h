@@ -57,7 +57,7 @@ void test_cholesky(void);
 void test_averaging(void);
 void test_projection(void);
 void test_covariance(void);
-void test_merging(void);
 void test_misfit(void);
+void test_minimiser(void);
 
 #endif

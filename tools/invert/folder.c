@@ -1,20 +1,19 @@
-#include "tools/invert/folder.h"
-
+/* The files that an inversion leaves in its folder. */
 #include <string.h>
 #include <unistd.h>
 
 #include "formats/folder/plan.h"
 #include "formats/foreign/fit_tables.h"
+#include "formats/foreign/models.h"
 #include "formats/foreign/modem_data.h"
 #include "formats/foreign/modem_model.h"
 #include "formats/netcdf/mesh_files.h"
 #include "formats/plot/fit.h"
 #include "formats/plot/mesh.h"
 #include "formats/text/output.h"
-#include "support/hash.h"
-#include "support/memory.h"
+#include "tools/invert/invert.h"
 
-/* They describe the last model, and so go when another comes. */
+/* They describe the best model, and so go when a better one comes. */
 static const char *const results[] = {"predicted.dat",
                                       "residuals.csv",
                                       "distortion.csv",
@@ -28,31 +27,9 @@ struct saving {
     const struct giem_inversion_folder *folder;
     const struct giem_course *course;
     const struct giem_inverse *inverse;
+    bool is_best;
+    struct giem_appraisal appraisal;
 };
-
-static char *path_in(const struct giem_inversion_folder *folder, const char *name)
-{
-    return giem_format("%s/%s", folder->path, name);
-}
-
-/* The target and the limit of iterations are left out, so that a run can go on to others. */
-static uint64_t hash_of(const struct giem_inverse_problem *problem)
-{
-    const struct giem_cube *mesh = &problem->start->cube;
-    const struct giem_inversion_settings *settings = &problem->settings;
-    const size_t cells = giem_parameter_count(mesh);
-    const bool choices[2] = {settings->robust, settings->distortion};
-    uint64_t hash = giem_hash(giem_hash_sites(problem->sensing.sites), problem->data->datum,
-                              problem->data->count * sizeof *problem->data->datum);
-    for (size_t axis = 0; axis < 3; axis++)
-        hash = giem_hash(hash, mesh->edge[axis], (mesh->cells[axis] + 1) * sizeof(double));
-    hash = giem_hash(hash, problem->sensing.period, problem->sensing.periods * sizeof(double));
-    hash = giem_hash(hash, mesh->conductivity, cells * sizeof(double));
-    hash = giem_hash(hash, problem->covariance->link, cells * sizeof *problem->covariance->link);
-    hash = giem_hash(hash, problem->covariance->fixed, cells * sizeof(bool));
-    hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, problem->covariance->passes), settings->resistivity), choices);
-    return hash ^ giem_hash_earth(problem->sensing.earth);
-}
 
 static void lock(void *path, size_t job)
 {
@@ -60,28 +37,18 @@ static void lock(void *path, size_t job)
     giem_lock_folder(path);
 }
 
-struct giem_course giem_take_up_folder(const struct giem_inversion_folder *folder, bool afresh)
+void giem_claim_folder(const struct giem_inversion_folder *folder)
 {
     static const char *const models[] = {"inverted.ws", "inverted.nc", "history.csv"};
-    const size_t unknowns = giem_unknown_count(folder->problem);
-    struct giem_course course = {.x = GIEM_NEW(double, unknowns)};
-    char *state = path_in(folder, "state.nc"), *own = giem_format("%s", folder->path);
+    char *own = giem_format("%s", folder->path);
     giem_team_deal(1, lock, own);
     giem_team_wait();
     for (size_t i = 0; i < GIEM_COUNT(models) + GIEM_COUNT(results); i++) {
-        char *path = path_in(folder, i < GIEM_COUNT(models) ? models[i] : results[i - GIEM_COUNT(models)]);
+        char *path = giem_path_in(folder, i < GIEM_COUNT(models) ? models[i] : results[i - GIEM_COUNT(models)]);
         giem_protect_inputs(path);
         free(path);
     }
-    if (!afresh && access(state, F_OK) == 0) {
-        if (!giem_read_state(state, hash_of(folder->problem), &course, unknowns))
-            giem_refuse(GIEM_IN(folder->path), "holds an inversion of other data, or with another start or other "
-                                               "settings; choose another folder, or replace it with --restart");
-        giem_note("going on from iteration %zu in %s", course.iterations - 1, folder->path);
-    }
-    free(state);
     free(own);
-    return course;
 }
 
 /* The layers of air that the starting model had on top; or for a designed mesh, one for a sea above all the ground. */
@@ -98,9 +65,9 @@ static size_t layers_above(const struct giem_case *job, const struct giem_cube *
     return added;
 }
 
-/* The model in the starting file's own z, with the air and the sea in their cells. Or else it keeps its rock above a
- * smooth ground, to be run again under the same topography. */
-static struct giem_cube model_of(const struct saving *saving, bool rock_only)
+/* Values of the mesh in the starting file's own z. The air has 0 in its cells, and the sea has `of_sea`. Or else the
+ * rock stays above a smooth ground, to be run again under the same topography. */
+static struct giem_cube cube_of(const struct saving *saving, const double *values, double of_sea, bool rock_only)
 {
     const struct giem_case *job = saving->folder->job;
     const struct giem_cube *mesh = &saving->folder->problem->start->cube;
@@ -117,17 +84,46 @@ static struct giem_cube model_of(const struct saving *saving, bool rock_only)
         for (size_t k = 0; k < nz; k++) {
             const size_t m = column * mesh->cells[2] + k - above;
             const bool is_rock = k >= above && (rock_only || !giem_is_above_ground(mesh, ground, m));
-            const double fluid =
-                giem_is_under_sea_level(ground, giem_cube_centre(&model, 2, k)) ? ground->sea.conductivity[0] : 0;
-            model.conductivity[column * nz + k] = is_rock ? exp(saving->inverse->parameters[m]) : fluid;
+            const double fluid = giem_is_under_sea_level(ground, giem_cube_centre(&model, 2, k)) ? of_sea : 0;
+            model.conductivity[column * nz + k] = is_rock ? values[m] : fluid;
         }
     return model;
+}
+
+static struct giem_cube model_of(const struct saving *saving, bool rock_only)
+{
+    return cube_of(saving, saving->inverse->model.cube.conductivity,
+                   saving->folder->job->earth.ground.sea.conductivity[0], rock_only);
+}
+
+/* As giem-run gives it: of all the data, and without distortion. */
+static double plain_rms(const struct saving *saving)
+{
+    const struct giem_misfit *own = &saving->inverse->misfit;
+    struct giem_misfit plain = giem_misfit_for(own->data, own->layout, own->seconds, false);
+    giem_misfit_of_fields(&plain, saving->inverse->fields, NULL);
+    giem_misfit_free(&plain);
+    return plain.rms;
+}
+
+/* What a case must have beside the model and the data, to give that rms. */
+static const char *needs_of(const struct giem_inversion_folder *folder)
+{
+    const struct giem_parameter_mesh *mesh = folder->problem->start;
+    const struct giem_sites *sites = &folder->job->sites;
+    const bool own_layers = mesh->continues && mesh->gives_layers;
+    if (folder->job->gives_ground)
+        return own_layers ? "the case's topography and sea" : "the case's topography, sea, background and truncate";
+    if (sites->ground)
+        for (size_t n = 0; n < sites->count; n++)
+            if (sites->point[n][2] != sites->ground[n]) return "the case's keys, since some sites are off the ground";
+    return own_layers ? "" : "the case's background and truncate";
 }
 
 static void write_text(const struct saving *saving, const char *name,
                        void (*write)(FILE *stream, const struct saving *saving))
 {
-    char *path = path_in(saving->folder, name);
+    char *path = giem_path_in(saving->folder, name);
     struct giem_output output = giem_output_open(path);
     write(output.stream, saving);
     giem_output_close(&output);
@@ -137,10 +133,14 @@ static void write_text(const struct saving *saving, const char *name,
 static void write_modem_model(FILE *stream, const struct saving *saving)
 {
     struct giem_cube model = model_of(saving, false);
-    char *remark = giem_format("Inverted by giem, to an RMS of %.4f", saving->inverse->misfit.rms);
+    char *record = giem_record_of_grid(saving->folder->problem->sensing.wish),
+         *remark = *needs_of(saving->folder)
+                       ? giem_format(GIEM_RECORD_LEAD "%s", record)
+                       : giem_format(GIEM_RECORD_LEAD "%s, to an RMS of %.4f", record, plain_rms(saving));
     giem_write_modem_cube(stream, &model, remark);
     giem_cube_free(&model);
     free(remark);
+    free(record);
 }
 
 static void write_history(FILE *stream, const struct saving *saving)
@@ -148,46 +148,56 @@ static void write_history(FILE *stream, const struct saving *saving)
     giem_write_history_table(stream, saving->course);
 }
 
-static void write_model(void *context, size_t job)
+static void write_model(const struct saving *saving)
 {
-    const struct saving *saving = context;
-    const struct giem_ground *ground = &saving->folder->job->earth.ground;
-    struct giem_cube model = model_of(saving, giem_has_ground(ground) && !ground->stepped);
-    char *path = path_in(saving->folder, "inverted.nc");
-    (void)job;
-    giem_write_inverted(path, &model, &saving->folder->job->sites, saving->inverse->misfit.rms);
+    const struct giem_inversion_folder *folder = saving->folder;
+    const bool rock_only = giem_has_ground(&folder->job->earth.ground) && !folder->job->earth.ground.stepped;
+    struct giem_cube model = model_of(saving, rock_only), sensitivity = {0};
+    if (saving->appraisal.sensitivity) sensitivity = cube_of(saving, saving->appraisal.sensitivity, 0, rock_only);
+    char *path = giem_path_in(folder, "inverted.nc"), *record = giem_record_of_grid(folder->problem->sensing.wish);
+    giem_write_inverted(path, &(struct giem_inverted){&model, &folder->job->sites, record,
+                                                      *needs_of(folder) ? needs_of(folder) : "only the data",
+                                                      plain_rms(saving), saving->inverse->misfit.rms,
+                                                      saving->appraisal.finer_rms, sensitivity.conductivity});
     write_text(saving, "inverted.ws", write_modem_model);
     giem_cube_free(&model);
+    giem_cube_free(&sensitivity);
     free(path);
+    free(record);
 }
 
-/* The state comes last, so that it is never ahead of the model. */
+/* The state comes first. A run that is killed between the two then never takes a worse model for the best. */
 static void write_iteration(void *context, size_t job)
 {
     const struct saving *saving = context;
     const struct giem_course *course = saving->course;
     const struct giem_iteration *last = &course->history[course->iterations - 1];
-    for (size_t i = 0; i < GIEM_COUNT(results); i++) {
-        char *path = path_in(saving->folder, results[i]);
-        unlink(path);
-        free(path);
-    }
-    write_model(context, job);
-    write_text(saving, "history.csv", write_history);
-    char *path = path_in(saving->folder, "state.nc");
-    giem_write_state(path, hash_of(saving->folder->problem), course, giem_unknown_count(saving->folder->problem));
+    const struct giem_inverse_problem *problem = saving->folder->problem;
+    char *path = giem_path_in(saving->folder, "state.nc");
+    (void)job;
+    giem_write_state(path, giem_hash_of_inversion(problem), course, giem_unknown_count(problem));
     free(path);
+    write_text(saving, "history.csv", write_history);
+    if (saving->is_best) {
+        for (size_t i = 0; i < GIEM_COUNT(results); i++) {
+            path = giem_path_in(saving->folder, results[i]);
+            unlink(path);
+            free(path);
+        }
+        write_model(saving);
+    }
     if (giem_verbosity() == GIEM_QUIET) return;
     printf("iteration %3zu  rms %7.4f  trade-off %8.2e  roughness %8.2e  %6.1f s", course->iterations - 1, last->rms,
            last->trade_off, last->roughness, last->seconds);
     if (saving->inverse->misfit.robust) printf("  %zu outliers", saving->inverse->misfit.outliers);
-    puts(last->checked > 0 ? "  checked" : "");
+    puts("  checked");
     fflush(stdout);
 }
 
-void giem_save_iteration(void *context, const struct giem_course *course, const struct giem_inverse *inverse)
+void giem_save_iteration(void *context, const struct giem_course *course, const struct giem_inverse *inverse,
+                         bool is_best)
 {
-    giem_team_deal(1, write_iteration, &(struct saving){context, course, inverse});
+    giem_team_deal(1, write_iteration, &(struct saving){context, course, inverse, is_best, {NULL, NAN}});
 }
 
 static void write_prediction(FILE *stream, const struct saving *saving)
@@ -230,29 +240,33 @@ static void draw(const struct saving *saving)
     const struct giem_case *job = saving->folder->job;
     const struct giem_fit_picture fit = {&saving->inverse->misfit, &job->sites, saving->course,
                                          job->inversion.settings.target_rms};
-    char *path = path_in(saving->folder, "plots");
+    char *path = giem_path_in(saving->folder, "plots");
     giem_make_folder(path);
     for (size_t i = 0; i < GIEM_COUNT(pictures); i++) {
         free(path);
-        path = path_in(saving->folder, pictures[i].name);
+        path = giem_path_in(saving->folder, pictures[i].name);
         pictures[i].draw(&(struct giem_figure){.path = path}, &fit);
     }
     free(path);
-    struct giem_cube model = model_of(saving, false);
+    struct giem_cube model = model_of(saving, false),
+                     sensitivity = cube_of(saving, saving->appraisal.sensitivity, 0, false);
     giem_cube_lower(&model, -job->import.surface);
     for (size_t m = 0; m < giem_parameter_count(&model); m++)
         model.conductivity[m] = model.conductivity[m] > 0 ? 1 / model.conductivity[m] : NAN;
-    path = path_in(saving->folder, "plots/model.png");
+    path = giem_path_in(saving->folder, "plots/model.png");
     giem_plot_on_mesh(&(struct giem_figure){.path = path},
-                      &(struct giem_mesh_picture){&model, &job->sites, GIEM_OF_RESISTIVITY, {NAN, NAN, NAN}});
+                      &(struct giem_mesh_picture){
+                          &model, &job->sites, GIEM_OF_RESISTIVITY, {NAN, NAN, NAN}, sensitivity.conductivity});
     giem_cube_free(&model);
+    giem_cube_free(&sensitivity);
     free(path);
 }
 
 static void write_result(void *context, size_t job)
 {
     const struct saving *saving = context;
-    write_model(context, job);
+    (void)job;
+    write_model(saving);
     write_text(saving, "history.csv", write_history);
     write_text(saving, "predicted.dat", write_prediction);
     write_text(saving, "residuals.csv", write_residuals);
@@ -260,11 +274,22 @@ static void write_result(void *context, size_t job)
     if (saving->folder->plots) draw(saving);
 }
 
-void giem_save_result(void *context, const struct giem_course *course, const struct giem_inverse *best)
+void giem_save_result(const struct giem_inversion_folder *folder, const struct giem_course *course,
+                      const struct giem_inverse *best, struct giem_appraisal appraisal)
 {
-    struct giem_inversion_folder *folder = context;
-    folder->rms = best->misfit.rms;
-    folder->outliers = best->misfit.outliers;
-    giem_team_deal(1, write_result, &(struct saving){folder, course, best});
+    giem_team_deal(1, write_result, &(struct saving){folder, course, best, true, appraisal});
+    giem_team_wait();
+}
+
+static void write_only_model(void *context, size_t job)
+{
+    (void)job;
+    write_model(context);
+}
+
+void giem_save_model(const struct giem_inversion_folder *folder, const struct giem_inverse *best,
+                     struct giem_appraisal appraisal)
+{
+    giem_team_deal(1, write_only_model, &(struct saving){folder, NULL, best, true, appraisal});
     giem_team_wait();
 }

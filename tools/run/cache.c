@@ -27,10 +27,18 @@ static const char *const results[] = {"mt.csv",
                                       "plots/offset.png",
                                       "plots/normalised.png"};
 
+char *giem_residuals_path(const char *folder)
+{
+    char *state = giem_format("%s/state.nc", folder);
+    const bool holds_inversion = access(state, F_OK) == 0;
+    free(state);
+    return giem_format("%s/%s", folder, holds_inversion ? "run-residuals.csv" : "residuals.csv");
+}
+
 static void each_result(const char *folder, bool remove)
 {
-    for (size_t i = 0; i < GIEM_COUNT(results); i++) {
-        char *path = giem_format("%s/%s", folder, results[i]);
+    for (size_t i = 0; i <= GIEM_COUNT(results); i++) {
+        char *path = i < GIEM_COUNT(results) ? giem_format("%s/%s", folder, results[i]) : giem_residuals_path(folder);
         giem_protect_inputs(path);
         if (remove) unlink(path);
         free(path);

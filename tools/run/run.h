@@ -28,6 +28,8 @@ void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FIL
 void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
 
 char *giem_makefile_path(void);
+/* In the folder of an inversion it has another name, because that has residuals of its own. */
+char *giem_residuals_path(const char *folder);
 
 /* Of a period's solve on another grid. */
 struct giem_outlook {
@@ -54,6 +56,8 @@ void giem_execute(struct giem_plan *plan, const struct giem_run *run);
 bool giem_can_plot(void);
 
 void giem_print_summary(const struct giem_plan *plan);
+/* For a case with data: prints the RMS, and writes the residuals. */
+void giem_report_fit(const struct giem_plan *plan);
 
 /* The plan of the same case on the second grid, and the comparison of the two runs. */
 struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder);

@@ -1,0 +1,1 @@
+{data: data.dat, inversion: {distortion: true, max_iterations: 3}}
