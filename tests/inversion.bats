@@ -111,8 +111,9 @@ setup_file() {
     run -1 giem-invert --no-plots case.yaml
     head -n 5 out/history.csv | cmp - "$stored/history.csv"
     holds "near($(last_rms out), $(last_rms "$stored"), 0.1)"
-    # The mesh now reaches further, by one column on each side and three layers.
-    holds "near($(values out/inverted.nc resistivity | sed -n $(((7 * 15 + 7) * 14 + 3))p), $(values "$stored/inverted.nc" resistivity | sed -n $(((6 * 13 + 6) * 11 + 3))p), 1e-9)"
+    layers=$(values out/inverted.nc z | wc -l)
+    # The mesh now reaches further, and its top layer is cut in three.
+    holds "near($(values out/inverted.nc resistivity | sed -n $(((7 * 15 + 7) * layers + 5))p), $(values "$stored/inverted.nc" resistivity | sed -n $(((6 * 13 + 6) * 11 + 3))p), 1e-9)"
     edit 's/max_iterations: 3/max_iterations: 30/'
     giem-invert -q --no-plots case.yaml
 }

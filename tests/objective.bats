@@ -73,7 +73,7 @@ coast() {
     take_case 's/1.1}/3}/'
     run -0 giem-invert --no-plots case.yaml
     says 'of the fit is owed to the mesh'
-    finer=$(rms_of_run 'modem: out/inverted.ws' 'grid: {refine: [2, 2, 1]}')
+    finer=$(rms_of_run 'modem: out/inverted.ws' 'grid: {refine: 2}')
     holds "near($(attribute out/inverted.nc inversion_rms_on_finer_cells), $finer, 5e-3) && ! near($finer, $(last_rms out), 0.02)"
     edit "\$a grid: {refine: [2, 2, 1]}"
     giem-invert -q --no-plots case.yaml -o cut
@@ -91,6 +91,17 @@ coast() {
     [ "$(wc -l <out/history.csv)" -eq 2 ]
     [ "$(head -n 1 out/inverted.ws | grep -c RMS)" -eq 0 ]
     holds "near($(rms_of_run 'netcdf: out/inverted.nc' "$(head -n 1 layers.yaml)"), $(last_rms out), 0.01)"
+}
+
+@test "a designed mesh gives layers their impedance, also over a basement that resists far more" {
+    for layers in 'resistivity: [100]' 'thickness: [2000], resistivity: [1, 100]'; do
+        printf '%s\n' "background: {$layers}" 'periods: [3, 1000]' 'sites: [map: {x: [-9000, 9000], y: [0]}]' >layers.yaml
+        solve layers.yaml layers
+        giem-export --error-floor 0.01 layers/mt.nc -o data.dat
+        printf '%s\n' "background: {$layers}" 'data: data.dat' 'inversion: {target_rms: 100}' >case.yaml
+        giem-invert -q --no-plots --restart case.yaml
+        holds "$(awk -F, 'NR > 1 && $11^2 > most {most = $11^2} END {print sqrt(most)}' out/residuals.csv) < 1.5"
+    done
 }
 
 @test "moving sites off the cells' corners by a metre hardly moves the RMS" {

@@ -10,6 +10,8 @@
 #define GROWTH 1.6
 /* Within the earth, a layer may be thicker than its neighbour by this part. */
 #define GROWTH_DOWN 0.3
+/* A near bottom moves the impedance far more than a near wall does. */
+#define BOTTOM_OF_MARGIN 4.0
 /* Of the grid's width. */
 #define HEIGHT_OF_AIR 10.0
 /* Of the narrowest column: the first layer of air need be no thinner. */
@@ -105,8 +107,9 @@ void giem_design_on_mesh(struct giem_grid *grid, const struct giem_design *desig
     if (grid->method == GIEM_DRAPED) set_draped_layers(grid, design);
     else set_layers(grid, mesh, surface, surface, thickness_at(mesh, surface));
     giem_refine_as_wished(grid, design->wish);
-    for (size_t axis = 0; axis < 3; axis++)
-        for (size_t side = axis == 2; side < 2; side++) add_margin(grid, axis, side, design->wish->margin);
+    for (size_t axis = 0; axis < 2; axis++)
+        for (size_t side = 0; side < 2; side++) add_margin(grid, axis, side, design->wish->margin);
+    add_margin(grid, 2, 1, BOTTOM_OF_MARGIN * design->wish->margin);
     if (grid->method == GIEM_DRAPED) finish_draped(grid, design);
     else giem_finish_staggered(grid, design);
 }

@@ -197,6 +197,8 @@ static void add_modem_air(struct giem_grid *grid, const struct giem_grid_wish *w
 {
     const size_t parts = giem_max(wish->refine[2], 1);
     double thickness = giem_thickness(grid, 0);
+    /* A padded mesh is not ModEM's anyway, and can read H better. */
+    if (wish->margin > 0) add_air(grid, FIRST_AIR_OF_GROUND * thickness);
     for (size_t k = wish->dropped_layers; k-- > 0;) {
         thickness = (wish->dropped_edge[k + 1] - wish->dropped_edge[k]) / (double)parts;
         for (size_t part = 0; part < parts; part++) add_air(grid, thickness);

@@ -7,6 +7,8 @@
 
 /* One pass takes at most so many points, which bounds the tables of the modes' values. */
 enum { MOST_POINTS = 1 << 15 };
+/* The fields at points need finer modes than the means over cells do. */
+enum { LEAST_DEGREE = 3 };
 
 static enum giem_mode_name mode_of(size_t current) { return current == ACROSS ? GIEM_TE : GIEM_TM; }
 
@@ -280,11 +282,11 @@ static void place_points(struct giem_depths *pass, const double *points)
 }
 
 struct giem_depths *giem_depths_plan(const struct giem_anomaly *anomaly, const double *points, size_t count,
-                                     size_t sources, size_t least_degree)
+                                     size_t sources)
 {
     struct giem_depths *pass = GIEM_NEW(struct giem_depths, 1);
     *pass = (struct giem_depths){.anomaly = anomaly, .sources = sources, .grid = anomaly->grid, .points = count};
-    pass->grid.degree = giem_max(pass->grid.degree, least_degree);
+    pass->grid.degree = giem_max(pass->grid.degree, LEAST_DEGREE);
     const size_t edges = pass->grid.cells[2] + 1;
     double *depths = GIEM_NEW(double, edges + count);
     memcpy(depths, pass->grid.edge[2], edges * sizeof *depths);
@@ -317,9 +319,8 @@ void giem_fields_at_depths(const struct giem_scattering *scattering, const doubl
 {
     if (scattering->anomaly->count == 0) return;
     for (size_t first = 0; first < count; first += MOST_POINTS) {
-        struct giem_depths *pass =
-            giem_depths_plan(scattering->anomaly, points + 3 * first, giem_min(MOST_POINTS, count - first),
-                             scattering->sources, GIEM_DEGREE_FOR_POINTS);
+        struct giem_depths *pass = giem_depths_plan(scattering->anomaly, points + 3 * first,
+                                                    giem_min(MOST_POINTS, count - first), scattering->sources);
         giem_depths_apply(pass, scattering, fields + first * scattering->sources * GIEM_FIELDS);
         giem_depths_free(pass);
     }

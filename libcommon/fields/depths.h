@@ -13,14 +13,11 @@
 void giem_fields_at_depths(const struct giem_scattering *scattering, const double *points, size_t count,
                            giem_complex *fields);
 
-/* The fields at points need finer modes than the means over cells do. */
-enum { GIEM_DEGREE_FOR_POINTS = 3 };
-
 /* The same in steps, for many currents in the same cells. The plan borrows the anomaly. */
 struct giem_depths;
 
 struct giem_depths *giem_depths_plan(const struct giem_anomaly *anomaly, const double *points, size_t count,
-                                     size_t sources, size_t least_degree);
+                                     size_t sources);
 void giem_depths_apply(const struct giem_depths *pass, const struct giem_scattering *scattering, giem_complex *fields);
 void giem_depths_free(struct giem_depths *pass);
 

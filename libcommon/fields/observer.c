@@ -12,8 +12,7 @@ struct giem_observer giem_observer_of(const struct giem_anomaly *anomaly, const 
     giem_list_readings(&observer, watch);
     const struct giem_readings *at_depth = &observer.of[GIEM_AT_DEPTH], *at_point = &observer.of[GIEM_AT_POINT];
     if (at_depth->points)
-        observer.depths =
-            giem_depths_plan(anomaly, at_depth->point[0], at_depth->points, watch->width, GIEM_DEGREE_FOR_POINTS);
+        observer.depths = giem_depths_plan(anomaly, at_depth->point[0], at_depth->points, watch->width);
     struct giem_box reach = giem_empty_box();
     for (size_t p = 0; p < at_point->points; p++) giem_box_include(&reach, at_point->point[p]);
     /* The same filter as giem_scattered_fields makes, so that the transpose is exact. */

@@ -163,11 +163,7 @@ double giem_misfit_of(struct giem_misfit *misfit, const struct giem_transfer *tr
 
 double giem_misfit_of_fields(struct giem_misfit *misfit, const giem_complex *fields, double (*by_distortion)[2][2])
 {
-    const struct giem_layout *layout = &misfit->layout;
-    struct giem_transfer *transfer = GIEM_NEW(struct giem_transfer, layout->periods * layout->sites);
-    for (size_t p = 0; p < layout->periods; p++)
-        for (size_t n = 0; n < layout->sites; n++)
-            transfer[p * layout->sites + n] = giem_transfer_at(layout, fields, p, n);
+    struct giem_transfer *transfer = giem_transfers_of(&misfit->layout, fields);
     const double value = giem_misfit_of(misfit, transfer, by_distortion);
     free(transfer);
     return value;

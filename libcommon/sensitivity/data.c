@@ -79,6 +79,15 @@ struct giem_transfer giem_transfer_at(const struct giem_layout *layout, const gi
     return giem_transfer_of(here, base);
 }
 
+struct giem_transfer *giem_transfers_of(const struct giem_layout *layout, const giem_complex *fields)
+{
+    struct giem_transfer *transfer = GIEM_NEW(struct giem_transfer, layout->periods * layout->sites);
+    for (size_t p = 0; p < layout->periods; p++)
+        for (size_t n = 0; n < layout->sites; n++)
+            transfer[p * layout->sites + n] = giem_transfer_at(layout, fields, p, n);
+    return transfer;
+}
+
 static void add_weight(struct giem_linear_datum *linear, size_t index, giem_complex weight)
 {
     if (weight == 0) return;

@@ -85,6 +85,8 @@ static inline size_t giem_field_count(const struct giem_layout *layout)
 /* From the first two sources. */
 struct giem_transfer giem_transfer_at(const struct giem_layout *layout, const giem_complex *fields, size_t period,
                                       size_t site);
+/* All of them, as [period][site]. */
+struct giem_transfer *giem_transfers_of(const struct giem_layout *layout, const giem_complex *fields);
 
 /* A datum changes by the real part of the sum of these weights times the changes of those fields. */
 struct giem_linear_datum {

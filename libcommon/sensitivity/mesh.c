@@ -21,6 +21,13 @@
 /* Between the highest and the lowest site. */
 #define MOST_LAYERS_AMONG_SITES 14.0
 
+/* The staggered grid reads H between the air and the top layer, with an error of about half that layer's thickness over
+ * the skin depth. So that layer is halved so many times. */
+enum { HALVINGS_OF_TOP = 2 };
+/* Its bottom is a perfect conductor, and a basement may resist far more than the soundings' average. So layers that
+ * double go on to so many depths of penetration. */
+#define REACH_OF_BOTTOM 10.0
+
 enum { MOST_SITES_COMPARED = 2000 };
 
 struct giem_penetration giem_penetration_in(const struct giem_design *design, const double *period, size_t periods)
@@ -154,21 +161,33 @@ static struct edges edges_down(const struct giem_design *design, double first, d
     return edges;
 }
 
+static void add_staggered_layers(struct edges *edges, const struct giem_design *design, double penetration)
+{
+    edges->count = giem_sort_unique(edges->at, edges->count, 0);
+    const double top = edges->at[0], first = edges->at[1] - top, bottom = edges->at[edges->count - 1];
+    add_growing(edges, bottom, bottom - edges->at[edges->count - 2], 2,
+                design->earth->ground.bottom + REACH_OF_BOTTOM * penetration);
+    if (design->wish->draped) return;
+    for (int32_t n = 1; n <= HALVINGS_OF_TOP; n++) add_edge(edges, top + ldexp(first, -n));
+}
+
 struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_penetration penetration)
 {
     const struct giem_box survey = giem_survey_box(design);
     const double usual = cell_width(design, &survey, penetration);
     struct giem_cube mesh = {0};
-    const double deep = (design->wish->on_mesh ? GIEM_REACH_OF_WALLS : REACH) * penetration.deep;
+    const double walls = (design->wish->on_mesh ? GIEM_REACH_OF_WALLS : REACH) * penetration.deep;
     double narrowest = HUGE_VAL;
     for (size_t axis = 0; axis < 2; axis++) {
         const double width = design->wish->cell[axis] > 0 ? design->wish->cell[axis] : usual;
-        const double reach = fmax(deep, (survey.high[axis] - survey.low[axis]) / 2);
+        const double reach = fmax(walls, (survey.high[axis] - survey.low[axis]) / 2);
         set_axis(&mesh, axis, edges_across(survey.low[axis], survey.high[axis], width, reach));
         narrowest = fmin(narrowest, width);
     }
-    set_axis(&mesh, 2,
-             edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest), deep));
+    struct edges down = edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest),
+                                   REACH * penetration.deep);
+    if (design->wish->on_mesh) add_staggered_layers(&down, design, penetration.deep);
+    set_axis(&mesh, 2, down);
     return mesh;
 }
 

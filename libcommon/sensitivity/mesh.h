@@ -20,8 +20,8 @@ struct giem_penetration giem_penetration_in(const struct giem_design *design, co
 /* Even cells under the survey, padding around it, and layers that thicken with depth. Sets only the edges. */
 struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_penetration penetration);
 
-/* In depths of penetration of the longest period. An inversion's grid has no field past its walls and its bottom, so it
- * reaches this far. The bottom then moves the impedance by half a per cent. */
+/* In depths of penetration of the longest period. An inversion's grid has no field past its walls, so it reaches this
+ * far. */
 #define GIEM_REACH_OF_WALLS 3.0
 
 /* Gives each cell the earth's conductivity: of an anisotropic or a partly filled one, the geometric mean. */

@@ -6,6 +6,7 @@
 #   cascadia  ModEM's Cascadia model on both kinds of grid, where $CASCADIA names its folder; beside ModEM where $MODEM is set
 #   refined   the same at one period, with each cell cut in nine
 #   invert    an inversion; beside ModEM's NLCG where $MODEM is set
+#   survey    the inversion of Cascadia's data, where $CASCADIA names its folder
 #   scaling   threads, ranks, cells, sites, periods and sources
 #   growth    iterations and memory, with ten times the cells of a rough mesh and with 64 patches
 #   staggered threads and growth on the staggered grid
@@ -158,11 +159,21 @@ refined() {
 
 invert() {
     cp "$data"/invert/{case.yaml,start.ws,data.dat} .
-    timed invert giem-invert case.yaml -o inversion
+    timed invert giem-invert --no-plots --restart case.yaml -o inversion
     echo "giem-invert: ${seconds[invert]} s; $(awk -F, 'END {print $1, "iterations, RMS", $2}' inversion/history.csv)"
     [[ -n ${MODEM-} ]] || return 0
     timed nlcg "$MODEM" -I NLCG start.ws data.dat
     echo "    ModEM: ${seconds[nlcg]} s; giem is $(calc "${seconds[nlcg]} / ${seconds[invert]}") times faster"
+}
+
+survey() {
+    [[ -n ${CASCADIA-} ]] || return 0
+    cp "$CASCADIA"/cascad_{half_prior.ws,half.cov,errfl5.dat} .
+    printf '%s\n' 'model: {modem: cascad_half_prior.ws}' 'data: cascad_errfl5.dat' \
+        'inversion: {covariance: cascad_half.cov, target_rms: 1.84}' >survey.yaml
+    timed survey giem-invert -v --restart survey.yaml -o survey
+    echo "Cascadia inverted: ${seconds[survey]} s, $(figure survey 'peak memory ([0-9]+) MiB') MiB;" \
+        "$(awk -F, 'END {print $1, "iterations, RMS", $2}' survey/history.csv)"
 }
 
 # ratio TEXT NAME OTHER
@@ -273,7 +284,7 @@ large() {
 [[ $# -gt 0 ]] || set -- peer modem scaling traffic
 for part in "$@"; do
     case $part in
-    peer | modem | cascadia | refined | invert | scaling | growth | staggered | traffic | large) "$part" ;;
+    peer | modem | cascadia | refined | invert | survey | scaling | growth | staggered | traffic | large) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, modes, staggered, traps, ground, converged, profiles, soundings, maps, sources, estimate and inversion.
+# The parts are references, modes, staggered, traps, ground, converged, profiles, soundings, maps, sources, estimate, inversion and hill.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -167,23 +167,62 @@ inversion() {
     # About one row in twenty gets values that are 20 to 100 errors off.
     awk 'function wild() {return $11 * (20 + 80 * rand()) * (rand() < 0.5 ? -1 : 1)}
         BEGIN {srand(1)} !/^[#>]/ && rand() < 0.05 {$9 += wild(); $10 += wild()} 1' data.dat >wild.dat
+    # Each site's two rows of Z get factors of up to 1.5 either way.
+    awk 'BEGIN {srand(2)} !/^[#>]/ && $8 ~ /^Z/ {row = $2 substr($8, 2, 1); if (!(row in by)) by[row] = 1.5^(2 * rand() - 1)
+        $9 *= by[row]; $10 *= by[row]; $11 *= by[row]} 1' data.dat >shifted.dat
     echo '{model: {modem: start.ws}, data: data.dat}' >clean.yaml
     echo '{model: {modem: start.ws}, data: wild.dat, inversion: {robust: true}}' >robust.yaml
-    for name in clean robust; do
+    echo '{model: {modem: start.ws}, data: shifted.dat, inversion: {distortion: true}}' >distorted.yaml
+    for name in clean robust distorted; do
         giem-invert -q --no-plots --restart $name.yaml -o $name
-        echo "$name: $(awk -F, 'END {print $1, "iterations, RMS", $2}' $name/history.csv); correlation $(near_the_sites $name | correlation)"
+        echo "$name: $(last_iteration $name); correlation $(near_the_sites $name | correlation)," \
+            "and with the first $(paste <(near_the_sites clean) <(near_the_sites $name) | awk '{print $1, $3}' | correlation)"
     done
-    echo "the two with each other: $(paste <(near_the_sites clean) <(near_the_sites robust) | awk '{print $1, $3}' | correlation)"
     echo '{model: {modem: clean/inverted.ws}, data: data.dat}' >afresh.yaml
-    run afresh afresh.yaml
-    giem-export --template data.dat afresh/mt.nc | paste - data.dat |
-        awk '!/^[#>]/ {sum += (($9 - $20)^2 + ($10 - $21)^2) / $22^2; n += 2} END {print "run afresh: RMS", sqrt(sum / n)}'
+    giem-run --no-plots afresh.yaml -o afresh 2>&1 | grep ^RMS
 }
 
-[[ $# -gt 0 ]] || set -- references modes staggered traps ground converged profiles soundings maps sources estimate inversion
+last_iteration() { awk -F, 'END {print $1, "iterations, RMS", $2}' "$1/history.csv"; }
+
+# mean_within FOLDER X X Y Y Z Z: the geometric mean of the resistivity in the cells whose centres lie there.
+mean_within() {
+    ncdump -v x,y,z,resistivity "$1/inverted.nc" | sed '1,/^data:/d' | tr -s ',; ' '\n' | awk -v box="${*:2}" '
+        BEGIN {split(box, b)} /^[a-z]/ {name = $1} /^[-0-9]/ {value[name, count[name]++] = $1}
+        END {for (j = 0; j < count["y"]; j++) for (i = 0; i < count["x"]; i++) for (k = 0; k < count["z"]; k++) {
+            x = value["x", i]; y = value["y", j]; z = value["z", k]; rho = value["resistivity", m++]
+            if (x >= b[1] && x <= b[2] && y >= b[3] && y <= b[4] && z >= b[5] && z <= b[6]) {sum += log(rho); n++}}
+            printf "%.3g", exp(sum / n)}'
+}
+
+# The data come from the modes, and the inversion takes the draped grid.
+hill() {
+    awk 'BEGIN {print "x,y,elevation"; for (x = -8000; x <= 8000; x += 200) for (y = -8000; y <= 8000; y += 200) {
+        land = 60 + 500 * exp(-(x^2 + (y + 500)^2) / 1500^2); sea = 1 / (1 + exp(-(y - 4000) / 400))
+        print x "," y "," land * (1 - sea) - 300 * sea}}' >hill.csv
+    printf '%s\n' 'topography: hill.csv' 'sea: {level: 0}' >hill-ground.yaml
+    cat hill-ground.yaml - >hill-truth.yaml <<'END'
+background: {resistivity: [100]}
+bodies:
+  - {x: [-1500, 500], y: [-2000, -500], z: [200, 1200], resistivity: 5}
+  - {x: [-500, 1800], y: [500, 2000], z: [200, 1400], resistivity: 2000}
+periods: [0.03, 0.2, 1, 5]
+sites: [map: {x: [-2500, -1500, -500, 500, 1500, 2500], y: [-2500, -1500, -500, 500, 1500, 2500]}]
+grid: {operator: modes}
+accuracy: 0.1
+END
+    run hill-truth hill-truth.yaml
+    giem-export --noise 0.03 --seed 1 --error-floor 0.03 hill-truth/mt.nc -o hill.dat
+    echo 'data: hill.dat' | cat hill-ground.yaml - >hill.yaml
+    giem-invert --no-plots --restart hill.yaml -o hill 2>&1 | grep 'half the size'
+    echo "hill: $(last_iteration hill); ohm-m in the conductor $(mean_within hill -1500 500 -2000 -500 200 1200)," \
+        "in the resistor $(mean_within hill -500 1800 500 2000 200 1400), and beside them $(mean_within hill 1500 2500 -2500 -500 200 1200)"
+    giem-plot hill/inverted.nc --range 5:2000 --palette red-blue -o "$pictures/hill.png"
+}
+
+[[ $# -gt 0 ]] || set -- references modes staggered traps ground converged profiles soundings maps sources estimate inversion hill
 for part in "$@"; do
     case $part in
-    references | modes | staggered | traps | ground | converged | profiles | soundings | maps | sources | estimate | inversion) "$part" ;;
+    references | modes | staggered | traps | ground | converged | profiles | soundings | maps | sources | estimate | inversion | hill) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done
