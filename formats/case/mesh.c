@@ -96,7 +96,7 @@ static double margin_for(const struct giem_case *job, const struct giem_paramete
     for (size_t axis = 0; axis < 2; axis++)
         room = fmin(room, fmin(survey.low[axis] - cube->edge[axis][0],
                                cube->edge[axis][cube->cells[axis]] - survey.high[axis]));
-    return is_section ? ceil(reach) : ceil(fmax(reach - room, 0));
+    return fmin(ceil(is_section ? reach : fmax(reach - room, 0)), GIEM_FARTHEST);
 }
 
 struct giem_grid_wish giem_case_inversion_grid(const struct giem_case *job, const struct giem_parameter_mesh *mesh)

@@ -32,6 +32,8 @@ static inline bool giem_needs_data(const struct giem_reading *reading) { return 
 
 void giem_read_background(struct giem_reading *reading, const struct giem_node *node);
 void giem_read_bodies(struct giem_reading *reading, const struct giem_node *node);
+/* The keys operator, basis, degree and refine. */
+void giem_read_scheme(struct giem_grid_wish *wish, const struct giem_node *grid);
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node);
 /* A model is read before the grid. It is set into the earth after that, because the grid may take it cell for cell. */
 void giem_read_import(struct giem_reading *reading, const struct giem_node *node);

@@ -1,6 +1,4 @@
-/* The case's grid, and the record of it that an inverted model carries. */
-#include <string.h>
-
+/* The case's grid. */
 #include "formats/case/sections.h"
 #include "support/memory.h"
 
@@ -92,6 +90,14 @@ static void read_basis_and_degree(struct giem_grid_wish *wish, const struct giem
     wish->given.degree = giem_node_whole(degree, GIEM_HIGHEST_DEGREE);
 }
 
+void giem_read_scheme(struct giem_grid_wish *wish, const struct giem_node *grid)
+{
+    const struct giem_node *refine = giem_node_find(grid, "refine");
+    read_operator(wish, grid);
+    read_basis_and_degree(wish, grid);
+    if (refine) read_refinement(wish, refine);
+}
+
 static void read_z(struct giem_grid *grid, const struct giem_node *node)
 {
     if (node->type != GIEM_MAP) {
@@ -113,15 +119,13 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
     giem_node_keys(node, "x|y|z|cell|cell_size|refine|basis|operator|degree");
     reading->job->grid_line = node->place.line;
     const struct giem_node *cell = giem_node_find(node, "cell|cell_size"), *value = NULL;
-    read_operator(wish, node);
+    giem_read_scheme(wish, node);
     reading->names_staggered = wish->given.method == GIEM_STAGGERED;
-    read_basis_and_degree(wish, node);
     reading->basis_given = giem_node_find(node, "basis");
     if ((value = giem_node_find(node, "z"))) read_z(&wish->given, value);
     if (value && !reading->has_ground && wish->given.edge[2][0] < 0)
         giem_refuse(value->place, "the grid's z edges start at %g, in the air; z is depth, positive down",
                     wish->given.edge[2][0]);
-    if ((value = giem_node_find(node, "refine"))) read_refinement(wish, value);
     if (cell && cell->type == GIEM_LIST && cell->count != 2)
         giem_refuse(cell->place, "%s is one size, or two for x and y", cell->name);
     for (size_t axis = 0; axis < 2; axis++) {
@@ -130,96 +134,4 @@ void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
     }
     if (cell && wish->given.cells[0] && wish->given.cells[1])
         giem_refuse(cell->place, "%s has no effect where x and y are both given; drop it, or them", cell->name);
-}
-
-char *giem_record_of_grid(const struct giem_grid_wish *wish)
-{
-    const size_t *parts = wish->refine;
-    char basis[64] = "", degree[64] = "", refine[96] = "", margin[64] = "";
-    if (wish->given.method != GIEM_STAGGERED) snprintf(basis, sizeof basis, ", basis: %s", wish->given.basis->name);
-    if (wish->given.degree) snprintf(degree, sizeof degree, ", degree: %zu", wish->given.degree);
-    if (parts[0]) snprintf(refine, sizeof refine, ", refine: [%zu, %zu, %zu]", parts[0], parts[1], parts[2]);
-    if (wish->margin > 0) snprintf(margin, sizeof margin, ", margin: %.17g", wish->margin);
-    return giem_format("{operator: %s%s%s%s%s}", giem_method_names[wish->given.method], basis, degree, refine, margin);
-}
-
-static struct giem_grid_wish read_record(char *record, const char *path)
-{
-    struct giem_tree tree =
-        giem_tree_parse(&(struct giem_text){.data = record, .size = strlen(record), .place = GIEM_IN(path)});
-    struct giem_grid_wish wish = {.given.basis = &giem_linear_basis};
-    giem_node_keys(tree.root, "operator|basis|degree|refine|margin");
-    giem_node_need(tree.root, "operator");
-    read_operator(&wish, tree.root);
-    read_basis_and_degree(&wish, tree.root);
-    const struct giem_node *node = giem_node_find(tree.root, "refine");
-    if (node) read_refinement(&wish, node);
-    if ((node = giem_node_find(tree.root, "margin"))) wish.margin = giem_node_within(node, 0, GIEM_FARTHEST);
-    giem_tree_free(&tree);
-    return wish;
-}
-
-/* Whether the case leaves the cells open, or gives just those of the model. */
-static bool keeps_cells(const struct giem_grid_wish *wish, const struct giem_cube *model)
-{
-    for (size_t axis = 0; axis < 3; axis++) {
-        const size_t cells = wish->given.cells[axis];
-        if (cells && cells != model->cells[axis]) return false;
-        for (size_t i = 0; i < cells; i++) {
-            const double *edge = wish->given.edge[axis] + i, *own = model->edge[axis] + i;
-            if (fabs(edge[0] - own[0]) + fabs(edge[1] - own[1]) > GIEM_PRINTED_ROUNDING * (own[1] - own[0]))
-                return false;
-        }
-    }
-    return wish->cell[0] == 0;
-}
-
-void giem_open_cells(struct giem_grid_wish *wish)
-{
-    wish->given =
-        (struct giem_grid){.basis = wish->given.basis, .method = wish->given.method, .degree = wish->given.degree};
-    wish->cell[0] = wish->cell[1] = 0;
-}
-
-/* What the case says itself comes first. The record is of plane waves, and giem-sens needs more derivatives than the
- * draped grid has. */
-static bool heeds_record(const struct giem_reading *reading, const struct giem_node *root, enum giem_method method)
-{
-    const struct giem_case *job = reading->job;
-    if (giem_node_find(root, "sources") || !keeps_cells(&job->wish, &job->earth.cube)) return false;
-    if (job->wish.method_given && job->wish.given.method != method) return false;
-    if (method != GIEM_STAGGERED) return true;
-    if (!job->wish.method_given && (reading->basis_given || job->wish.given.degree)) return false;
-    return reading->purpose != GIEM_TO_DERIVE || !reading->has_ground || job->earth.ground.stepped;
-}
-
-static void take_record(struct giem_reading *reading, const struct giem_node *root)
-{
-    struct giem_case *job = reading->job;
-    struct giem_grid_wish *wish = &job->wish;
-    const struct giem_node *file = giem_node_need(giem_node_need(root, "model"), "modem|netcdf");
-    const struct giem_grid_wish record = read_record(reading->record, giem_tree_path(&reading->tree, file));
-    if (!record.method_given || !heeds_record(reading, root, record.given.method)) return;
-    struct giem_grid given = wish->given;
-    giem_open_cells(wish);
-    giem_grid_free(&given);
-    wish->method_given = job->import.gives_grid = true;
-    wish->given.method = record.given.method;
-    wish->on_mesh = record.given.method == GIEM_STAGGERED;
-    wish->margin = record.margin;
-    if (!reading->basis_given) wish->given.basis = record.given.basis;
-    if (!wish->given.degree) wish->given.degree = record.given.degree;
-    if (!wish->refine[0]) memcpy(wish->refine, record.refine, sizeof wish->refine);
-}
-
-void giem_take_inversion_grid(struct giem_reading *reading, const struct giem_node *root)
-{
-    struct giem_grid_wish *wish = &reading->job->wish;
-    if (reading->record) take_record(reading, root);
-    if (reading->purpose != GIEM_TO_INVERT) return;
-    if (!wish->method_given && !reading->basis_given && !wish->given.degree) {
-        wish->method_given = true;
-        wish->given.method = GIEM_STAGGERED;
-    }
-    wish->on_mesh = wish->given.method == GIEM_STAGGERED;
 }

@@ -33,7 +33,8 @@ static void veil_column(const struct giem_mesh_picture *picture, size_t i, size_
         for (size_t axis = 0; axis < 3; axis++)
             seen *= side / (mesh->edge[axis][index[axis] + 1] - mesh->edge[axis][index[axis]]);
         most = fmax(most, seen);
-        veils[first + k] = fmin(fmax(ceil(-log(most) / log(STEP_OF_VEIL)), 0), GIEM_VEILS);
+        /* A cell without any sensitivity lies above a smooth ground. */
+        veils[first + k] = seen > 0 ? fmin(fmax(ceil(-log(most) / log(STEP_OF_VEIL)), 0), GIEM_VEILS) : GIEM_VEILS;
     }
 }
 

@@ -85,14 +85,16 @@ static void set_trade_off(struct run *run)
     if (roughness > 0) run->trade_off = ROUGHNESS_OF_FALL * fmax(fmin(fall, to_fall), 0) / roughness;
 }
 
-/* The cells under a site are far stiffer than the rest, and would keep every step short. */
+/* The cells under a site are far stiffer than the rest, and would keep every step short. The distortion keeps its
+ * full steps, or else those cells would take up the static shifts. */
 static double *scales_of_unknowns(const struct run *run)
 {
     const double weight = pow(fmin((double)run->course->iterations / SHAPING_ITERATIONS, 1), 2);
+    const size_t cells = giem_parameter_count(&run->inverse->model.cube);
     double *scale = GIEM_NEW(double, run->unknowns), mean = 0;
-    for (size_t i = 0; i < run->unknowns; i++) mean += run->stiffness[i] / (double)run->unknowns;
+    for (size_t i = 0; i < cells; i++) mean += run->stiffness[i] / (double)cells;
     for (size_t i = 0; i < run->unknowns; i++)
-        scale[i] = mean > 0 ? pow(1 + weight * run->stiffness[i] / mean, -POWER_OF_STIFFNESS) : 1;
+        scale[i] = i < cells && mean > 0 ? pow(1 + weight * run->stiffness[i] / mean, -POWER_OF_STIFFNESS) : 1;
     return scale;
 }
 

@@ -111,7 +111,8 @@ static const char *needs_of(const struct giem_inversion_folder *folder)
 {
     const struct giem_parameter_mesh *mesh = folder->problem->start;
     const struct giem_sites *sites = &folder->job->sites;
-    const bool own_layers = mesh->continues && mesh->gives_layers;
+    const bool own_layers =
+        mesh->continues && mesh->gives_layers && mesh->cube.edge[2][0] <= giem_surface(&folder->job->earth.ground);
     if (folder->job->gives_ground)
         return own_layers ? "the case's topography and sea" : "the case's topography, sea, background and truncate";
     if (sites->ground)
