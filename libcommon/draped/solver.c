@@ -218,11 +218,11 @@ static struct outcome solve_pair(const struct giem_draped_solver *s, const giem_
                             .shown = shown,
                             .controlled = block->sources->points ? block->count : 0,
                             .work = giem_draped_work_for(s->equation),
-                            .x = GIEM_NEW(giem_complex, block->count * length),
                             .error = NAN};
     if (s->network) search.preconditioner = giem_draped_preconditioner_for(s->equation, s->network);
     for (size_t n = 0; n < search.controlled; n++) search.laid[n] = giem_lay_source(&s->elements, &block->sources[n]);
     giem_complex *right = right_side_of(&search, current);
+    search.x = GIEM_NEW(giem_complex, block->count * length);
     if (block->guessed) {
         giem_voltages_of_solution(&s->anomaly->grid, block->field, block->count, search.work.voltage);
         add_free_field(&search, -1);

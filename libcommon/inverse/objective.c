@@ -65,17 +65,17 @@ void giem_unknowns_of_model(const struct giem_inverse_problem *problem, const do
     giem_unsmooth(problem->covariance, x);
 }
 
-void giem_prepare_model(struct giem_solved_model *own, const struct giem_inverse_problem *problem,
+void giem_prepare_model(struct giem_solved_model *solved, const struct giem_inverse_problem *problem,
                         const struct giem_parameter_mesh *model, const size_t *parts)
 {
-    *own = (struct giem_solved_model){giem_earth_on_mesh(model, problem->sensing.earth), *problem->sensing.wish,
-                                      problem->sensing};
-    own->setup.earth = &own->earth;
-    own->setup.wish = &own->wish;
-    own->setup.mesh = parts ? NULL : &model->cube;
+    *solved = (struct giem_solved_model){giem_earth_on_mesh(model, problem->sensing.earth), *problem->sensing.wish,
+                                         problem->sensing};
+    solved->setup.earth = &solved->earth;
+    solved->setup.wish = &solved->wish;
+    solved->setup.mesh = parts ? NULL : &model->cube;
     if (parts)
         for (size_t axis = 0; axis < 3; axis++)
-            own->wish.refine[axis] = parts[axis] * giem_max(own->wish.refine[axis], 1);
+            solved->wish.refine[axis] = parts[axis] * giem_max(solved->wish.refine[axis], 1);
 }
 
 double giem_inverse_bytes(const struct giem_inverse_problem *problem)

@@ -69,7 +69,8 @@ static void take_solutions(struct giem_period *p)
     struct giem_solutions *solutions = p->solutions = p->problem.last ? p->problem.last : &p->own;
     if (giem_team_max(solutions->unknowns != p->unknowns) == 0) return;
     free(solutions->field);
-    *solutions = (struct giem_solutions){.unknowns = p->unknowns};
+    solutions->field = NULL;
+    solutions->unknowns = p->unknowns;
 }
 
 struct giem_period *giem_period_solve(const struct giem_period_problem *problem, giem_complex *fields)
