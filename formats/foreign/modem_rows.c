@@ -8,11 +8,11 @@
 enum { TYPE, SIGN, UNITS, ORIENTATION, ORIGIN, COUNTS, HEADER_LINES };
 
 const struct giem_modem_kind giem_modem_kinds[GIEM_MODEM_TYPES] = {
-    {"Full_Impedance", "impedance", true, {"ZXX", "ZXY", "ZYX", "ZYY"}},
-    {"Off_Diagonal_Impedance", "off-diagonal", true, {NULL, "ZXY", "ZYX", NULL}},
-    {"Full_Vertical_Components", "tipper", true, {"TX", "TY", NULL, NULL}},
-    {"Off_Diagonal_Rho_Phase", "rho-phase", false, {"RHOXY", "PHSXY", "RHOYX", "PHSYX"}},
-    {"Phase_Tensor", "phase-tensor", false, {"PTXX", "PTXY", "PTYX", "PTYY"}},
+    {"Full_Impedance", "Z", "impedance", true, {"ZXX", "ZXY", "ZYX", "ZYY"}},
+    {"Off_Diagonal_Impedance", "ZOFFDIAG", "off-diagonal", true, {NULL, "ZXY", "ZYX", NULL}},
+    {"Full_Vertical_Components", "T", "tipper", true, {"TX", "TY", NULL, NULL}},
+    {"Off_Diagonal_Rho_Phase", "RP", "rho-phase", false, {"RHOXY", "PHSXY", "RHOYX", "PHSYX"}},
+    {"Phase_Tensor", "PT", "phase-tensor", false, {"PTXX", "PTXY", "PTYX", "PTYY"}},
 };
 
 static void read_units(struct giem_modem_reader *reader, const char *text)
@@ -73,7 +73,9 @@ static void read_header(struct giem_modem_reader *reader, char *text)
     if (line == COUNTS) reader->counts_place = place;
     if (line != TYPE) return;
     for (reader->type = GIEM_FULL_IMPEDANCE; reader->type < GIEM_MODEM_TYPES; reader->type++)
-        if (strcasecmp(word[0], giem_modem_kinds[reader->type].name) == 0) return;
+        if (strcasecmp(word[0], giem_modem_kinds[reader->type].name) == 0 ||
+            strcasecmp(word[0], giem_modem_kinds[reader->type].short_name) == 0)
+            return;
     giem_refuse(place, "the block type '%.40s' is not one of the five of single-station 3-D MT, such as Full_Impedance",
                 word[0]);
 }

@@ -15,7 +15,7 @@ enum giem_modem_type {
 };
 
 struct giem_modem_kind {
-    const char *name, *option;
+    const char *name, *short_name, *option;
     bool is_complex;
     const char *component[4];
 };

@@ -83,22 +83,29 @@ void giem_figure_begin(struct giem_figure *figure, size_t width, size_t height, 
     fputs(" noenhanced\n", figure->script);
 }
 
-static void run_gnuplot(const char *script, const char *picture)
+/* gnuplot does not notice a full disk, so its picture comes through a pipe, and giem writes it. */
+static void run_gnuplot(const char *script, FILE *picture)
 {
     char program[] = "gnuplot", defaults[] = "--default-settings", *arguments[] = {program, defaults, NULL};
     posix_spawn_file_actions_t actions;
     pid_t child = 0;
-    int status = 0;
+    int status = 0, ends[2];
+    if (pipe2(ends, O_CLOEXEC)) giem_fail("cannot run gnuplot: %s", strerror(errno));
     /* The script is UTF-8, and gnuplot complains of a locale that is not. */
     setenv("LC_ALL", "C.UTF-8", 1);
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script, O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, picture, O_WRONLY | O_TRUNC, 0);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
     const int error = posix_spawnp(&child, program, &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
+    close(ends[1]);
     if (error)
         giem_fail("cannot run gnuplot: %s; install it, or write its script with --format=gnuplot", strerror(error));
-    if (waitpid(child, &status, 0) < 0 || status)
+    char buffer[1 << 16];
+    ssize_t count = 0;
+    while ((count = read(ends[0], buffer, sizeof buffer)) > 0) fwrite(buffer, 1, (size_t)count, picture);
+    close(ends[0]);
+    if (waitpid(child, &status, 0) < 0 || status || count < 0)
         giem_fail("gnuplot failed; --format=gnuplot writes the script that it was given");
 }
 
@@ -111,8 +118,8 @@ void giem_figure_end(struct giem_figure *figure)
         giem_finish_file(figure->script_path, figure->path);
         return;
     }
-    char *picture = giem_begin_file(figure->path);
-    run_gnuplot(figure->script_path, picture);
+    struct giem_output picture = giem_output_open(figure->path);
+    run_gnuplot(figure->script_path, picture.stream);
     giem_discard_file(figure->script_path);
-    giem_finish_file(picture, figure->path);
+    giem_output_close(&picture);
 }

@@ -147,6 +147,55 @@ static struct giem_terrain from_lattice(const struct giem_terrain_request *reque
     return terrain;
 }
 
+struct numbered_point {
+    double at[3];
+    size_t row;
+};
+
+static int by_place(const void *left, const void *right)
+{
+    const struct numbered_point *a = left, *b = right;
+    for (size_t axis = 0; axis < 2; axis++)
+        if (a->at[axis] != b->at[axis]) return a->at[axis] < b->at[axis] ? -1 : 1;
+    return (a->row > b->row) - (a->row < b->row);
+}
+
+static void warn_of_repeats(const struct numbered_point pair[2], size_t count, const size_t *line, const char *path)
+{
+    giem_warn((struct giem_place){path, line[pair[1].row]},
+              "the point (%.9g, %.9g) is given twice, with the elevations %g here and %g on line %zu; %zu place(s) "
+              "differ so, and each gets the mean",
+              pair[1].at[0], pair[1].at[1], 0 - pair[1].at[2], 0 - pair[0].at[2], line[pair[0].row], count);
+}
+
+/* Surveyed lines cross, so scattered points may well repeat. Gives each such place its mean, and names the worst. */
+static void average_repeats(const struct points *points, const char *path)
+{
+    struct numbered_point *sorted = GIEM_NEW(struct numbered_point, points->count), worst[2] = {0};
+    size_t count = 0, differing = 0;
+    for (size_t n = 0; n < points->count; n++)
+        if (!isnan(points->point[n][2]))
+            sorted[count++] =
+                (struct numbered_point){{points->point[n][0], points->point[n][1], points->point[n][2]}, n};
+    qsort(sorted, count, sizeof *sorted, by_place);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        const struct numbered_point *own = &sorted[first];
+        double sum = 0, most = 0;
+        for (; end < count && sorted[end].at[0] == own->at[0] && sorted[end].at[1] == own->at[1]; end++) {
+            const double difference = fabs(sorted[end].at[2] - own->at[2]);
+            sum += sorted[end].at[2];
+            most = fmax(most, difference);
+            if (difference <= fabs(worst[1].at[2] - worst[0].at[2])) continue;
+            worst[0] = *own;
+            worst[1] = sorted[end];
+        }
+        differing += most > SAME_ELEVATION;
+        for (size_t n = first; n < end; n++) points->point[sorted[n].row][2] = sum / (double)(end - first);
+    }
+    if (differing) warn_of_repeats(worst, differing, points->line, path);
+    free(sorted);
+}
+
 /* Keeps one point in each mesh of the lattice, which could show no more. */
 static void thin_to_lattice(struct points *points, const struct giem_ground *lattice)
 {
@@ -170,6 +219,7 @@ static struct giem_terrain from_scattered(const struct giem_terrain_request *req
     struct giem_box range = giem_empty_box();
     size_t kept = 0;
     if (points->in_degrees) giem_require_origin(request);
+    average_repeats(points, request->path);
     for (size_t n = 0; n < points->count; n++) {
         double *point = points->point[n];
         if (points->in_degrees && !giem_is_near_origin(request, 0, point[0])) continue;

@@ -258,8 +258,22 @@ double giem_table_number(struct giem_table *table, size_t column)
     return giem_number(text, what, table->text->place);
 }
 
+/* The text is written as it is, since scripts find their rows by it. */
+static void warn_of_formula(const char *text)
+{
+    static bool warned;
+    double number = 0;
+    if (warned || !*text || !strchr("=+-@", *text) || giem_parse_number(text, &number)) return;
+    warned = true;
+    giem_warn(GIEM_NOWHERE,
+              "a spreadsheet would take the name '%.60s' for a formula, and run it; import the table's names as text, "
+              "or rename those that begin with =, +, - or @",
+              text);
+}
+
 void giem_write_field(FILE *stream, const char *text)
 {
+    warn_of_formula(text);
     const bool quoted = text[strcspn(text, ",;\"")] || *text == '#';
     if (quoted) fputc('"', stream);
     for (; *text; text++) {
