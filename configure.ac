@@ -43,21 +43,26 @@ PKG_CHECK_MODULES([NETCDF], [netcdf-mpi >= 4.7],
   [NETCDF_CFLAGS="-I$($PKG_CONFIG --variable=prefix netcdf-mpi)/include $NETCDF_CFLAGS"],
   [PKG_CHECK_MODULES([NETCDF], [netcdf >= 4.7])])
 PKG_CHECK_MODULES([NUMERIC], [openblas >= 0.3.13 fftw3 >= 3.3 fftw3f >= 3.3])
-PKG_CHECK_MODULES([TEXT], [yaml-0.1 >= 0.2 libxxhash >= 0.8 qhull_r >= 8.0 libxml-2.0 >= 2.9 proj >= 7.0])
+PKG_CHECK_MODULES([TEXT], [yaml-0.1 >= 0.2 libxxhash >= 0.8 qhull_r >= 8.0 libxml-2.0 >= 2.9 proj >= 7.0 libtiff-4 >= 4.1])
 
 AC_ARG_VAR([CHOLMOD_CFLAGS], [compiler flags for CHOLMOD, of SuiteSparse 5 or later])
 AC_ARG_VAR([CHOLMOD_LIBS], [linker flags for SuiteSparse's CHOLMOD])
 : "${CHOLMOD_CFLAGS=-I/usr/include/suitesparse}"
 : "${CHOLMOD_LIBS=-lcholmod}"
 
+AC_ARG_VAR([GEOTIFF_CFLAGS], [compiler flags for libgeotiff 1.6 or later])
+AC_ARG_VAR([GEOTIFF_LIBS], [linker flags for libgeotiff])
+: "${GEOTIFF_CFLAGS=-I/usr/include/geotiff}"
+: "${GEOTIFF_LIBS=-lgeotiff}"
+
 # As system headers, so that our warnings do not apply to them.
-LIBRARY_CPPFLAGS=$(echo " $NETCDF_CFLAGS $MPI_CFLAGS $NUMERIC_CFLAGS $TEXT_CFLAGS $CHOLMOD_CFLAGS" | sed 's/ -I/ -isystem /g')
+LIBRARY_CPPFLAGS=$(echo " $NETCDF_CFLAGS $MPI_CFLAGS $NUMERIC_CFLAGS $TEXT_CFLAGS $CHOLMOD_CFLAGS $GEOTIFF_CFLAGS" | sed 's/ -I/ -isystem /g')
 AC_SUBST([LIBRARY_CPPFLAGS])
 
 saved=$CPPFLAGS
 CPPFLAGS="$CPPFLAGS $LIBRARY_CPPFLAGS"
-LIBS="$NETCDF_LIBS $MPI_LIBS $NUMERIC_LIBS $TEXT_LIBS $CHOLMOD_LIBS -lm $LIBS"
-AC_CHECK_HEADERS([cholmod.h uninorm.h], [], [AC_MSG_ERROR([a header is missing; ./quickstart names the packages])])
+LIBS="$NETCDF_LIBS $MPI_LIBS $NUMERIC_LIBS $GEOTIFF_LIBS $TEXT_LIBS $CHOLMOD_LIBS -lm $LIBS"
+AC_CHECK_HEADERS([cholmod.h geotiff.h uninorm.h], [], [AC_MSG_ERROR([a header is missing; ./quickstart names the packages])])
 AC_SEARCH_LIBS([u8_normalize], [unistring], [], [AC_MSG_ERROR([libunistring is missing])])
 AC_SEARCH_LIBS([dgesdd_], [lapack], [], [AC_MSG_ERROR([OpenBLAS was built without LAPACK])])
 AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#include <netcdf_meta.h>

@@ -36,7 +36,7 @@ static struct giem_ground read_file(struct giem_reading *reading, const struct g
     for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
          source++)
         next = mempcpy(next, source->point, source->points * sizeof *source->point);
-    const struct giem_ground lattice = giem_read_terrain(&(struct giem_terrain_request){
+    const struct giem_ground lattice = giem_read_terrain((struct giem_terrain_request){
         .path = giem_tree_path(&reading->tree, file),
         .from = file->place,
         .coordinates = coordinates ? (enum giem_coordinates)giem_node_choice(coordinates, GIEM_COORDINATE_CHOICES)

@@ -16,10 +16,17 @@ static struct giem_cube read_cube(struct giem_reading *reading, const struct gie
                              node->place);
     }
     if (values) giem_refuse(values->place, "%s goes with ubc_mesh", values->name);
-    return giem_node_find(node, "modem")
-               ? giem_read_modem_model(path, &reading->record, file->place)
-               : giem_read_netcdf_cube(path, reading->has_origin ? &reading->job->sites.frame : NULL, &reading->record,
-                                       file->place);
+    struct giem_frame *frame = &reading->job->sites.frame;
+    struct giem_model_notes notes = {.case_frame = reading->has_origin ? frame : NULL};
+    const struct giem_cube cube = giem_node_find(node, "modem") ? giem_read_modem_model(path, &notes, file->place)
+                                                                : giem_read_netcdf_cube(path, &notes, file->place);
+    reading->record = notes.record;
+    if (!reading->has_origin && giem_is_on_earth(&notes.frame)) {
+        *frame = notes.frame;
+        reading->has_origin = true;
+        reading->frame_place = GIEM_IN(path);
+    }
+    return cube;
 }
 
 /* A model with a level top has its surface there, unless it is a piece of the deep earth whose z is already depth. */

@@ -20,6 +20,7 @@ struct giem_reading {
     double surface;  /* z of the surface in an imported model's coordinates */
     bool has_ground; /* so z may be negative in the rock */
     bool has_origin;
+    struct giem_place frame_place; /* where the origin or the crs is given */
     enum giem_purpose purpose;
     bool basis_given;
     bool names_staggered;           /* the case itself does */

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "formats/case/sections.h"
-#include "formats/foreign/listing.h"
+#include "formats/foreign/models.h"
 #include "support/memory.h"
 
 /* One value, a list of them, or {from, to, count}. */
@@ -197,10 +197,10 @@ void giem_read_frame(struct giem_reading *reading, const struct giem_node *root)
     struct giem_frame *frame = &reading->job->sites.frame;
     const struct giem_node *node = giem_node_find(root, "origin|crs");
     reading->has_origin = node;
+    if (node) reading->frame_place = node->place;
     if (giem_node_find(root, "origin")) {
         giem_node_positions(node, 2, frame->origin);
-        if (fabs(frame->origin[0]) > 89 || fabs(frame->origin[1]) > 360)
-            giem_refuse(node->place, "origin is [latitude, longitude] in degrees, and not at a pole");
+        giem_check_origin(frame->origin, node->place);
     } else if (node) {
         const char *text = giem_node_text(node), *authority = text[strspn(text, "0123456789")] ? "" : "EPSG:";
         if (snprintf(frame->crs, sizeof frame->crs, "%s%s", authority, text) > GIEM_LONGEST_CRS)
@@ -209,6 +209,26 @@ void giem_read_frame(struct giem_reading *reading, const struct giem_node *root)
         const char *fault = giem_fault_of_crs(frame->crs);
         if (fault) giem_refuse(node->place, "the crs '%.60s' %s; give one such as EPSG:32610", frame->crs, fault);
     }
+}
+
+/* giem takes the projection's metres for true ones. */
+static void check_scale(const struct giem_sites *sites, struct giem_place place)
+{
+    const double worth_a_warning = 0.02, too_much = 0.05;
+    struct giem_box box = giem_empty_box();
+    for (size_t n = 0; n < sites->count; n++) giem_box_include(&box, sites->point[n]);
+    const double scale = giem_worst_scale(
+        &sites->frame, (const double[2]){(box.low[0] + box.high[0]) / 2, (box.low[1] + box.high[1]) / 2});
+    if (scale < 0) giem_refuse(place, "the crs '%.60s' is mirrored, but x must be north and y east", sites->frame.crs);
+    if (fabs(scale - 1) > too_much)
+        giem_refuse(
+            place,
+            "the crs '%.60s' has a scale of %.3g at the sites, so its metres are not true ones; give an origin, "
+            "or a crs such as their UTM zone",
+            sites->frame.crs, scale);
+    if (fabs(scale - 1) > worth_a_warning)
+        giem_warn(place, "the crs '%.60s' has a scale of %.3f at the sites, and all lengths across are off by so much",
+                  sites->frame.crs, scale);
 }
 
 void giem_read_survey(struct giem_reading *reading, const struct giem_node *root)
@@ -239,7 +259,8 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
     reading->altitude = listing.altitude;
     struct giem_frame *frame = &listing.sites.frame;
     if (*frame->crs) giem_unproject(frame, listing.sites.point[0], frame->origin);
-    reading->has_origin = reading->has_origin || frame->origin[0] != 0 || frame->origin[1] != 0;
+    if (*frame->crs) check_scale(&listing.sites, reading->frame_place);
+    reading->has_origin = reading->has_origin || giem_is_on_earth(frame);
     reading->job->sites = listing.sites;
     reading->job->periods = listing.periods;
     reading->job->period = listing.period;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "design/design.h"
+#include "formats/foreign/projection.h"
 #include "support/memory.h"
 
 struct giem_cube giem_cube_of_size(const double counts[3], struct giem_place place)
@@ -41,6 +42,12 @@ void giem_place_cube(struct giem_cube *cube, const double corner[3], struct giem
         }
 }
 
+void giem_check_origin(const double origin[2], struct giem_place place)
+{
+    if (!(fabs(origin[0]) <= 89 && fabs(origin[1]) <= 360))
+        giem_refuse(place, "origin is [latitude, longitude] in degrees, and not at a pole");
+}
+
 double giem_checked_conductivity(double value, bool resistivity, struct giem_place place)
 {
     if (!(value > 0))
@@ -51,44 +58,27 @@ double giem_checked_conductivity(double value, bool resistivity, struct giem_pla
     return fmax(sigma, 1e-14);
 }
 
-struct giem_cube giem_project_cube(struct giem_cube *geographic, const struct giem_frame *frame,
-                                   struct giem_place place)
+struct giem_cube giem_cube_in_frame(struct giem_cube cube, struct giem_model_notes *notes, struct giem_place place)
 {
-    const size_t *cells = geographic->cells;
-    double middle[2];
-    for (size_t axis = 0; axis < 2; axis++)
-        middle[axis] = (geographic->edge[axis][0] + geographic->edge[axis][cells[axis]]) / 2;
-    if (!frame)
-        giem_refuse(place,
-                    "is in latitude and longitude, so the case needs the place of x = y = 0, such as origin: [%.4f, "
-                    "%.4f]; or a crs",
-                    middle[0], remainder(middle[1], 360));
-    const struct giem_cube cube =
-        giem_cube_of_size((const double[3]){(double)cells[0], (double)cells[1], (double)cells[2]}, place);
-    memcpy(cube.edge[2], geographic->edge[2], (cells[2] + 1) * sizeof(double));
-    for (size_t axis = 0; axis < 2; axis++)
-        for (size_t i = 0; i <= cells[axis]; i++) {
-            double on_edge[2] = {middle[0], middle[1]}, position[2];
-            on_edge[axis] = geographic->edge[axis][i];
-            giem_project(frame, on_edge, position);
-            cube.edge[axis][i] = position[axis];
-            if (!isfinite(position[axis]) || (i && position[axis] <= cube.edge[axis][i - 1]))
-                giem_refuse(place,
-                            "reaches too far from the case's origin or crs for a flat earth; its middle is at (%g, %g)",
-                            middle[0], middle[1]);
-        }
-    for (size_t j = 0; j < cells[1]; j++)
-        for (size_t i = 0; i < cells[0]; i++) {
-            double at[2];
-            giem_unproject(frame,
-                           (const double[2]){(cube.edge[0][i] + cube.edge[0][i + 1]) / 2,
-                                             (cube.edge[1][j] + cube.edge[1][j + 1]) / 2},
-                           at);
-            const size_t north = giem_count_below(geographic->edge[0] + 1, cells[0] - 1, at[0]);
-            const size_t east =
-                giem_count_below(geographic->edge[1] + 1, cells[1] - 1, middle[1] + remainder(at[1] - middle[1], 360));
-            memcpy(giem_cube_at(&cube, i, j, 0), giem_cube_at(geographic, north, east, 0), cells[2] * sizeof(double));
-        }
-    giem_cube_free(geographic);
+    if (!notes->crs && !giem_is_on_earth(&notes->frame)) return cube;
+    struct giem_system *system = notes->crs ? giem_stated_system(notes->crs, place, "take that attribute out")
+                                            : giem_system_about(notes->frame.origin);
+    if (giem_facts_of(system).geographic)
+        giem_refuse(place, "its coordinates are in metres, but its projection %s is not", giem_facts_of(system).name);
+    if (notes->case_frame) {
+        cube = giem_move_cube(&cube, system, notes->case_frame, place);
+    } else if (notes->crs) {
+        char *crs =
+            strlen(notes->crs) > GIEM_LONGEST_CRS ? giem_short_definition(system) : giem_format("%s", notes->crs);
+        if (strlen(crs) > GIEM_LONGEST_CRS || giem_fault_of_crs(crs))
+            giem_refuse(place,
+                        "lies in %s, which giem cannot work in; give the case an origin or a crs to move it into",
+                        giem_facts_of(system).name);
+        snprintf(notes->frame.crs, sizeof notes->frame.crs, "%s", crs);
+        free(crs);
+    }
+    giem_system_free(system);
+    free(notes->crs);
+    notes->crs = NULL;
     return cube;
 }

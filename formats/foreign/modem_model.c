@@ -48,17 +48,44 @@ static void read_corner(struct giem_cube *cube, struct giem_numbers *numbers)
     giem_place_cube(cube, corner, GIEM_IN(numbers->text->place.file));
 }
 
-struct giem_cube giem_read_modem_model(const char *path, char **record, struct giem_place from)
+#define AT_ORIGIN " at origin "
+#define IN_CRS " in crs <"
+
+char *giem_words_of_frame(const struct giem_frame *frame)
+{
+    if (*frame->crs) return giem_format(IN_CRS "%s>", frame->crs);
+    if (!giem_is_on_earth(frame)) return giem_format("%s", "");
+    return giem_format(AT_ORIGIN "%.15g %.15g", frame->origin[0], frame->origin[1]);
+}
+
+static void read_remark(const char *remark, struct giem_model_notes *notes, struct giem_place place)
+{
+    const char *record = strstr(remark, GIEM_RECORD_LEAD "{"), *origin = strstr(remark, AT_ORIGIN),
+               *crs = strstr(remark, IN_CRS);
+    if (!strstr(remark, " by giem")) return;
+    if (record) {
+        record += strlen(GIEM_RECORD_LEAD);
+        notes->record = giem_format("%.*s", (int)giem_min(strcspn(record, "}") + 1, GIEM_LONGEST_NAME), record);
+    }
+    if (crs) {
+        crs += strlen(IN_CRS);
+        notes->crs = giem_format("%.*s", (int)giem_min(strcspn(crs, ">"), GIEM_LONGEST_CRS), crs);
+    } else if (origin) {
+        char *end = NULL;
+        notes->frame.origin[0] = strtod(origin + strlen(AT_ORIGIN), &end);
+        notes->frame.origin[1] = strtod(end, NULL);
+        giem_check_origin(notes->frame.origin, place);
+    }
+}
+
+struct giem_cube giem_read_modem_model(const char *path, struct giem_model_notes *notes, struct giem_place from)
 {
     struct giem_text text = giem_text_read(path, GIEM_LARGEST_MODEL, from);
     struct giem_numbers numbers = {.text = &text};
     double counts[3];
     enum scale scale = LINEAR;
-    const char *remark = giem_next_line(&text), *lead = remark ? strstr(remark, GIEM_RECORD_LEAD "{") : NULL;
-    if (lead) {
-        lead += strlen(GIEM_RECORD_LEAD);
-        *record = giem_format("%.*s", (int)giem_min(strcspn(lead, "}") + 1, GIEM_LONGEST_NAME), lead);
-    }
+    const char *remark = giem_next_line(&text);
+    if (remark) read_remark(remark, notes, text.place);
     for (bool found = false; !found;) {
         char *line = giem_next_line(&text);
         if (!line || text.place.line > 20)
@@ -77,7 +104,7 @@ struct giem_cube giem_read_modem_model(const char *path, char **record, struct g
             }
     read_corner(&cube, &numbers);
     giem_text_free(&text);
-    return cube;
+    return giem_cube_in_frame(cube, notes, GIEM_IN(path));
 }
 
 struct axis {

@@ -2,8 +2,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/cf.h"
 #include "formats/foreign/models.h"
+#include "formats/foreign/projection.h"
 #include "formats/netcdf/access.h"
 #include "support/memory.h"
 
@@ -228,13 +228,36 @@ static void read_values(const struct giem_cf_file *source, struct quantity quant
     free(values);
 }
 
-struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame *frame, char **record,
-                                       struct giem_place from)
+static void read_notes(const struct giem_cf_file *source, int variable, struct giem_model_notes *notes)
+{
+    static const char origin[] = "origin_latitude_longitude";
+    char text[GIEM_CF_TEXT];
+    size_t count = 0;
+    if (*giem_cf_text(source, NC_GLOBAL, GIEM_RECORD_ATTRIBUTE, text)) notes->record = giem_format("%s", text);
+    notes->crs = giem_cf_projection(source, variable);
+    if (notes->crs || nc_inq_attlen(source->id, NC_GLOBAL, origin, &count) || count != 2) return;
+    giem_cf_check(source, nc_get_att_double(source->id, NC_GLOBAL, origin, notes->frame.origin));
+    giem_check_origin(notes->frame.origin, source->place);
+}
+
+/* A projection beside axes in degrees is that of other variables. */
+static struct giem_cube from_degrees(struct giem_cube cube, struct giem_model_notes *notes, struct giem_place place)
+{
+    struct giem_system *system = notes->crs ? giem_system_open(notes->crs, NULL) : NULL;
+    const struct giem_frame *own = giem_is_on_earth(&notes->frame) ? &notes->frame : NULL;
+    cube = giem_move_cube(&cube, system && giem_facts_of(system).geographic ? system : NULL,
+                          notes->case_frame ? notes->case_frame : own, place);
+    giem_system_free(system);
+    free(notes->crs);
+    notes->crs = NULL;
+    return cube;
+}
+
+struct giem_cube giem_read_netcdf_cube(const char *path, struct giem_model_notes *notes, struct giem_place from)
 {
     const struct giem_cf_file source = giem_cf_open(path, from);
     const struct quantity quantity = find_quantity(&source);
-    char text[GIEM_CF_TEXT];
-    if (*giem_cf_text(&source, NC_GLOBAL, GIEM_RECORD_ATTRIBUTE, text)) *record = giem_format("%s", text);
+    read_notes(&source, quantity.variable, notes);
     int dimensions[3];
     struct coordinate coordinate[3];
     double counts[3] = {0};
@@ -251,7 +274,7 @@ struct giem_cube giem_read_netcdf_cube(const char *path, const struct giem_frame
     read_values(&source, quantity, coordinate, &cube);
     const int in_degrees = coordinate[0].in_degrees + coordinate[1].in_degrees + coordinate[2].in_degrees;
     if (in_degrees == 1) giem_refuse(source.place, "has one horizontal axis in degrees, and one in metres");
-    if (in_degrees) cube = giem_project_cube(&cube, frame, source.place);
+    cube = in_degrees ? from_degrees(cube, notes, source.place) : giem_cube_in_frame(cube, notes, source.place);
     giem_place_cube(&cube, (const double[3]){0, 0, 0}, source.place);
     nc_close(source.id);
     return cube;

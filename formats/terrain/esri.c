@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "formats/terrain/readers.h"
 #include "formats/text/text.h"
@@ -112,7 +113,23 @@ static void read_values(struct words *words, const size_t count[2], size_t *cons
                     count[1]);
 }
 
-struct giem_terrain giem_read_esri_grid(const struct giem_terrain_request *request)
+/* The projection stands in a file of the same name that ends in .prj. Returns the metres in its unit. */
+static double take_projection(struct giem_terrain_request *request)
+{
+    const char *dot = strrchr(request->path, '.');
+    const size_t stem = dot && !strchr(dot, '/') ? (size_t)(dot - request->path) : strlen(request->path);
+    char *path = giem_format("%.*s.prj", (int)stem, request->path);
+    if (access(path, F_OK)) memcpy(path + stem, ".PRJ", sizeof ".PRJ");
+    if (access(path, F_OK) == 0) {
+        struct giem_text text = giem_text_read(path, GIEM_LARGEST_CASE, request->from);
+        giem_take_system(request, giem_trim(text.data), NULL);
+        giem_text_free(&text);
+    }
+    free(path);
+    return request->system ? giem_facts_of(request->system).metres : 1;
+}
+
+struct giem_terrain giem_read_esri_grid(struct giem_terrain_request *request)
 {
     struct words words = {.file = fopen(request->path, "rb"), .place = {request->path, 1}, .next_line = 1};
     if (!words.file) giem_refuse(request->from, "cannot read %s: %s", request->path, strerror(errno));
@@ -124,13 +141,15 @@ struct giem_terrain giem_read_esri_grid(const struct giem_terrain_request *reque
     const struct giem_box range = {{value[YLLCENTER], value[XLLCENTER], 0},
                                    {value[YLLCENTER] + (double)(count[0] - 1) * value[DY],
                                     value[XLLCENTER] + (double)(count[1] - 1) * value[DX], 0}};
+    const double metres = take_projection(request);
     const bool in_degrees = giem_looks_like_degrees(request, &range, value[DY]);
     struct giem_picks picks[2];
     size_t *place[2];
     for (size_t axis = 0; axis < 2; axis++) {
         double *position = GIEM_NEW(double, count[axis]);
         for (size_t n = 0; n < count[axis]; n++)
-            position[n] = range.low[axis] + (axis ? (double)n * value[DX] : (double)(count[0] - 1 - n) * value[DY]);
+            position[n] =
+                metres * (range.low[axis] + (axis ? (double)n * value[DX] : (double)(count[0] - 1 - n) * value[DY]));
         picks[axis] = giem_pick_points(request, axis, position, count[axis], in_degrees);
         place[axis] = giem_places_of_picks(&picks[axis], count[axis]);
         free(picks[axis].index);

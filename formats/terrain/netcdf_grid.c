@@ -1,7 +1,7 @@
 /* Elevations in netCDF, as GMT, GDAL, GEBCO and ETOPO write them. Only the rows that are wanted are read. */
 #include <string.h>
 
-#include "formats/foreign/cf.h"
+#include "formats/foreign/projection.h"
 #include "formats/terrain/readers.h"
 #include "formats/text/text.h"
 #include "support/memory.h"
@@ -197,14 +197,20 @@ static void read_rows(const struct source *source, const struct giem_picks *slow
     free(row);
 }
 
-struct giem_terrain giem_read_netcdf_terrain(const struct giem_terrain_request *request)
+struct giem_terrain giem_read_netcdf_terrain(struct giem_terrain_request *request)
 {
     struct source source = {.file = giem_cf_open(request->path, request->from)};
     describe(&source, request->variable);
+    char *projection = giem_cf_projection(&source.file, source.variable);
+    if (projection) giem_take_system(request, projection, NULL);
+    free(projection);
     const bool in_degrees = is_in_degrees(&source, request);
     struct giem_picks picks[2];
-    for (const struct dimension *d = source.dimension; d < source.dimension + 2; d++)
+    for (const struct dimension *d = source.dimension; d < source.dimension + 2; d++) {
+        if (request->system && !d->says_metres)
+            for (size_t n = 0; n < d->count; n++) d->position[n] *= giem_facts_of(request->system).metres;
         picks[d->axis] = giem_pick_points(request, d->axis, d->position, d->count, in_degrees);
+    }
     const struct giem_terrain terrain = giem_terrain_on(picks, in_degrees);
     read_rows(&source, &picks[source.dimension[0].axis], &picks[source.dimension[1].axis], &terrain.lattice);
     for (size_t d = 0; d < 2; d++) {

@@ -16,12 +16,9 @@ static double *survey_along(const struct giem_terrain_request *request, size_t a
     *count = giem_min(request->points, MOST_SURVEY_POINTS);
     double *position = GIEM_NEW(double, *count);
     for (size_t n = 0; n < *count; n++) {
-        const double *point = request->point + 3 * (n * request->points / *count);
-        position[n] = point[axis];
-        if (!in_degrees) continue;
-        double geographic[2];
-        giem_unproject(request->frame, point, geographic);
-        position[n] = request->frame->origin[axis] + remainder(geographic[axis] - request->frame->origin[axis], 360);
+        double at[2];
+        giem_place_in_file(request, in_degrees, request->point + 3 * (n * request->points / *count), at);
+        position[n] = at[axis];
     }
     *count = giem_sort_unique(position, *count, 0);
     return position;
@@ -97,6 +94,10 @@ struct giem_picks giem_pick_points(const struct giem_terrain_request *request, s
                     axis ? "longitudes" : "latitudes", in_degrees ? request->frame->origin[0] : 0,
                     in_degrees ? request->frame->origin[1] : 0);
     qsort(candidate, usable, sizeof *candidate, by_position);
+    for (size_t n = 1; n < usable; n++)
+        if (position[candidate[n].index] == position[candidate[n - 1].index])
+            giem_refuse(place, "the coordinate %.9g %s is given twice", position[candidate[n].index],
+                        axis ? "east" : "north");
     struct giem_picks picks = {0, GIEM_NEW(size_t, usable), GIEM_NEW(double, usable)};
     thin(candidate, usable, 0, 0, &picks);
     for (double floor = GIEM_ROUNDING * (candidate[usable - 1].position - candidate[0].position);
@@ -126,6 +127,7 @@ bool giem_looks_like_degrees(const struct giem_terrain_request *request, const s
     /* A survey with a drone may have steps of a metre, but hardly ever under this. */
     const double finest_metres = 0.2, coarsest_degrees = 2;
     if (request->coordinates != GIEM_AS_FILE_SAYS) return request->coordinates == GIEM_IN_DEGREES;
+    if (request->says_metres || request->system) return !request->says_metres;
     if (range->low[0] < -91 || range->high[0] > 91 || range->low[1] < -361 || range->high[1] > 361) return false;
     return step < finest_metres || (request->frame && step <= coarsest_degrees);
 }

@@ -18,8 +18,17 @@ struct giem_terrain {
 };
 
 struct giem_terrain giem_read_terrain_table(const struct giem_terrain_request *request);
-struct giem_terrain giem_read_esri_grid(const struct giem_terrain_request *request);
-struct giem_terrain giem_read_netcdf_terrain(const struct giem_terrain_request *request);
+struct giem_terrain giem_read_esri_grid(struct giem_terrain_request *request);
+struct giem_terrain giem_read_netcdf_terrain(struct giem_terrain_request *request);
+struct giem_terrain giem_read_geotiff(struct giem_terrain_request *request);
+
+/* For a file that states its projection, before its points are picked. The arguments are giem_system_open's. */
+void giem_take_system(struct giem_terrain_request *request, const char *definition, const char *datum);
+/* Of a point of the case. */
+void giem_place_in_file(const struct giem_terrain_request *request, bool in_degrees, const double point[2],
+                        double at[2]);
+/* A new lattice in the case's metres, from one in degrees or in a system of its own. */
+struct giem_ground giem_terrain_in_case(const struct giem_terrain *terrain, const struct giem_terrain_request *request);
 
 /* The points of one axis that are worth reading, by ascending position. */
 struct giem_picks {

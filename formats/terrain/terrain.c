@@ -7,7 +7,7 @@
 #include "model/survey.h"
 #include "support/memory.h"
 
-static struct giem_terrain read_by_content(const struct giem_terrain_request *request)
+static struct giem_terrain read_by_content(struct giem_terrain_request *request)
 {
     static const char *const esri_keys[] = {"ncols", "nrows", "xllc", "yllc", "cellsize"};
     char head[64] = "";
@@ -16,14 +16,12 @@ static struct giem_terrain read_by_content(const struct giem_terrain_request *re
     const size_t size = fread(head, 1, sizeof head - 1, file);
     fclose(file);
     giem_note_input(request->path);
-    if (size >= 4 && (memcmp(head, "II*", 4) == 0 || memcmp(head, "II+", 4) == 0 || memcmp(head, "MM\0*", 4) == 0 ||
-                      memcmp(head, "MM\0+", 4) == 0))
-        giem_refuse(GIEM_IN(request->path),
-                    "is a GeoTIFF, which giem does not read; convert it with: gdal_translate -of netCDF '%s' ground.nc",
-                    request->path);
     if (memcmp(head, "\x89HDF", 4) == 0 || (memcmp(head, "CDF", 3) == 0 && head[3] < ' '))
         return giem_read_netcdf_terrain(request);
     if (request->variable) giem_refuse(request->from, "'variable' is for a netCDF file, and %s is none", request->path);
+    if (size >= 4 && (memcmp(head, "II*", 4) == 0 || memcmp(head, "II+", 4) == 0 || memcmp(head, "MM\0*", 4) == 0 ||
+                      memcmp(head, "MM\0+", 4) == 0))
+        return giem_read_geotiff(request);
     const char *word = head + strspn(head, "\xef\xbb\xbf \t\r\n");
     for (size_t i = 0; i < GIEM_COUNT(esri_keys); i++)
         if (strncasecmp(word, esri_keys[i], strlen(esri_keys[i])) == 0) return giem_read_esri_grid(request);
@@ -98,11 +96,7 @@ static void require_cover(const struct giem_terrain *terrain, const struct giem_
     const double *north = lattice->position[0], *east = lattice->position[1];
     double at[2] = {0, 0};
     for (size_t n = request->sites; n-- > 0;) {
-        memcpy(at, request->point + 3 * n, sizeof at);
-        if (terrain->in_degrees) {
-            giem_unproject(request->frame, request->point + 3 * n, at);
-            at[1] = request->frame->origin[1] + remainder(at[1] - request->frame->origin[1], 360);
-        }
+        giem_place_in_file(request, terrain->in_degrees, request->point + 3 * n, at);
         bool covered = true;
         for (size_t axis = 0; axis < 2; axis++) {
             const double low = lattice->position[axis][0], high = lattice->position[axis][lattice->count[axis] - 1];
@@ -112,43 +106,24 @@ static void require_cover(const struct giem_terrain *terrain, const struct giem_
         if (covered) return;
     }
     giem_refuse(GIEM_IN(request->path),
-                "covers none of the sites: it spans %.9g to %.9g north and %.9g to %.9g east, in %s, and the first "
+                "covers none of the sites: it spans %.9g to %.9g north and %.9g to %.9g east, in %s%s, and the first "
                 "site is at %.9g north, %.9g east. In a case x is north and y is east",
                 north[0], north[lattice->count[0] - 1], east[0], east[lattice->count[1] - 1],
-                terrain->in_degrees ? "degrees" : "metres", at[0], at[1]);
+                terrain->in_degrees ? "degrees" : "metres", request->system ? " of its own projection" : "", at[0],
+                at[1]);
 }
 
-/* The new lattice passes through the old one's points near the first site, and elsewhere lies between them. */
-static struct giem_ground projected(const struct giem_ground *lattice, const struct giem_terrain_request *request)
+struct giem_ground giem_read_terrain(struct giem_terrain_request request)
 {
-    const double *origin = request->frame->origin;
-    struct giem_ground ground = giem_ground_of_size(lattice->count[0], lattice->count[1]);
-    double middle[2];
-    giem_unproject(request->frame, request->point, middle);
-    for (size_t axis = 0; axis < 2; axis++)
-        for (size_t i = 0; i < lattice->count[axis]; i++) {
-            double geographic[2] = {middle[0], middle[1]}, position[2];
-            geographic[axis] = lattice->position[axis][i];
-            giem_project(request->frame, geographic, position);
-            ground.position[axis][i] = position[axis];
-        }
-    for (size_t j = 0; j < ground.count[1]; j++)
-        for (size_t i = 0; i < ground.count[0]; i++) {
-            double geographic[2];
-            giem_unproject(request->frame, (const double[2]){ground.position[0][i], ground.position[1][j]}, geographic);
-            geographic[1] = origin[1] + remainder(geographic[1] - origin[1], 360);
-            ground.depth[j * ground.count[0] + i] = giem_ground_at(lattice, geographic);
-        }
-    return ground;
-}
-
-struct giem_ground giem_read_terrain(const struct giem_terrain_request *request)
-{
-    struct giem_terrain terrain = read_by_content(request);
-    require_cover(&terrain, request);
-    mend_holes(&terrain, request->path);
-    if (!terrain.in_degrees) return terrain.lattice;
-    const struct giem_ground ground = projected(&terrain.lattice, request);
+    struct giem_terrain terrain = read_by_content(&request);
+    require_cover(&terrain, &request);
+    mend_holes(&terrain, request.path);
+    if (!terrain.in_degrees && !request.system) return terrain.lattice;
+    if (request.system && !terrain.in_degrees)
+        giem_note("%s: lies in %s, and is moved into the case's coordinates", request.path,
+                  giem_facts_of(request.system).name);
+    const struct giem_ground ground = giem_terrain_in_case(&terrain, &request);
     giem_ground_free(&terrain.lattice);
+    giem_system_free(request.system);
     return ground;
 }

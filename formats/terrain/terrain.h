@@ -1,4 +1,4 @@
-/* Reads the ground's elevations: a table, an ESRI ASCII grid, or netCDF. See giem-case(5). */
+/* Reads the ground's elevations: a table, an ESRI ASCII grid, netCDF or a GeoTIFF. See giem-case(5). */
 #ifndef GIEM_FORMATS_TERRAIN_TERRAIN_H
 #define GIEM_FORMATS_TERRAIN_TERRAIN_H
 
@@ -18,9 +18,12 @@ struct giem_terrain_request {
     /* The sites and then the sources, as [point][axis]. A large file is read finely only near them. */
     const double *point;
     size_t points, sites;
+    /* The readers set these. The system is the file's own, where that is not the case's. */
+    struct giem_system *system;
+    bool says_metres;
 };
 
 /* In the case's own metres, without holes, and not yet measured. */
-struct giem_ground giem_read_terrain(const struct giem_terrain_request *request);
+struct giem_ground giem_read_terrain(struct giem_terrain_request request);
 
 #endif

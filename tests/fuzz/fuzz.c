@@ -84,7 +84,7 @@ static void read_terrain(const char *path)
 {
     const double site[3] = {0, 0, 0};
     struct giem_ground ground = giem_read_terrain(
-        &(struct giem_terrain_request){.path = path, .frame = &frame, .point = site, .points = 1, .sites = 1});
+        (struct giem_terrain_request){.path = path, .frame = &frame, .point = site, .points = 1, .sites = 1});
     giem_ground_measure(&ground);
     giem_ground_free(&ground);
 }
@@ -93,17 +93,17 @@ static void read_with(const char *reader, const char *path)
 {
     double z[] = {0, 1, 2};
     const struct giem_grid grid = {.cells = {2, 2, 2}, .edge = {z, z, z}};
-    char *record = NULL;
+    struct giem_model_notes notes = {.case_frame = &frame};
     if (strcmp(reader, "case") == 0) read_case(path);
-    else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, &record, GIEM_NOWHERE));
+    else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, &notes, GIEM_NOWHERE));
     else if (strcmp(reader, "terrain") == 0) read_terrain(path);
-    else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &frame, &record, GIEM_NOWHERE));
+    else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &notes, GIEM_NOWHERE));
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
     else if (strcmp(reader, "data") == 0) read_data(path);
     else if (strcmp(reader, "covariance") == 0) read_covariance(path);
     else read_listing(path, strcmp(reader, "modem-data") == 0);
-    free(record);
+    free(notes.record);
 }
 
 #ifdef __AFL_LOOP

@@ -135,12 +135,14 @@ static void write_modem_model(FILE *stream, const struct saving *saving)
 {
     struct giem_cube model = model_of(saving, false);
     char *record = giem_record_of_grid(saving->folder->problem->sensing.wish),
+         *frame = giem_words_of_frame(&saving->folder->job->sites.frame),
          *remark = *needs_of(saving->folder)
-                       ? giem_format(GIEM_RECORD_LEAD "%s", record)
-                       : giem_format(GIEM_RECORD_LEAD "%s, to an RMS of %.4f", record, plain_rms(saving));
+                       ? giem_format(GIEM_RECORD_LEAD "%s%s", record, frame)
+                       : giem_format(GIEM_RECORD_LEAD "%s%s, to an RMS of %.4f", record, frame, plain_rms(saving));
     giem_write_modem_cube(stream, &model, remark);
     giem_cube_free(&model);
     free(remark);
+    free(frame);
     free(record);
 }
 
