@@ -10,8 +10,8 @@
 #define PAST_START 10.0
 /* In ln(conductivity): this near to a bound, a parameter begins to bend away from it. */
 #define BEND 0.5
-/* An element of the distortion is this many times its unknown. */
-#define DISTORTION_SCALE 0.05
+/* An element of the distortion is this many times its unknown. With more, it takes up what shallow bodies do too. */
+#define DISTORTION_SCALE 0.035
 
 static size_t cell_count(const struct giem_inverse_problem *problem)
 {
