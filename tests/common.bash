@@ -43,6 +43,9 @@ schema() { sed -E '1d; /^\/\//d; /^netcdf/d; s/^\t(\w+) = .*/\t\1/; s/^(\t\t:\w+
 
 iterations() { giem-export "$1" | awk -F, 'END {print $3}'; }
 
+# pages FILE: of a PDF.
+pages() { grep -ac '/Type /Page %\|/Type /Page$' "$1"; }
+
 # says TEXT: the last run printed it.
 says() {
     # shellcheck disable=SC2154 # bats sets it

@@ -79,7 +79,7 @@ block() {
     edit 's/^background.*/background: {thickness: [500], resistivity: [100, 10]}/'
     run -0 giem-sens case.yaml -o read.nc
     says 'there are no data at the period 500 s'
-    paste <(values read.nc observed) <(values read.nc response) <(values read.nc error) | awk '(($1 - $2) / $3)^2 > 0.05^2 {exit 1} END {exit NR < 4}'
+    paste <(values read.nc observed) <(values read.nc response) <(values read.nc error) | awk '(($1 - $2) / $3)^2 > 0.05^2 {far = 1} END {exit far || NR < 4}'
 }
 
 @test "data that cannot be used are refused with their file and line" {

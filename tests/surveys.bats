@@ -90,7 +90,7 @@ HEADS
     says "a.xml:2: is not valid XML"
 }
 
-@test "formats that giem does not read are named" {
+@test "a file that giem cannot read is named by its format" {
     run -2 listed a.zmm 'TRANSFER FUNCTIONS IN MEASUREMENT COORDINATES\n'
     says "is a Z-file of EMTF"
     run -2 listed a.j '#\n>LATITUDE = 1\n>LONGITUDE = 2\n'

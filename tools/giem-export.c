@@ -4,7 +4,7 @@
 
 int main(int argc, char **argv)
 {
-    struct giem_export request = {.convention.units = GIEM_OHM};
+    struct giem_export request = {.convention = {.units = GIEM_OHM, .rotation = NAN}};
     size_t format = GIEM_BY_ENDING, units = SIZE_MAX, sign = 0, part = GIEM_TOTAL, seed = 1;
     const struct giem_option options[] = {
         {"format", 'f', GIEM_EXPORT_FORMATS, "auto goes by the output's ending, else csv", .count = &format},
@@ -20,14 +20,16 @@ int main(int argc, char **argv)
         {"tipper-floor", 0, "NUMBER", "the tipper's error", .number = &request.convention.tipper_floor},
         {"noise", 0, "FRACTION", "add Gaussian noise of this size", .number = &request.convention.noise},
         {"seed", 0, "N", "of the noise (default: 1)", .count = &seed},
-        {"padding", 0, "METRES", "around a ModEM model (default: ten times the grid)", .number = &request.padding},
+        {"padding", 0, "METRES", "around a ModEM model, or the fine cells of an inverted one",
+         .number = &request.padding},
+        {"depths", 0, "LIST", "the z of a GeoTIFF's slices, in metres (default: every layer)", .text = &request.depths},
         {0},
     };
     const struct giem_usage usage = {
         .name = "giem-export",
         .operands = "FILE...",
-        .summary = "Write results and models as CSV, EDI, ModEM, VTK or GIEM2G files.",
-        .output = "the file (default: standard output), or folder for edi and giem2g",
+        .summary = "Write results, data and models as CSV, EDI, ModEM, VTK, GIEM2G, CF netCDF or GeoTIFF files.",
+        .output = "the file (default: standard output), or folder for edi, giem2g and geotiff",
         .options = options,
         .fewest = 1,
     };
@@ -39,6 +41,8 @@ int main(int argc, char **argv)
     request.part = (enum giem_field_part)part;
     request.units_given = units != SIZE_MAX;
     if (request.units_given) request.convention.units = (enum giem_units)units;
+    request.rotation_given = !isnan(request.convention.rotation);
+    if (!request.rotation_given) request.convention.rotation = 0;
     request.convention.minus = sign;
     request.convention.seed = seed;
     giem_export(request);

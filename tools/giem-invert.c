@@ -33,6 +33,8 @@ static void finish(const struct giem_inversion_folder *folder, struct giem_inver
     const struct giem_misfit *misfit = &inverse->misfit;
     struct giem_appraisal appraisal = {giem_estimate_sensitivity(inverse, course->best_x), NAN};
     giem_save_result(folder, course, inverse, appraisal);
+    giem_forget_solutions(inverse);
+    giem_hand_over(folder, inverse);
     appraisal.finer_rms = giem_try_finer_cells(folder, inverse);
     giem_save_model(folder, inverse, appraisal);
     free(appraisal.sensitivity);
@@ -67,7 +69,7 @@ static void invert(struct giem_inversion_folder *folder, struct giem_demand dema
 }
 
 struct request {
-    bool afresh, no_plots, dry_run;
+    bool afresh, no_plots, dry_run, show_mesh;
 };
 
 static void run_case(const struct giem_case *job, const char *path, struct request request)
@@ -79,13 +81,16 @@ static void run_case(const struct giem_case *job, const char *path, struct reque
                                            job->inversion.settings};
     problem.sensing.wish = &wish;
     tell_of(job, &start.cube);
+    struct giem_inversion_folder folder = {path, job, &problem, !request.no_plots};
+    if (request.show_mesh) giem_show_mesh(&folder);
+    const bool stops = request.dry_run || request.show_mesh;
     struct giem_solved_model solved;
     giem_prepare_model(&solved, &problem, &start, NULL);
     const struct giem_demand demand =
-        giem_require_room(job, &solved.setup, (struct giem_needs){giem_inverse_bytes(&problem), true}, request.dry_run);
+        giem_require_room(job, &solved.setup, (struct giem_needs){giem_inverse_bytes(&problem), true}, stops);
     giem_earth_on_mesh_free(&solved.earth);
-    if (request.dry_run) giem_print_finer_demand(&problem);
-    else invert(&(struct giem_inversion_folder){path, job, &problem, !request.no_plots}, demand, request.afresh);
+    if (stops) giem_print_finer_demand(&problem);
+    else invert(&folder, demand, request.afresh);
     giem_covariance_free(&covariance);
     giem_cube_free(&start.cube);
 }
@@ -97,6 +102,7 @@ int main(int argc, char **argv)
         {"restart", 0, NULL, "begin again, and replace the inversion in the folder", .flag = &request.afresh},
         {"no-plots", 0, NULL, "draw no pictures", .flag = &request.no_plots},
         {"dry-run", 0, NULL, "print the mesh, the grid and the memory, and stop", .flag = &request.dry_run},
+        {"show-mesh", 0, NULL, "likewise, and draw the mesh with the sites and the ground", .flag = &request.show_mesh},
         {0},
     };
     const struct giem_usage usage = {
@@ -112,9 +118,8 @@ int main(int argc, char **argv)
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     struct giem_case job = giem_case_to_invert(command.operand[0]);
     if (job.inversion.data.count == 0)
-        giem_refuse(
-            GIEM_IN(job.path),
-            "has no data to invert; add the key data, with a ModEM data file or a folder of EDI or EMTF XML files");
+        giem_refuse(GIEM_IN(job.path), "has no data to invert; add the key data, with a ModEM data file or a folder of "
+                                       "EDI, EMTF XML, Z- or J-files");
     require_plain_rock(&job);
     giem_keep_freed_memory();
     giem_case_check_survey(&job);

@@ -6,7 +6,8 @@
 #include "support/options.h"
 
 #define KINDS                                                                                                          \
-    "auto|sounding|profile|map|arrows|model|residual|offset|slices|pseudosection|ellipses|normalised|difference"
+    "auto|sounding|profile|map|arrows|model|residual|offset|slices|pseudosection|ellipses|normalised|difference|"      \
+    "misfit|mesh"
 
 enum kind {
     BY_FILE,
@@ -21,7 +22,9 @@ enum kind {
     PSEUDOSECTION,
     ELLIPSES,
     NORMALISED,
-    DIFFERENCE
+    DIFFERENCE,
+    MISFIT,
+    MESH
 };
 enum { SMALLEST_SIDE = 200, LARGEST_SIDE = 10000 };
 
@@ -31,17 +34,19 @@ static const struct {
     const char *takes;
 } kinds[] = {
     [SOUNDING] = {giem_plot_sounding, "--reference --data --range --phase-range --axis-range"},
-    [PROFILE] = {giem_plot_profile, "--reference --data --range --phase-range --axis-range"},
-    [PSEUDOSECTION] = {giem_plot_pseudosection, "--reference --data --range --phase-range --axis-range"},
+    [PROFILE] = {giem_plot_profile, "--line --reference --data --range --phase-range --axis-range"},
+    [PSEUDOSECTION] = {giem_plot_pseudosection, "--line --reference --data --range --phase-range --axis-range"},
     [MAP] = {giem_plot_map, "--range --phase-range --x-range --y-range"},
     [ELLIPSES] = {giem_plot_ellipses, "--range --phase-range --x-range --y-range"},
     [ARROWS] = {giem_plot_arrows, "--x-range --y-range"},
-    [MODEL] = {giem_plot_model, "--range --x-range --y-range --z-range"},
-    [SLICES] = {giem_plot_slices, "--range --x-range --y-range --z-range"},
+    [MODEL] = {giem_plot_model, "--line --range --x-range --y-range --z-range"},
+    [SLICES] = {giem_plot_slices, "--line --range --x-range --y-range --z-range"},
     [RESIDUAL] = {giem_plot_residual, "--range --axis-range"},
     [OFFSET] = {giem_plot_offset, "--reference --range --phase-range --axis-range"},
     [NORMALISED] = {giem_plot_normalised, "--reference --range --phase-range --axis-range"},
     [DIFFERENCE] = {giem_plot_difference, "--range --x-range --y-range"},
+    [MISFIT] = {giem_plot_misfit_maps, "--range --x-range --y-range"},
+    [MESH] = {giem_plot_cells, "--range --x-range --y-range --z-range"},
 };
 
 /* The options that are read after the command line. */
@@ -56,9 +61,10 @@ static enum kind kind_of(const char *path)
 {
     if (giem_is_standard(path)) giem_refuse(GIEM_NOWHERE, "give --kind with standard input");
     struct giem_file file =
-        giem_file_open(path, "mt model survey sources solution checkpoint fields inverted sensitivity");
+        giem_file_open(path, "mt model survey sources solution checkpoint fields inverted sensitivity data");
     enum kind kind = giem_file_is(&file, "fields") ? OFFSET : RESIDUAL;
     if (giem_file_is(&file, "mt")) kind = giem_dimension(&file, "period") > 1 ? SOUNDING : PROFILE;
+    if (giem_file_is(&file, "data")) kind = SOUNDING;
     if (giem_file_is(&file, "model") || giem_file_is(&file, "survey") || giem_file_is(&file, "sources")) kind = MODEL;
     if (giem_file_is(&file, "inverted") || giem_file_is(&file, "sensitivity")) kind = SLICES;
     giem_file_close(&file);
@@ -97,6 +103,10 @@ static void settle(struct giem_plot_request *request, const struct choices *choi
     struct giem_look *look = &request->figure.look;
     require_use(choices->kind, "--reference", request->reference);
     require_use(choices->kind, "--data", request->data);
+    require_use(choices->kind, "--line", request->line);
+    if (request->line && (choices->view[0] || choices->view[1] || !isnan(request->at[0]) || !isnan(request->at[1]) ||
+                          !isnan(request->at[2])))
+        giem_refuse(GIEM_NOWHERE, "--line takes the place of --x, --y, --z, --x-range and --y-range");
     if (request->reference && request->data) giem_refuse(GIEM_NOWHERE, "give --reference or --data, not both");
     if (choices->frequency != 0 && (request->period != 0 || choices->frequency < 0))
         giem_refuse(GIEM_NOWHERE, "--frequency must be positive, and takes the place of --period");
@@ -136,6 +146,7 @@ int main(int argc, char **argv)
         {"x", 0, "METRES", "where to cut the model (default: through most cells)", .number = &request.at[0]},
         {"y", 0, "METRES", "likewise", .number = &request.at[1]},
         {"z", 0, "METRES", "likewise", .number = &request.at[2]},
+        {"line", 0, "POINTS", "of a section or a profile, such as A01:A20 or 0,-500:0,500", .text = &request.line},
         {"x-range", 0, "LOW:HIGH", "the part of a map or a model to show, in metres", .text = &choices.view[0]},
         {"y-range", 0, "LOW:HIGH", "likewise", .text = &choices.view[1]},
         {"z-range", 0, "LOW:HIGH", "likewise", .text = &choices.view[2]},
@@ -150,7 +161,7 @@ int main(int argc, char **argv)
     const struct giem_usage usage = {
         .name = "giem-plot",
         .operands = "FILE...",
-        .summary = "Draw responses, fields, models and convergence, through gnuplot.",
+        .summary = "Draw responses, data, fields, models and convergence, through gnuplot.",
         .output = "the picture (default: standard output)",
         .options = options,
         .fewest = 1,

@@ -1,7 +1,7 @@
 #include <string.h>
-#include <sys/stat.h>
 
 #include "formats/case/sections.h"
+#include "formats/survey/recognise.h"
 #include "support/memory.h"
 
 #define USUAL_TARGET 1.05
@@ -39,7 +39,7 @@ static void read_accuracy(struct giem_case *job, const struct giem_node *node)
 static void read_sections(struct giem_reading *reading, const struct giem_node *root)
 {
     giem_node_keys(root, "background|topography|sea|model|grid|bodies|periods|frequencies|"
-                         "sources|sites|origin|crs|tipper_base|solver|accuracy|data|inversion");
+                         "sources|sites|origin|crs|tipper_base|solver|accuracy|data|exclude|floors|inversion");
     const struct giem_node *model = giem_node_find(root, "model"),
                            *data = giem_needs_data(reading) ? giem_node_find(root, "data") : NULL;
     const bool needs_background = !model && (!data || giem_node_find(root, "bodies"));
@@ -59,6 +59,7 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
 
     if ((node = giem_node_find(root, "inversion"))) giem_read_inversion(reading, node);
+    giem_read_choice(reading, root);
 
     giem_read_survey(reading, root);
     if (data) giem_settle_data(reading, data);
@@ -85,6 +86,7 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, enum 
     giem_settle_operator(&reading);
     if (!job.tolerance_given && (giem_case_is_staggered(&job) || job.wish.draped))
         job.settings.tolerance = GIEM_STAGGERED_TOLERANCE;
+    giem_choice_free(&reading.choice);
     free(reading.record);
     free(reading.altitude);
     free(reading.source_from_ground);
@@ -104,22 +106,9 @@ struct giem_case giem_case_read(const char *path) { return read_file(path, GIEM_
 
 struct giem_case giem_case_to_compare(const char *path) { return read_file(path, GIEM_TO_COMPARE); }
 
-/* A folder; or a file whose first line, after any remarks, starts as those of ModEM, EDI and XML do. */
-static bool is_data(const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) || !S_ISREG(status.st_mode)) return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-    struct giem_text text = giem_text_read(path, GIEM_LARGEST_TABLE, GIEM_NOWHERE);
-    const char *line = giem_next_line(&text);
-    while (line && strchr("#+", *line)) line = giem_next_line(&text);
-    const bool found = line && strchr("<>", *line);
-    giem_text_free(&text);
-    return found;
-}
-
 static struct giem_case read_case_or_data(const char *path, enum giem_purpose purpose)
 {
-    if (!is_data(path)) return read_file(path, purpose);
+    if (!giem_holds_data(path)) return read_file(path, purpose);
     /* It stands for a case with that one key. The case's folder is the path's own, so the value is its last part. */
     struct giem_tree tree = {0};
     const char *slash = strrchr(path, '/');
@@ -135,6 +124,23 @@ static struct giem_case read_case_or_data(const char *path, enum giem_purpose pu
 struct giem_case giem_case_to_derive(const char *path) { return read_case_or_data(path, GIEM_TO_DERIVE); }
 
 struct giem_case giem_case_to_invert(const char *path) { return read_case_or_data(path, GIEM_TO_INVERT); }
+
+struct giem_case giem_case_to_show(const char *path, bool every_period)
+{
+    return read_case_or_data(path, every_period || giem_holds_data(path) ? GIEM_TO_SHOW_ALL : GIEM_TO_SHOW);
+}
+
+struct giem_measured giem_case_measured(const struct giem_case *job)
+{
+    const struct giem_inversion_wish *wish = &job->inversion;
+    return (struct giem_measured){.sites = job->sites,
+                                  .elevation = wish->elevation,
+                                  .periods = job->periods,
+                                  .period = job->period,
+                                  .data = wish->data,
+                                  .interpolated = wish->interpolated,
+                                  .every_period = wish->every_period};
+}
 
 bool giem_case_has_impedance(const struct giem_case *job)
 {
@@ -158,5 +164,6 @@ void giem_case_free(struct giem_case *job)
     free(job->import.edge);
     free(job->inversion.covariance);
     free(job->inversion.data.datum);
+    free(job->inversion.elevation);
     free(job->inversion.template);
 }

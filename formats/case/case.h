@@ -3,6 +3,8 @@
 #define GIEM_FORMATS_CASE_CASE_H
 
 #include "design/design.h"
+#include "formats/foreign/modem_covariance.h"
+#include "formats/netcdf/data_file.h"
 #include "formats/text/text.h"
 #include "inverse/objective.h"
 #include "model/survey.h"
@@ -30,6 +32,9 @@ struct giem_inversion_wish {
     size_t covariance_line;
     bool layered_start;
     struct giem_data data; /* giem_case_read leaves them out */
+    size_t interpolated;
+    bool every_period;     /* as struct giem_measured has it */
+    double *elevation;     /* likewise */
     char *template;        /* the one ModEM file whose rows are the data, or NULL */
     bool starts_from_data; /* the case has neither a background nor a model */
 };
@@ -58,6 +63,10 @@ struct giem_case giem_case_to_compare(const char *path);
 /* For giem-sens, and for giem-invert. The path may also be that of the data alone: a file or a folder. */
 struct giem_case giem_case_to_derive(const char *path);
 struct giem_case giem_case_to_invert(const char *path);
+/* For giem-data. The data alone always give every period. */
+struct giem_case giem_case_to_show(const char *path, bool every_period);
+/* Borrows all from the case. */
+struct giem_measured giem_case_measured(const struct giem_case *job);
 void giem_case_free(struct giem_case *job);
 
 /* The mesh of the parameters, with the case's conductivities: the model's own, or the given grid, or a designed one. */
@@ -68,6 +77,11 @@ struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct 
 struct giem_grid_wish giem_case_inversion_grid(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
 /* That grid as its model's files record it. */
 char *giem_record_of_grid(const struct giem_grid_wish *wish);
+/* m: how far the mesh ends short of where the walls of a staggered grid should be. */
+double giem_case_margin(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
+/* As the case gives it, by its file or its smoothing. */
+struct giem_modem_covariance giem_case_modem_covariance(const struct giem_case *job, const size_t cells[3]);
+/* That, with the air and the sea fixed. */
 struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_parameter_mesh *mesh);
 
 /* What a tool takes of each rank's memory beside the solves. */

@@ -1,5 +1,6 @@
 /* The case's measured data, and how they are to be inverted. */
 #include "formats/case/sections.h"
+#include "formats/survey/series.h"
 #include "inverse/start.h"
 #include "support/memory.h"
 
@@ -13,7 +14,7 @@ static bool is_true(const struct giem_node *map, const char *key)
     return node && giem_node_choice(node, "false|true|no|yes") % 2;
 }
 
-static double read_floor(const struct giem_node *map, const char *key)
+double giem_read_floor(const struct giem_node *map, const char *key)
 {
     const struct giem_node *node = giem_node_find(map, key);
     if (!node) return NAN;
@@ -46,7 +47,7 @@ void giem_read_inversion(struct giem_reading *reading, const struct giem_node *n
         giem_refuse(value->place, "start has no effect, because the case's background or model is the start");
     wish->settings.robust = is_true(node, "robust");
     wish->settings.distortion = is_true(node, "distortion");
-    wish->floors = (struct giem_floors){read_floor(node, "error_floor"), read_floor(node, "tipper_floor")};
+    wish->floors = (struct giem_floors){giem_read_floor(node, "error_floor"), giem_read_floor(node, "tipper_floor")};
     giem_node_find(node, "smoothing|covariance"); /* refuses both */
     if ((value = giem_node_find(node, "covariance"))) {
         wish->covariance = giem_format("%s", giem_tree_path(&reading->tree, value));
@@ -59,15 +60,24 @@ void giem_read_inversion(struct giem_reading *reading, const struct giem_node *n
         wish->smoothing[axis] = giem_node_within(giem_node_item(value, axis), 0, MOST_SMOOTHING);
 }
 
-/* The sites were projected about the first of them. */
-static void centre_origin(struct giem_sites *sites)
+/* The sites were projected about the first of them. The excluded ones count too, so that the others stay where they
+ * are.
+ */
+static void centre_origin(struct giem_listing *listing)
 {
+    struct giem_sites *sites = &listing->sites;
     const struct giem_frame first = sites->frame;
     double(*geographic)[2] = giem_allocate(sites->count, sizeof *geographic);
     struct giem_box box = giem_empty_box();
     for (size_t n = 0; n < sites->count; n++) {
         giem_box_include(&box, sites->point[n]);
         giem_unproject(&first, sites->point[n], geographic[n]);
+    }
+    for (size_t n = 0; n < listing->excluded.count; n++) {
+        double point[3] = {0, 0, 0};
+        if (!giem_is_within_reach(first.origin, listing->excluded.point[n])) continue;
+        giem_project(&first, listing->excluded.point[n], point);
+        giem_box_include(&box, point);
     }
     double *origin = sites->frame.origin;
     giem_unproject(&first, (const double[2]){(box.low[0] + box.high[0]) / 2, (box.low[1] + box.high[1]) / 2}, origin);
@@ -82,7 +92,9 @@ static void check_data(const struct giem_data *data, const struct giem_listing *
     enum { XY = GIEM_IMPEDANCE + 2, YX = GIEM_IMPEDANCE + 4 };
     size_t elements = 0, mirrored = 0, next_period = 0;
     if (data->count == 0)
-        giem_refuse(place, "there are no usable data: all are marked as missing, or none lie at the case's periods");
+        giem_refuse(
+            place,
+            "there are no usable data: all are marked as missing or excluded, or none lie at the case's periods");
     for (size_t d = 0; d <= data->count; d++) {
         const struct giem_observation *datum = &data->datum[d];
         const size_t next_with_data = d < data->count ? datum->period : listing->periods;
@@ -95,67 +107,131 @@ static void check_data(const struct giem_data *data, const struct giem_listing *
         mirrored += datum[0].value * datum[1].value < 0;
     }
     if (2 * mirrored > elements)
-        giem_warn(place, "most phases of Zxy and Zyx lie in the quadrants of the other time factor; is the sign of the "
-                         "imaginary parts as the files say?");
+        giem_warn(place,
+                  "most phases of Zxy and Zyx lie in the quadrants of the other time factor; if the files do not "
+                  "state their own rightly, write data: {files: ..., conjugate: true}");
+}
+
+static void tell_of_faults(const struct giem_records *records, const struct giem_taken_data *taken,
+                           struct giem_place place)
+{
+    if (records->unusable.count)
+        giem_warn(records->unusable.first,
+                  "%zu data have no usable value or error, and are left out of any RMS; this is the first. See "
+                  "error_floor under inversion",
+                  records->unusable.count);
+    if (records->zero_errors.count)
+        giem_warn(records->zero_errors.first,
+                  "%zu data have an error of zero, and get the usual floor here; this is the first. An inversion needs "
+                  "the case to give them an error_floor or a tipper_floor",
+                  records->zero_errors.count);
+    if (records->unturned.count)
+        giem_warn(records->unturned.first,
+                  "%zu data are left out, because their sensors' azimuths are not one right-angled pair of axes, and "
+                  "the elements that it takes to turn them are missing; this is the first",
+                  records->unturned.count);
+    if (taken->repeated)
+        giem_warn(place,
+                  "%zu data are given twice, with different values; each time the one with the smaller error is taken",
+                  taken->repeated);
+    if (records->excluded) giem_note("exclude leaves out %zu data of the sites that are kept", records->excluded);
+    if (records->masked) giem_note("%zu values are marked as missing in the files, and stay so", records->masked);
+    if (taken->interpolated)
+        giem_note("%zu of the %zu data are interpolated between a site's own periods", taken->interpolated,
+                  taken->data.count);
 }
 
 /* At the periods that an inversion takes: of many raw ones, only some. Returns their number. */
-static size_t take_data(struct giem_inversion_wish *wish, struct giem_records *records,
-                        const struct giem_listing *listing, double *period)
+static size_t take_data(const struct giem_reading *reading, struct giem_records *records,
+                        const struct giem_listing *listing, double *period, struct giem_place place)
 {
-    const size_t all = listing->periods,
-                 taken = listing->wants_periods && records->raw_files ? giem_thin_periods(period, all) : all;
-    wish->data = giem_data_at(records, period, taken, !listing->wants_periods || taken < all);
-    return taken;
+    struct giem_inversion_wish *wish = &reading->job->inversion;
+    const bool are_raw = listing->wants_periods && records->raw_files;
+    wish->every_period = are_raw && reading->purpose == GIEM_TO_SHOW_ALL;
+    const size_t all = listing->periods, count = are_raw && !wish->every_period ? giem_thin_periods(period, all) : all;
+    const struct giem_taken_data taken = giem_data_at(records, period, count, !listing->wants_periods || count < all);
+    if (count < all && giem_needs_data(reading))
+        giem_note("taking %zu of the data's %zu periods; the key periods chooses others", count, all);
+    tell_of_faults(records, &taken, place);
+    wish->data = taken.data;
+    wish->interpolated = taken.interpolated;
+    return count;
 }
 
 /* A run keeps all its periods. */
-static void take_data_to_compare(struct giem_inversion_wish *wish, struct giem_records *records,
+static void take_data_to_compare(const struct giem_reading *reading, struct giem_records *records,
                                  const struct giem_listing *listing, struct giem_place place)
 {
+    const struct giem_data *data = &reading->job->inversion.data;
     double *period = giem_duplicate(listing->period, listing->periods, sizeof *period);
-    if (records->count) take_data(wish, records, listing, period);
-    for (struct giem_observation *datum = wish->data.datum; datum < wish->data.datum + wish->data.count; datum++) {
+    if (records->count) take_data(reading, records, listing, period, place);
+    for (struct giem_observation *datum = data->datum; datum < data->datum + data->count; datum++) {
         const double seconds = period[datum->period];
         for (datum->period = 0; listing->period[datum->period] != seconds;) datum->period++;
     }
-    if (records->unusable)
-        giem_warn(
-            place,
-            "%zu data have no usable value or error, and are left out of any RMS; see error_floor under inversion",
-            records->unusable);
     free(period);
 }
 
-static void take_data_to_fit(struct giem_inversion_wish *wish, struct giem_records *records,
+static void take_data_to_fit(const struct giem_reading *reading, struct giem_records *records,
                              struct giem_listing *listing, struct giem_place place)
 {
-    const size_t all = listing->periods;
-    listing->periods = take_data(wish, records, listing, listing->period);
-    if (listing->periods < all)
-        giem_note("taking %zu of the data's %zu periods; the key periods chooses others", listing->periods, all);
+    struct giem_inversion_wish *wish = &reading->job->inversion;
+    listing->periods = take_data(reading, records, listing, listing->period, place);
     check_data(&wish->data, listing, place);
-    if (listing->wants_periods && records->files == 1 && records->raw_files == 0)
+    if (listing->wants_periods && records->files == 1 && records->modem_files == 1 && !records->choice.exclude.count)
         wish->template = giem_format("%s", place.file);
+}
+
+/* Files, or {files, conjugate}. */
+static void read_item(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *item)
+{
+    if (item->type == GIEM_MAP) giem_node_keys(item, "files|conjugate");
+    const struct giem_node *files = item->type == GIEM_MAP ? giem_node_need(item, "files") : item;
+    const size_t first = listing->records ? listing->records->count : 0;
+    for (size_t i = 0; i < giem_node_length(files, GIEM_MOST_SITES); i++)
+        giem_read_files(reading, listing, giem_node_item(files, i));
+    if (is_true(item, "conjugate") && listing->records) giem_conjugate_records(listing->records, first);
+}
+
+/* A case that only models needs the records too if it excludes some, for the same sites and periods as its run has. */
+static bool wants_records(const struct giem_reading *reading)
+{
+    return giem_needs_data(reading) || reading->choice.exclude.count ||
+           (reading->purpose == GIEM_TO_COMPARE && reading->job->sources.count == 0);
+}
+
+static enum giem_leniency leniency_for(const struct giem_reading *reading)
+{
+    if (reading->purpose >= GIEM_TO_SHOW) return GIEM_SHOW_FAULTS;
+    return giem_needs_data(reading) ? GIEM_REFUSE_FAULTS : GIEM_DROP_FAULTS;
 }
 
 void giem_read_data(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node)
 {
-    struct giem_inversion_wish *wish = &reading->job->inversion;
-    const bool compares = reading->purpose == GIEM_TO_COMPARE && reading->job->sources.count == 0;
-    struct giem_records records = {.floors = wish->floors, .lenient = compares};
-    const bool had_origin = listing->has_origin;
+    struct giem_records records = {.choice = reading->choice, .leniency = leniency_for(reading)};
     listing->finds_origin = true;
-    listing->records = compares || giem_needs_data(reading) ? &records : NULL;
-    for (size_t i = 0; i < giem_node_length(node, GIEM_MOST_SITES); i++)
-        giem_read_files(reading, listing, giem_node_item(node, i));
+    listing->records = wants_records(reading) ? &records : NULL;
+    if (node->type == GIEM_MAP) read_item(reading, listing, node);
+    else
+        for (size_t i = 0; i < giem_node_length(node, GIEM_MOST_SITES); i++)
+            read_item(reading, listing, giem_node_item(node, i));
+    if (listing->sites.count == 0)
+        giem_refuse(node->place, listing->excluded.count ? "exclude leaves no site" : "data names no files");
+    if (listing->excluded.count) giem_note("exclude leaves out %zu site(s)", listing->excluded.count);
+    if (listing->origin_is_first_site) centre_origin(listing);
+    giem_turn_to_frame(&records, &listing->sites);
+    const struct giem_place place = records.files == 1 ? GIEM_IN(listing->altitude[0].place.file) : node->place;
+    const bool drops_periods = records.choice.exclude.count || reading->purpose == GIEM_TO_SHOW_ALL;
+    if (listing->wants_periods && drops_periods) {
+        listing->periods = giem_periods_with_data(&records, listing->period, listing->periods);
+        if (listing->periods == 0) check_data(&(struct giem_data){0}, listing, place);
+    }
+    if (giem_needs_data(reading)) take_data_to_fit(reading, &records, listing, place);
+    else if (reading->purpose == GIEM_TO_COMPARE && reading->job->sources.count == 0)
+        take_data_to_compare(reading, &records, listing, place);
+    if (reading->job->inversion.data.count) giem_check_choice(&records.choice, listing);
     listing->finds_origin = false;
     listing->records = NULL;
-    if (listing->sites.count == 0) giem_refuse(node->place, "data names no files");
-    if (listing->has_origin && !had_origin) centre_origin(&listing->sites);
-    const struct giem_place place = records.files == 1 ? GIEM_IN(listing->altitude[0].place.file) : node->place;
-    if (compares) take_data_to_compare(wish, &records, listing, place);
-    if (giem_needs_data(reading)) take_data_to_fit(wish, &records, listing, place);
     free(records.record);
 }
 
@@ -176,22 +252,28 @@ static void require_sites_on_mesh(const struct giem_reading *reading)
         }
 }
 
+static double starting_resistivity(const struct giem_case *job, struct giem_place place)
+{
+    const struct giem_sounding sounding = giem_average_sounding(&job->inversion.data, job->period);
+    if (sounding.count == 0)
+        giem_refuse(place,
+                    "these data do not tell the level of the resistivity; give the case a background to start from");
+    const double resistivity = giem_mean_resistivity(&sounding);
+    if (!(resistivity > 1e-3 && resistivity < 1e7))
+        giem_refuse(place, "the data's mean apparent resistivity is %.3g ohm-m, which no earth has; check their units",
+                    resistivity);
+    free(sounding.point);
+    return resistivity;
+}
+
 void giem_settle_data(struct giem_reading *reading, const struct giem_node *node)
 {
     struct giem_case *job = reading->job;
     if (job->sources.count) giem_refuse(node->place, "data are magnetotelluric, so the case cannot have sources");
-    require_sites_on_mesh(reading);
+    if (reading->purpose < GIEM_TO_SHOW) require_sites_on_mesh(reading);
     if (!job->inversion.starts_from_data) return;
-    const struct giem_sounding sounding = giem_average_sounding(&job->inversion.data, job->period);
-    if (sounding.count == 0)
-        giem_refuse(node->place,
-                    "these data do not tell the level of the resistivity; give the case a background to start from");
-    const double resistivity = giem_mean_resistivity(&sounding);
-    if (!(resistivity > 1e-3 && resistivity < 1e7))
-        giem_refuse(node->place,
-                    "the data's mean apparent resistivity is %.3g ohm-m, which no earth has; check their units",
-                    resistivity);
+    /* Data that are only shown need no earth, so any will do. */
+    const double resistivity = reading->purpose < GIEM_TO_SHOW ? starting_resistivity(job, node->place) : 1;
     job->earth.layers = (struct giem_layers){1, GIEM_NEW(double, 1), GIEM_NEW(struct giem_material, 1)};
     job->earth.layers.material[0] = giem_isotropic(1 / resistivity);
-    free(sounding.point);
 }

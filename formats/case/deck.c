@@ -1,7 +1,7 @@
 /* A GIEM2G deck as a case. */
 #include "formats/case/sections.h"
-#include "formats/foreign/listing.h"
 #include "formats/foreign/models.h"
+#include "formats/survey/listing.h"
 #include "support/memory.h"
 
 bool giem_is_deck(const struct giem_node *root) { return giem_node_find(root, "Anomaly"); }

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "formats/case/sections.h"
-#include "formats/foreign/recognise.h"
+#include "formats/survey/recognise.h"
 #include "support/memory.h"
 
 /* Returns false where the path is no folder. */

@@ -1,7 +1,6 @@
 /* The mesh of a case's parameters, and their covariance. */
 #include "design/reach.h"
 #include "formats/case/sections.h"
-#include "formats/foreign/modem_covariance.h"
 #include "inverse/start.h"
 #include "support/memory.h"
 
@@ -42,6 +41,11 @@ static struct giem_cube designed_cube(const struct giem_case *job)
             giem_refuse((struct giem_place){job->path, job->grid_line},
                         "cells of %g m are too many for a survey that is %g m wide", job->wish.cell[axis],
                         survey.high[axis] - survey.low[axis]);
+    if (job->wish.shape.first_layer > 0 &&
+        survey.high[2] - survey.low[2] > job->wish.shape.first_layer * GIEM_MOST_CELLS_DOWN)
+        giem_refuse((struct giem_place){job->path, job->grid_line},
+                    "layers of %g m are too many for sites that differ by %g m in height", job->wish.shape.first_layer,
+                    survey.high[2] - survey.low[2]);
     return giem_design_mesh(&design, penetration_of(job));
 }
 
@@ -52,6 +56,10 @@ struct giem_parameter_mesh giem_case_mesh(const struct giem_case *job)
     const size_t axes = (size_t)(given->cells[0] > 0) + (given->cells[1] > 0) + (given->cells[2] > 0);
     const struct giem_sounding sounding = giem_average_sounding(&job->inversion.data, job->period);
     struct giem_parameter_mesh mesh = {.continues = true, .gives_layers = true};
+    if (giem_shapes_mesh(&job->wish) && (axes || job->earth.cube.conductivity))
+        giem_refuse(grid,
+                    "first_layer, growth, padding and bottom shape a mesh that giem designs, but the case's model or "
+                    "edges give the mesh");
     if (job->earth.cube.conductivity) {
         if (!job->is_deck && (axes || job->wish.cell[0] > 0))
             giem_refuse(
@@ -82,9 +90,8 @@ struct giem_sensing giem_case_sensing(const struct giem_case *job, const struct 
                                  job->periods, job->period, job->settings, false};
 }
 
-/* How far the mesh ends short of where the walls should be. A model that continues outward ends where it does in ModEM.
- */
-static double margin_for(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
+/* A model that continues outward ends where it does in ModEM. */
+double giem_case_margin(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
 {
     const struct giem_cube *cube = &mesh->cube;
     const bool is_section = giem_min(cube->cells[0], cube->cells[1]) == 1;
@@ -106,7 +113,7 @@ struct giem_grid_wish giem_case_inversion_grid(const struct giem_case *job, cons
     run.earth = giem_earth_on_mesh(mesh, &job->earth);
     giem_open_cells(&run.wish);
     const struct giem_design design = giem_case_design(&run, 0);
-    if (run.wish.on_mesh) run.wish.margin = margin_for(job, mesh);
+    if (run.wish.on_mesh) run.wish.margin = giem_case_margin(job, mesh);
     else run.wish.given.method = giem_choose_method(&design);
     run.wish.method_given = true;
     struct giem_grid grid = giem_case_grid(&run, job->period[0], 0);
@@ -116,16 +123,22 @@ struct giem_grid_wish giem_case_inversion_grid(const struct giem_case *job, cons
     return run.wish;
 }
 
+struct giem_modem_covariance giem_case_modem_covariance(const struct giem_case *job, const size_t cells[3])
+{
+    const struct giem_inversion_wish *wish = &job->inversion;
+    if (!wish->covariance) return giem_even_covariance(cells, wish->smoothing);
+    return giem_read_modem_covariance(cells, job->import.layers ? job->import.layers - cells[2] : 0, wish->covariance,
+                                      (struct giem_place){job->path, wish->covariance_line});
+}
+
 struct giem_covariance giem_case_covariance(const struct giem_case *job, const struct giem_parameter_mesh *mesh)
 {
     const struct giem_inversion_wish *wish = &job->inversion;
     struct giem_covariance covariance = giem_covariance_of_size(mesh->cube.cells);
-    if (wish->covariance) {
-        giem_read_modem_covariance(&covariance, job->import.layers ? job->import.layers - mesh->cube.cells[2] : 0,
-                                   wish->covariance, (struct giem_place){job->path, wish->covariance_line});
-    } else {
-        for (size_t m = 0; m < giem_parameter_count(&mesh->cube); m++)
-            for (size_t axis = 0; axis < 3; axis++) covariance.link[m][axis] = wish->smoothing[axis];
+    struct giem_modem_covariance given = giem_case_modem_covariance(job, mesh->cube.cells);
+    giem_take_modem_covariance(&covariance, &given);
+    giem_modem_covariance_free(&given);
+    if (!wish->covariance) {
         const size_t sea =
             giem_has_ground(&job->earth.ground) || wish->starts_from_data ? 0 : giem_fix_sea(&covariance, &mesh->cube);
         if (sea) giem_note("%zu cells of sea water stay as they are; a covariance file can set them free", sea);

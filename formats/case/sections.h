@@ -4,15 +4,15 @@
 
 #include "formats/case/case.h"
 #include "formats/case/tree.h"
-#include "formats/foreign/listing.h"
+#include "formats/survey/listing.h"
 
 #define GIEM_LEAST_CONDUCTIVITY 1e-14
 #define GIEM_MOST_CONDUCTIVITY 1e10
 /* m: the least that a cell, a layer or a body may measure. */
 #define GIEM_SMALLEST 1e-4
 
-/* What a case is read for. The last two take the data's periods, and need their values. */
-enum giem_purpose { GIEM_TO_MODEL, GIEM_TO_COMPARE, GIEM_TO_DERIVE, GIEM_TO_INVERT };
+/* What a case is read for. From the third on it takes the data's periods, and needs their values. */
+enum giem_purpose { GIEM_TO_MODEL, GIEM_TO_COMPARE, GIEM_TO_DERIVE, GIEM_TO_INVERT, GIEM_TO_SHOW, GIEM_TO_SHOW_ALL };
 
 struct giem_reading {
     struct giem_tree tree;
@@ -26,7 +26,8 @@ struct giem_reading {
     bool names_staggered;           /* the case itself does */
     char *record;                   /* of the grid, from a model that giem-invert wrote; or NULL */
     struct giem_altitude *altitude; /* of each site */
-    bool *source_from_ground;       /* as struct giem_altitude has it */
+    struct giem_choice_of_data choice;
+    bool *source_from_ground; /* as struct giem_altitude has it */
 };
 
 static inline bool giem_needs_data(const struct giem_reading *reading) { return reading->purpose >= GIEM_TO_DERIVE; }
@@ -54,6 +55,12 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
 void giem_read_files(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node);
 
 void giem_read_inversion(struct giem_reading *reading, const struct giem_node *node);
+/* nan where the map does not have the key. */
+double giem_read_floor(const struct giem_node *map, const char *key);
+/* The keys exclude and floors, after the key inversion. */
+void giem_read_choice(struct giem_reading *reading, const struct giem_node *root);
+/* Warns of a rule that has met no data. */
+void giem_check_choice(const struct giem_choice_of_data *choice, const struct giem_listing *listing);
 /* Lists the sites, and the periods unless the listing has some. */
 void giem_read_data(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node);
 /* The layers of a case that gives none, and the checks of the data's sites against the mesh. */

@@ -197,11 +197,12 @@ void giem_read_frame(struct giem_reading *reading, const struct giem_node *root)
     struct giem_frame *frame = &reading->job->sites.frame;
     const struct giem_node *node = giem_node_find(root, "origin|crs");
     reading->has_origin = node;
-    if (node) reading->frame_place = node->place;
+    if (!node) return;
+    reading->frame_place = node->place;
     if (giem_node_find(root, "origin")) {
         giem_node_positions(node, 2, frame->origin);
         giem_check_origin(frame->origin, node->place);
-    } else if (node) {
+    } else {
         const char *text = giem_node_text(node), *authority = text[strspn(text, "0123456789")] ? "" : "EPSG:";
         if (snprintf(frame->crs, sizeof frame->crs, "%s%s", authority, text) > GIEM_LONGEST_CRS)
             giem_refuse(node->place, "crs is longer than the limit of %d bytes; give its code, such as EPSG:32610",
@@ -240,6 +241,7 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
                                    .takes_modem_z = reading->names_staggered && reading->job->earth.cube.whole &&
                                                     reading->job->earth.ground.stepped,
                                    .has_origin = reading->has_origin,
+                                   .origin_is_models = reading->has_origin && !giem_node_find(root, "origin|crs"),
                                    .sites.frame = reading->job->sites.frame,
                                    .wants_periods = true};
     if (periods) read_periods(reading, &listing, periods, giem_node_find(root, "frequencies"));
@@ -255,7 +257,10 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
     if (listing.periods == 0)
         giem_refuse(periods ? periods->place : root->place, "the case needs periods or frequencies");
     if (base) listing.sites.base = base_site(&listing.sites, base);
-    giem_names_free(&listing.names);
+    giem_listing_finish(&listing);
+    reading->job->inversion.elevation = GIEM_NEW(double, listing.sites.count);
+    for (size_t n = 0; n < listing.sites.count; n++)
+        reading->job->inversion.elevation[n] = listing.altitude[n].elevation;
     reading->altitude = listing.altitude;
     struct giem_frame *frame = &listing.sites.frame;
     if (*frame->crs) giem_unproject(frame, listing.sites.point[0], frame->origin);

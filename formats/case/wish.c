@@ -113,13 +113,37 @@ static void read_z(struct giem_grid *grid, const struct giem_node *node)
     grid->edge[2][cells] = giem_node_position(giem_node_need(node, "to"));
 }
 
+static double read_length(const struct giem_node *grid, const char *key)
+{
+    const struct giem_node *node = giem_node_find(grid, key);
+    return node ? giem_node_positive(node, GIEM_SMALLEST, GIEM_FARTHEST) : 0;
+}
+
+static void read_shape(const struct giem_reading *reading, const struct giem_node *grid)
+{
+    const double least_growth = 1.01, most_growth = 4;
+    const struct giem_node *growth = giem_node_find(grid, "growth");
+    struct giem_mesh_shape *shape = &reading->job->wish.shape;
+    *shape = (struct giem_mesh_shape){
+        read_length(grid, "first_layer"), read_length(grid, "padding"), read_length(grid, "bottom"), {0, 0}};
+    if (growth && growth->type == GIEM_LIST && growth->count != 2)
+        giem_refuse(growth->place, "growth is one factor, or two for the padding and the layers");
+    if (growth)
+        for (size_t i = 0; i < 2; i++)
+            shape->growth[i] = giem_node_within(giem_node_item(growth, i), least_growth, most_growth);
+    if (giem_shapes_mesh(&reading->job->wish) && !giem_needs_data(reading))
+        giem_warn(grid->place,
+                  "first_layer, growth, padding and bottom shape the mesh of an inversion, and have no effect here");
+}
+
 void giem_read_wish(struct giem_reading *reading, const struct giem_node *node)
 {
     struct giem_grid_wish *wish = &reading->job->wish;
-    giem_node_keys(node, "x|y|z|cell|cell_size|refine|basis|operator|degree");
+    giem_node_keys(node, "x|y|z|cell|cell_size|refine|basis|operator|degree|first_layer|growth|padding|bottom");
     reading->job->grid_line = node->place.line;
     const struct giem_node *cell = giem_node_find(node, "cell|cell_size"), *value = NULL;
     giem_read_scheme(wish, node);
+    read_shape(reading, node);
     reading->names_staggered = wish->given.method == GIEM_STAGGERED;
     reading->basis_given = giem_node_find(node, "basis");
     if ((value = giem_node_find(node, "z"))) read_z(&wish->given, value);

@@ -97,6 +97,7 @@ double giem_cf_metres(const char *units)
 {
     if (giem_is_among(units, "||m|metre|metres|meter|meters|")) return 1;
     if (giem_is_among(units, "|km|kilometre|kilometres|kilometer|kilometers|")) return 1000;
+    if (giem_is_among(units, "|US_survey_foot|US survey foot|")) return 1200 / 3937.0;
     return giem_is_among(units, "|ft|foot|feet|") ? 0.3048 : 0;
 }
 

@@ -1,16 +1,43 @@
 #include "formats/foreign/convention.h"
 
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
+#include "formats/foreign/cf.h"
 #include "support/hash.h"
+
+/* Only its letters count, in lower case and without "per" or a plural's s. */
+static void reduce(const char *text, char *letters, size_t room)
+{
+    size_t length = 0;
+    for (; *text && length + 1 < room; text++) {
+        const bool ends_word = !isalpha((unsigned char)text[1]);
+        if (strncasecmp(text, "per", 3) == 0 && !isalpha((unsigned char)text[3])) text += 2;
+        else if (isalpha((unsigned char)*text) && !(tolower((unsigned char)*text) == 's' && ends_word))
+            letters[length++] = (char)tolower((unsigned char)*text);
+    }
+    letters[length] = '\0';
+}
 
 bool giem_units_named(const char *text, enum giem_units *units)
 {
-    if (strcasestr(text, "[mV/km]/[nT]")) *units = GIEM_FIELD_UNITS;
-    else if (strcasestr(text, "[V/m]/[T]")) *units = GIEM_VOLT_PER_TESLA;
-    else if (strcasestr(text, "ohm") || strcasestr(text, "[V/m]/[A/m]")) *units = GIEM_OHM;
-    else return false;
-    return true;
+    static const char *const names[] = {
+        [GIEM_OHM] = "|va|vmam|voltampere|voltmeteramperemeter|voltmetreamperemetre|",
+        [GIEM_FIELD_UNITS] = "|mvkmnt|uvmnt|mvkmgamma|millivoltkilometernanotesla|millivoltkilometrenanotesla|"
+                             "microvoltmeternanotesla|",
+        [GIEM_VOLT_PER_TESLA] = "|vmt|voltmetertesla|voltmetretesla|"};
+    static const char *const in_modem[] = {"[V/m]/[A/m]", "[mV/km]/[nT]", "[V/m]/[T]"};
+    char letters[64];
+    reduce(text, letters, sizeof letters);
+    for (enum giem_units own = GIEM_OHM; own <= GIEM_VOLT_PER_TESLA; own++) {
+        if (!giem_is_among(letters, names[own]) && !strcasestr(text, in_modem[own]) &&
+            (own != GIEM_OHM || strncmp(letters, "ohm", 3) != 0))
+            continue;
+        *units = own;
+        return true;
+    }
+    return false;
 }
 
 double giem_per_ohm(enum giem_units units)

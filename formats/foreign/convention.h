@@ -2,7 +2,7 @@
 #ifndef GIEM_FORMATS_FOREIGN_CONVENTION_H
 #define GIEM_FORMATS_FOREIGN_CONVENTION_H
 
-#include "fields/transfer.h"
+#include "sensitivity/data.h"
 
 enum giem_units { GIEM_OHM, GIEM_FIELD_UNITS, GIEM_VOLT_PER_TESLA };
 
@@ -13,11 +13,12 @@ struct giem_convention {
     /* Of the impedance, as fractions of sqrt|Zxy Zyx|; of the tipper, absolute. */
     double error_floor, tipper_floor, noise;
     uint64_t seed;
+    const struct giem_data *errors; /* where not NULL, ModEM rows take the errors of these data, or none */
 };
 
 #define GIEM_IMPEDANCE_UNITS "Ohm, [V/m]/[A/m], [mV/km]/[nT] and [V/m]/[T]"
 
-/* False where the text holds none of those. */
+/* Also where they are spelt out. False for any others. */
 bool giem_units_named(const char *text, enum giem_units *units);
 
 /* How many of the units make an ohm. */

@@ -130,3 +130,14 @@ void giem_write_sites_csv(FILE *stream, const struct giem_sites *sites)
         fputc('\n', stream);
     }
 }
+
+void giem_write_place(FILE *stream, const struct giem_frame *frame, const double position[2])
+{
+    double place[2];
+    if (!giem_is_on_earth(frame)) {
+        fputs(",,", stream);
+        return;
+    }
+    giem_unproject(frame, position, place);
+    fprintf(stream, ",%.8f,%.8f", place[0], place[1]);
+}

@@ -20,5 +20,7 @@ void giem_write_sites_csv(FILE *stream, const struct giem_sites *sites);
 
 /* "NAME,x,y,z" */
 void giem_write_site(FILE *stream, const struct giem_sites *sites, size_t site);
+/* ",latitude,longitude", both empty in a frame that is nowhere. */
+void giem_write_place(FILE *stream, const struct giem_frame *frame, const double position[2]);
 
 #endif

@@ -57,13 +57,19 @@ static void write_site(FILE *stream, const struct giem_mt *mt, size_t n, const s
     static const char *const parts[2][PARTS] = {{"R ROT=ZROT", "I ROT=ZROT", ".VAR ROT=ZROT"},
                                                 {"R.EXP ROT=TROT", "I.EXP ROT=TROT", "VAR.EXP ROT=TROT"}};
     const size_t count = mt->periods;
+    /* The file's angles count from true north. */
+    struct giem_convention turned = *convention;
+    turned.rotation += giem_true_north(&mt->sites.frame, mt->sites.point[n]);
     double *frequency = GIEM_NEW(double, count), *rotation = GIEM_NEW(double, count),
            *values = GIEM_NEW(double, count *ELEMENTS *PARTS);
     for (size_t i = 0; i < count; i++) {
         const size_t response = order[i] * mt->sites.count + n;
-        const struct giem_datum datum = giem_express(&mt->transfer[response], convention, response);
+        /* A scalar impedance cannot be turned, so the file states its axes. */
+        const bool is_scalar = isnan(cabs(mt->transfer[response].impedance[0][0])) && convention->rotation == 0;
+        const struct giem_datum datum =
+            giem_express(&mt->transfer[response], is_scalar ? convention : &turned, response);
         frequency[i] = 1 / mt->period[order[i]];
-        rotation[i] = convention->rotation;
+        rotation[i] = is_scalar ? 0 - turned.rotation : convention->rotation;
         for (size_t e = 0; e < ELEMENTS; e++) {
             const giem_complex value = e < 4 ? giem_per_ohm(GIEM_FIELD_UNITS) * datum.transfer.impedance[e / 2][e % 2]
                                              : datum.transfer.tipper[e - 4];

@@ -3,7 +3,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/modem_rows.h"
 #include "formats/text/names.h"
 #include "support/memory.h"
 
@@ -39,41 +38,78 @@ static void write_value(FILE *stream, enum giem_modem_type type, struct value va
     fprintf(stream, " %14.6E", value.error > 0 ? value.error : GIEM_MODEM_NO_ERROR);
 }
 
-static void write_block(FILE *stream, const struct giem_mt *mt, char *const *codes, enum giem_modem_type type,
-                        const struct giem_convention *convention)
+void giem_write_modem_heading(FILE *stream, struct giem_modem_heading heading, const struct giem_frame *frame,
+                              const struct giem_convention *convention)
 {
     static const char *const units[] = {
         [GIEM_OHM] = "Ohm", [GIEM_FIELD_UNITS] = "[mV/km]/[nT]", [GIEM_VOLT_PER_TESLA] = "[V/m]/[T]"};
+    const struct giem_modem_kind *kind = &giem_modem_kinds[heading.type];
+    double origin[2] = {frame->origin[0], frame->origin[1]};
+    if (*frame->crs) giem_unproject(frame, (const double[2]){0, 0}, origin);
+    fprintf(stream, "# Written by giem\n# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component %s Error\n",
+            kind->is_complex ? "Real Imag" : "Value");
+    fprintf(stream, "> %s\n> exp(%ci\\omega t)\n> %s\n> %.2f\n", kind->name, convention->minus ? '-' : '+',
+            heading.type <= GIEM_OFF_DIAGONAL ? units[convention->units] : "[]", heading.orientation);
+    fprintf(stream, "> %.6f %.6f\n> %zu %zu\n", origin[0], origin[1], heading.periods, heading.sites);
+}
+
+void giem_write_modem_site(FILE *stream, double period, const char *code, const struct giem_sites *sites, size_t site)
+{
+    const double *point = sites->point[site];
+    double geographic[2];
+    giem_unproject(&sites->frame, point, geographic);
+    fprintf(stream, "%.8E %s %.6f %.6f %.3f %.3f %.3f", period, code, geographic[0], geographic[1], point[0], point[1],
+            point[2]);
+}
+
+static int by_period_site_and_measure(const void *left, const void *right)
+{
+    const struct giem_observation *a = left, *b = right;
+    if (a->period != b->period) return a->period < b->period ? -1 : 1;
+    if (a->site != b->site) return a->site < b->site ? -1 : 1;
+    return (a->measure > b->measure) - (a->measure < b->measure);
+}
+
+/* In the row's units; 0 where there is no such datum. `response` is period * sites + site. */
+static double error_used(const struct giem_mt *mt, const struct giem_convention *convention, size_t response,
+                         enum giem_modem_type type, size_t component)
+{
+    const struct giem_observation wanted = {.period = response / mt->sites.count,
+                                            .site = response % mt->sites.count,
+                                            .measure = giem_first_measure(type) +
+                                                       (giem_modem_kinds[type].is_complex ? 2 : 1) * component};
+    const struct giem_observation *found = bsearch(&wanted, convention->errors->datum, convention->errors->count,
+                                                   sizeof wanted, by_period_site_and_measure);
+    return found ? found->error * (type <= GIEM_OFF_DIAGONAL ? giem_per_ohm(convention->units) : 1) : 0;
+}
+
+static void write_block(FILE *stream, const struct giem_mt *mt, char *const *codes, enum giem_modem_type type,
+                        const struct giem_convention *convention)
+{
     const struct giem_modem_kind *kind = &giem_modem_kinds[type];
     const struct giem_sites *sites = &mt->sites;
     struct giem_convention own = *convention;
     own.minus = own.minus && type != GIEM_PHASE_TENSOR;
-    fprintf(stream, "# Written by giem\n# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component %s Error\n",
-            kind->is_complex ? "Real Imag" : "Value");
-    fprintf(stream, "> %s\n> exp(%ci\\omega t)\n> %s\n> %.2f\n", kind->name, convention->minus ? '-' : '+',
-            type <= GIEM_OFF_DIAGONAL ? units[convention->units] : "[]", convention->rotation);
-    double origin[2] = {sites->frame.origin[0], sites->frame.origin[1]};
-    if (*sites->frame.crs) giem_unproject(&sites->frame, (const double[2]){0, 0}, origin);
-    fprintf(stream, "> %.6f %.6f\n> %zu %zu\n", origin[0], origin[1], mt->periods, sites->count);
-    for (size_t n = 0; n < sites->count; n++) {
-        double geographic[2];
-        giem_unproject(&sites->frame, sites->point[n], geographic);
+    giem_write_modem_heading(stream, (struct giem_modem_heading){type, convention->rotation, mt->periods, sites->count},
+                             &sites->frame, convention);
+    for (size_t n = 0; n < sites->count; n++)
         for (size_t p = 0; p < mt->periods; p++) {
-            const struct giem_datum datum =
-                giem_express(&mt->transfer[p * sites->count + n], &own, p * sites->count + n);
+            const size_t response = p * sites->count + n;
+            const struct giem_datum datum = giem_express(&mt->transfer[response], &own, response);
             for (size_t c = 0; c < 4; c++) {
                 if (!kind->component[c]) continue;
-                fprintf(stream, "%.8E %s %.6f %.6f %.3f %.3f %.3f %s", mt->period[p], codes[n], geographic[0],
-                        geographic[1], sites->point[n][0], sites->point[n][1], sites->point[n][2], kind->component[c]);
-                write_value(stream, type, value_of(&datum, type, c, convention->units, mt->period[p]));
+                struct value value = value_of(&datum, type, c, convention->units, mt->period[p]);
+                if (convention->errors) value.error = error_used(mt, convention, response, type, c);
+                giem_write_modem_site(stream, mt->period[p], codes[n], sites, n);
+                fprintf(stream, " %s", kind->component[c]);
+                write_value(stream, type, value);
                 fputc('\n', stream);
             }
         }
-    }
 }
 
 /* Fortran's list input ends a word at any of these, and mtpy a row at the last two. */
-static char **codes_of(const struct giem_sites *sites)
+char **giem_modem_codes(const struct giem_sites *sites)
 {
     return giem_safe_names(sites->name, sites->count, " ,;/*'\"#>");
 }
@@ -93,7 +129,7 @@ void giem_write_modem_data(FILE *stream, const struct giem_mt *mt, const char *b
         wanted[type] = true;
         block += length;
     }
-    char **codes = codes_of(&mt->sites);
+    char **codes = giem_modem_codes(&mt->sites);
     for (enum giem_modem_type type = GIEM_FULL_IMPEDANCE; type < GIEM_MODEM_TYPES; type++)
         if (wanted[type]) write_block(stream, mt, codes, type, convention);
     giem_free_strings(codes, mt->sites.count);
@@ -136,6 +172,8 @@ static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const
         value.value = remainder(creal(value.value) + 180, 360);
     const double given = giem_number(reader->word[error_column], "the error", reader->text->place);
     if (value.error == 0 || given < GIEM_MODEM_NO_ERROR / 10) value.error = fmax(value.error, given);
+    convention.units = reader->units;
+    if (convention.errors) value.error = error_used(mt, &convention, response, reader->type, c);
     for (size_t w = 0; w < GIEM_MODEM_VALUE; w++) fprintf(stream, w ? " %s" : "%s", reader->word[w]);
     write_value(stream, reader->type, value);
     for (size_t w = error_column + 1; w < reader->words; w++) fprintf(stream, " %s", reader->word[w]);
@@ -148,7 +186,7 @@ void giem_fill_modem_template(FILE *stream, const char *path, const struct giem_
     struct giem_text text = giem_text_read(path, GIEM_LARGEST_TABLE, GIEM_NOWHERE);
     struct giem_modem_reader reader = {.text = &text};
     struct giem_names names = {0};
-    char **codes = codes_of(&mt->sites);
+    char **codes = giem_modem_codes(&mt->sites);
     for (size_t n = 0; n < mt->sites.count; n++) giem_names_add(&names, mt->sites.name[n], n);
     for (size_t n = 0; n < mt->sites.count; n++) giem_names_add(&names, codes[n], n);
     while (giem_modem_next(&reader)) {

@@ -250,10 +250,9 @@ void giem_write_modem_cube(FILE *stream, const struct giem_cube *cube, const cha
     fprintf(stream, "\n%.12g %.12g %.12g\n0\n", cube->edge[0][0], cube->edge[1][0], cube->edge[2][0]);
 }
 
-void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, double reach)
+struct giem_cube giem_cube_of_anomaly(const struct giem_anomaly *anomaly, double reach, bool *simplified)
 {
     struct giem_cube cube = {0};
-    bool simplified = false;
     for (size_t a = 0; a < 3; a++) {
         const struct axis axis = axis_of(anomaly, a, reach);
         cube.cells[a] = axis.count;
@@ -265,8 +264,15 @@ void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, do
             for (size_t k = 0; k < cube.cells[2]; k++) {
                 const double point[3] = {giem_cube_centre(&cube, 0, i), giem_cube_centre(&cube, 1, j),
                                          giem_cube_centre(&cube, 2, k)};
-                *giem_cube_at(&cube, i, j, k) = conductivity_at(anomaly, point, &simplified);
+                *giem_cube_at(&cube, i, j, k) = conductivity_at(anomaly, point, simplified);
             }
+    return cube;
+}
+
+void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, double reach)
+{
+    bool simplified = false;
+    struct giem_cube cube = giem_cube_of_anomaly(anomaly, reach, &simplified);
     giem_write_modem_cube(stream, &cube, "Written by giem");
     if (simplified)
         giem_warn(GIEM_NOWHERE, "anisotropic, complex or partly filled cells are written as the geometric mean of "

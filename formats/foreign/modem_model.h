@@ -14,4 +14,7 @@ void giem_write_modem_cube(FILE *stream, const struct giem_cube *cube, const cha
  * the geometric mean of the three. */
 void giem_write_modem_model(FILE *stream, const struct giem_anomaly *anomaly, double reach);
 
+/* The cells of that file, with 0 in the air. Sets `simplified` where a cell's rock is more than one number. */
+struct giem_cube giem_cube_of_anomaly(const struct giem_anomaly *anomaly, double reach, bool *simplified);
+
 #endif

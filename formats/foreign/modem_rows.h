@@ -22,6 +22,14 @@ struct giem_modem_kind {
 
 extern const struct giem_modem_kind giem_modem_kinds[GIEM_MODEM_TYPES];
 
+/* The measure of a type's first component. */
+static inline size_t giem_first_measure(enum giem_modem_type type)
+{
+    static const size_t first[GIEM_MODEM_TYPES] = {GIEM_IMPEDANCE, GIEM_IMPEDANCE, GIEM_TIPPER, GIEM_RHO_AND_PHASE,
+                                                   GIEM_TENSOR_OF_PHASE};
+    return first[type];
+}
+
 enum { GIEM_MODEM_WORDS = 24, GIEM_MODEM_VALUE = 8 };
 
 /* ModEM gives no weight to a datum with such an error. */

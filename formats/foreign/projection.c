@@ -179,7 +179,7 @@ static double fill_columns(const struct move *move, const struct giem_cube *cube
             size_t index[2];
             move_back(move, (const double[2]){giem_cube_centre(cube, 0, i), giem_cube_centre(cube, 1, j)}, at);
             for (size_t axis = 0; axis < 2; axis++) {
-                const size_t own = index[axis] = giem_count_below(old->edge[axis] + 1, old->cells[axis] - 1, at[axis]);
+                const size_t own = index[axis] = giem_cube_cell_at(old, axis, at[axis]);
                 farthest = fmax(farthest, fabs(at[axis] - giem_cube_centre(old, axis, own)) /
                                               (old->edge[axis][own + 1] - old->edge[axis][own]));
             }

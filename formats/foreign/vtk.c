@@ -293,3 +293,25 @@ void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum gi
     for (size_t axis = 0; axis < 3; axis++) free(lattice.position[axis]);
     giem_sites_free(&sites);
 }
+
+/* VTK's reader of text takes no nan. */
+void giem_write_vtk_inverted(FILE *stream, const struct giem_stored_model *model, const struct giem_range cells[2])
+{
+    static const char *const names[] = {"resistivity", "sensitivity"};
+    const struct giem_cube *mesh = &model->resistivity;
+    const double *const values[] = {mesh->conductivity, model->sensitivity};
+    const struct lattice lattice = {{cells[0].count + 1, cells[1].count + 1, mesh->cells[2] + 1},
+                                    {mesh->edge[0] + cells[0].first, mesh->edge[1] + cells[1].first, mesh->edge[2]},
+                                    NULL};
+    const size_t arrays = model->sensitivity ? 2 : 1, items = write_head(stream, &lattice, true, arrays);
+    for (size_t array = 0; array < arrays; array++) {
+        fprintf(stream, "%s 1 %zu double\n", names[array], items);
+        for (size_t n = 0; n < items; n++) {
+            size_t index[3];
+            indices_of(&lattice, true, n, index);
+            const double *cell = giem_cube_at(mesh, cells[0].first + index[0], cells[1].first + index[1], index[2]);
+            const double value = values[array][cell - mesh->conductivity];
+            fprintf(stream, "%.9g\n", isnan(value) ? -1 : value);
+        }
+    }
+}

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "formats/netcdf/inverted_file.h"
 #include "formats/netcdf/result_files.h"
 #include "model/anomaly.h"
 
@@ -11,6 +12,9 @@
  * bodies. */
 void giem_write_vtk_model(FILE *stream, const struct giem_anomaly *anomaly, const struct giem_file *model,
                           const struct giem_file *solution);
+
+/* The resistivity and any sensitivity, of these cells along x and y. The air has a resistivity of -1. */
+void giem_write_vtk_inverted(FILE *stream, const struct giem_stored_model *model, const struct giem_range cells[2]);
 
 /* E and H on the survey's volume or map of sites. */
 void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum giem_field_part part, bool conjugate);

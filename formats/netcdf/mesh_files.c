@@ -3,16 +3,14 @@
 #include <string.h>
 
 #include "formats/foreign/cf.h"
-#include "formats/foreign/models.h"
+#include "formats/netcdf/data_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"
 
-#define ON_MESH "y x z"
-
 static const char *const axis_names[3] = {"x", "y", "z"}, *const bounds_names[3] = {"x_bounds", "y_bounds", "z_bounds"};
 
-static const struct giem_variable sensitivity = {"sensitivity", ON_MESH, "1",
-                                                 "root of the sum over the data of (J / error)^2", GIEM_DOUBLE};
+const struct giem_variable giem_summed_sensitivity = {"sensitivity", GIEM_ON_MESH, "1",
+                                                      "root of the sum over the data of (J / error)^2", GIEM_DOUBLE};
 
 void giem_put_mesh(const struct giem_file *file, const struct giem_cube *mesh)
 {
@@ -56,38 +54,6 @@ static void put_if_any(const struct giem_file *file, struct giem_variable variab
     if (values) giem_put(file, variable, values);
 }
 
-static void put_data(const struct giem_file *file, const struct giem_products *result)
-{
-    const struct giem_data *data = result->data;
-    const size_t count = data->count;
-    uint64_t *index = GIEM_NEW(uint64_t, 4 * count);
-    double *number = GIEM_NEW(double, 3 * count);
-    for (size_t d = 0; d < count; d++) {
-        const struct giem_observation *datum = &data->datum[d];
-        const size_t indices[4] = {datum->period, datum->site, datum->source, datum->measure};
-        const double numbers[3] = {datum->rotation, datum->error, datum->value};
-        for (size_t i = 0; i < GIEM_COUNT(indices); i++) index[i * count + d] = indices[i];
-        for (size_t i = 0; i < GIEM_COUNT(numbers); i++) number[i * count + d] = numbers[i];
-    }
-    giem_add_dimension(file, "datum", count);
-    giem_put(file, (struct giem_variable){"datum_period", "datum", NULL, "index of its period, from 0", GIEM_UINT64},
-             index);
-    giem_put(file, (struct giem_variable){"datum_site", "datum", NULL, "index of its site", GIEM_UINT64},
-             index + count);
-    giem_put(file, (struct giem_variable){"datum_source", "datum", NULL, "index of a field's source", GIEM_UINT64},
-             index + 2 * count);
-    giem_put(file, (struct giem_variable){"datum_measure", "datum", NULL, "index of what it measures", GIEM_UINT64},
-             index + 3 * count);
-    giem_put(file, (struct giem_variable){"datum_rotation", "datum", "degree", "of its x east of north", GIEM_DOUBLE},
-             number);
-    giem_put(file, (struct giem_variable){"error", "datum", NULL, "standard error", GIEM_DOUBLE}, number + count);
-    if (result->observed)
-        giem_put(file, (struct giem_variable){"observed", "datum", NULL, "as measured", GIEM_DOUBLE},
-                 number + 2 * count);
-    free(index);
-    free(number);
-}
-
 void giem_write_sensitivities(const char *path, const struct giem_sweep *sweep, const struct giem_products *result)
 {
     const struct giem_sensing *setup = sweep->setup;
@@ -100,24 +66,22 @@ void giem_write_sensitivities(const char *path, const struct giem_sweep *sweep, 
     giem_put_mesh(&file, setup->mesh);
     giem_put_sites(&file, setup->sites);
     giem_put_sources(&file, setup->sources);
-    giem_add_dimension(&file, "period", setup->periods);
-    giem_put(&file, (struct giem_variable){"period", "period", "s", "period", GIEM_DOUBLE}, setup->period);
-    giem_put_strings(&file, "measure", "as the tables name their columns", giem_measure_names, GIEM_MEASURES);
-    put_data(&file, result);
-    giem_put(&file, (struct giem_variable){"ln_conductivity", ON_MESH, "ln(S/m)", "the parameters", GIEM_DOUBLE},
+    giem_put_data(&file, result->data, setup->period, setup->periods, result->observed);
+    giem_put(&file, (struct giem_variable){"ln_conductivity", GIEM_ON_MESH, "ln(S/m)", "the parameters", GIEM_DOUBLE},
              sweep->parameters);
     giem_put(&file,
              (struct giem_variable){"response", "datum", NULL, "in ohm, ohm m, degrees, V/m or A/m", GIEM_DOUBLE},
              result->response);
     put_if_any(&file, (struct giem_variable){"response_change", "datum", NULL, "J times the model change", GIEM_DOUBLE},
                result->change);
-    put_if_any(&file, (struct giem_variable){"gradient", ON_MESH, NULL, "J transposed times the residual", GIEM_DOUBLE},
+    put_if_any(&file,
+               (struct giem_variable){"gradient", GIEM_ON_MESH, NULL, "J transposed times the residual", GIEM_DOUBLE},
                result->gradient);
     put_if_any(&file,
-               (struct giem_variable){"jacobian", "datum " ON_MESH, NULL,
+               (struct giem_variable){"jacobian", "datum " GIEM_ON_MESH, NULL,
                                       "J: the response's derivative by the parameter", GIEM_DOUBLE},
                result->rows);
-    put_if_any(&file, sensitivity, result->map);
+    put_if_any(&file, giem_summed_sensitivity, result->map);
     giem_file_commit(&file);
 }
 
@@ -155,29 +119,6 @@ double *giem_read_on_mesh(const char *path, const char *variable, const struct g
 double *giem_read_on_data(const char *path, const char *variable, const struct giem_data *data)
 {
     return read_vector(path, variable, data->count, "data");
-}
-
-void giem_write_inverted(const char *path, const struct giem_inverted *inverted)
-{
-    const struct giem_cube *model = inverted->model;
-    const struct giem_sites *sites = inverted->sites;
-    struct giem_file file = giem_file_create(path, "inverted", "An inverted model",
-                                             &(struct giem_lineage){.hash[GIEM_OF_SITES] = giem_hash_sites(sites)});
-    double *resistivity = GIEM_NEW(double, giem_parameter_count(model));
-    for (size_t m = 0; m < giem_parameter_count(model); m++)
-        resistivity[m] = model->conductivity[m] > 0 ? 1 / model->conductivity[m] : NAN;
-    giem_put_mesh(&file, model);
-    giem_put_sites(&file, sites);
-    giem_put(&file, (struct giem_variable){"resistivity", ON_MESH, "ohm m", "resistivity; nan in the air", GIEM_DOUBLE},
-             resistivity);
-    put_if_any(&file, sensitivity, inverted->sensitivity);
-    giem_put_text(&file, NULL, GIEM_RECORD_ATTRIBUTE, inverted->record);
-    giem_put_numbers(&file, "rms", &inverted->rms, 1);
-    giem_put_text(&file, NULL, "rms_needs", inverted->needs);
-    giem_put_numbers(&file, "inversion_rms", &inverted->inversion_rms, 1);
-    giem_put_numbers(&file, "inversion_rms_on_finer_cells", &inverted->finer_rms, 1);
-    giem_file_commit(&file);
-    free(resistivity);
 }
 
 enum { COLUMNS = sizeof(struct giem_iteration) / sizeof(double) };

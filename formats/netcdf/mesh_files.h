@@ -1,10 +1,14 @@
-/* The files on a mesh of parameters: sensitivities, an inverted model, and the state of an inversion. */
+/* The files on a mesh of parameters: sensitivities, and the state of an inversion. */
 #ifndef GIEM_FORMATS_NETCDF_MESH_FILES_H
 #define GIEM_FORMATS_NETCDF_MESH_FILES_H
 
 #include "formats/netcdf/file.h"
 #include "inverse/inversion.h"
 #include "sensitivity/products.h"
+
+#define GIEM_ON_MESH "y x z"
+
+extern const struct giem_variable giem_summed_sensitivity;
 
 /* Adds the dimensions x, y and z, with the cells' centres and bounds. */
 void giem_put_mesh(const struct giem_file *file, const struct giem_cube *mesh);
@@ -17,20 +21,6 @@ void giem_write_sensitivities(const char *path, const struct giem_sweep *sweep, 
 /* From a file of the user's own: a variable with one value for each cell of the mesh, or else for each datum. */
 double *giem_read_on_mesh(const char *path, const char *variable, const struct giem_cube *mesh);
 double *giem_read_on_data(const char *path, const char *variable, const struct giem_data *data);
-
-/* An inverted model, and what is known of it. */
-struct giem_inverted {
-    const struct giem_cube *model; /* a conductivity of 0 is air */
-    const struct giem_sites *sites;
-    const char *record;        /* of its grid */
-    const char *needs;         /* what a case must add to the file, to get the rms */
-    double rms;                /* as giem-run gives it */
-    double inversion_rms;      /* with any distortion, and without any outliers */
-    double finer_rms;          /* the same on finer cells; nan before the end */
-    const double *sensitivity; /* NULL before the end */
-};
-
-void giem_write_inverted(const char *path, const struct giem_inverted *inverted);
 
 /* The hash stands for all that the unknowns depend on. */
 void giem_write_state(const char *path, uint64_t hash, const struct giem_course *course, size_t unknowns);

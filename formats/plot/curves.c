@@ -140,7 +140,7 @@ static void add_to_plot(const struct giem_chart *chart, const struct giem_figure
     }
     fprintf(script, ", $curve%zu using 1:%zu", number, column);
     write_colour(chart, script, curve);
-    const bool crowded = curve->count > MOST_MARKED;
+    const bool crowded = curve->count > MOST_MARKED || (curve->bare && curve->count > 1);
     /* An open mark is wider than a line's own, so that it shows where the two agree. */
     if (curve->measured)
         fprintf(script, " lw 1 pt %d ps %s with points", curve->dashed ? 4 : 6, crowded ? "1.1" : "1.8");
@@ -158,20 +158,43 @@ static double room_for_key(const struct giem_chart *chart)
     return ROOM_FOR_SAMPLES + GIEM_LETTER_WIDTH * (double)giem_min(longest, MOST_LETTERS_IN_KEY);
 }
 
-static void draw_panel(const struct giem_chart *chart, const struct giem_figure *figure, size_t panel)
+static void draw_panel(const struct giem_chart *chart, const struct giem_figure *figure, struct giem_panel part,
+                       size_t panel)
 {
-    const struct giem_panel place =
-        giem_panel_inside(giem_panel_row(giem_figure_area(figure, room_for_key(chart)), panel, chart->panels));
+    const struct giem_panel place = giem_panel_inside(giem_panel_row(part, panel, chart->panels));
     struct giem_axis x = chart->x;
     if (panel + 1 < chart->panels) x.label = NULL;
     giem_panel_begin(figure, place, &x, &chart->y[panel], NULL);
     if (chart->has_shades) giem_colour_bar(figure, place, &chart->shades);
     if (!chart->shades.label) fputs("unset colorbox\n", figure->script);
-    if (panel == 0 && !chart->shades.label)
+    if (panel == 0 && chart->key_above)
+        fputs("set key at graph 0.5, 1.01 bottom center horizontal Left reverse samplen 2\n", figure->script);
+    else if (panel == 0 && !chart->shades.label)
         fputs("set key at graph 1.01, 1 top left Left reverse samplen 3 maxcols 1\n", figure->script);
     fputs("plot NaN notitle", figure->script);
     for (size_t c = 0; c < chart->curves; c++) add_to_plot(chart, figure, c, panel);
     fputc('\n', figure->script);
+}
+
+void giem_chart_draw_in(struct giem_chart *chart, const struct giem_figure *figure, struct giem_panel part)
+{
+    for (size_t c = 0; c < chart->curves; c++) {
+        const struct giem_curve *curve = &chart->curve[c];
+        if (curve->count) qsort(curve->point, curve->count, sizeof *curve->point, by_x);
+        if (chart->unwraps) unwrap(curve);
+        write_curve(chart, figure->script, c);
+    }
+    find_ranges(chart);
+    for (size_t panel = 0; panel < chart->panels; panel++) draw_panel(chart, figure, part, panel);
+}
+
+void giem_chart_free(struct giem_chart *chart)
+{
+    for (size_t c = 0; c < chart->curves; c++) {
+        free(chart->curve[c].title);
+        free(chart->curve[c].point);
+    }
+    free(chart->curve);
 }
 
 void giem_chart_draw(struct giem_chart *chart, struct giem_figure *figure, const char *title)
@@ -180,18 +203,7 @@ void giem_chart_draw(struct giem_chart *chart, struct giem_figure *figure, const
     chart->y[0].given = figure->look.values;
     chart->y[1].given = figure->look.phases;
     giem_figure_begin(figure, WIDTH, chart->panels > 1 ? HEIGHT_OF_TWO : HEIGHT_OF_ONE, title);
-    for (size_t c = 0; c < chart->curves; c++) {
-        const struct giem_curve *curve = &chart->curve[c];
-        if (curve->count) qsort(curve->point, curve->count, sizeof *curve->point, by_x);
-        if (chart->unwraps) unwrap(curve);
-        write_curve(chart, figure->script, c);
-    }
-    find_ranges(chart);
-    for (size_t panel = 0; panel < chart->panels; panel++) draw_panel(chart, figure, panel);
+    giem_chart_draw_in(chart, figure, giem_figure_area(figure, room_for_key(chart)));
     giem_figure_end(figure);
-    for (size_t c = 0; c < chart->curves; c++) {
-        free(chart->curve[c].title);
-        free(chart->curve[c].point);
-    }
-    free(chart->curve);
+    giem_chart_free(chart);
 }

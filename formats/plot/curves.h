@@ -17,6 +17,7 @@ struct giem_curve {
     size_t colour;
     double shade; /* takes the colour's place in a chart that has shades */
     bool dashed;
+    bool bare;     /* a line without marks */
     bool measured; /* open marks with error bars, in place of a line in a band */
     size_t count;
     struct giem_point *point;
@@ -28,6 +29,7 @@ struct giem_chart {
     struct giem_axis shades; /* if it has a label, a colour bar takes the key's place */
     bool unwraps;            /* the second panel has degrees, which are made continuous outward from x = 0 */
     bool has_shades;
+    bool key_above; /* and not beside the panels */
     size_t panels, curves;
     struct giem_curve *curve;
 };
@@ -38,6 +40,9 @@ void giem_curve_add(struct giem_curve *curve, struct giem_point point);
 
 /* Draws and frees the chart. */
 void giem_chart_draw(struct giem_chart *chart, struct giem_figure *figure, const char *title);
+/* Into a part of a figure that has been begun. */
+void giem_chart_draw_in(struct giem_chart *chart, const struct giem_figure *figure, struct giem_panel part);
+void giem_chart_free(struct giem_chart *chart);
 
 /* In seconds, or in hertz where messages are. Either way the long periods lie to the right. */
 struct giem_axis giem_period_axis(void);

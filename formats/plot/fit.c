@@ -1,33 +1,8 @@
 #include "formats/plot/fit.h"
 
-#include "formats/plot/maps.h"
-#include "formats/plot/soundings.h"
+#include "formats/plot/sheets.h"
+#include "formats/survey/tensors.h"
 #include "support/memory.h"
-
-enum { ANY = -1 };
-
-/* Which data count: those of one site and of one period, where these are not ANY, and of a range of measures. */
-struct subset {
-    ptrdiff_t site, period;
-    size_t first, end;
-};
-
-/* Without the outliers; nan where there are no data. */
-static double rms_of(const struct giem_misfit *misfit, struct subset subset)
-{
-    double sum = 0, count = 0;
-    for (size_t d = 0; d < misfit->data->count; d++) {
-        const struct giem_observation *datum = &misfit->data->datum[d];
-        if ((subset.site != ANY && datum->site != (size_t)subset.site) ||
-            (subset.period != ANY && datum->period != (size_t)subset.period))
-            continue;
-        if (datum->measure < subset.first || datum->measure >= subset.end || fabs(misfit->residual[d]) > misfit->cutoff)
-            continue;
-        sum += misfit->residual[d] * misfit->residual[d];
-        count++;
-    }
-    return count > 0 ? sqrt(sum / count) : NAN;
-}
 
 static void add_target(struct giem_chart *chart, double target, struct giem_span x)
 {
@@ -56,48 +31,16 @@ void giem_plot_misfit_by_period(struct giem_figure *figure, const struct giem_fi
     struct giem_span periods = GIEM_NO_SPAN;
     for (size_t kind = 0; kind < GIEM_COUNT(names); kind++) {
         struct giem_curve *curve = giem_chart_add(&chart, giem_format("%s", names[kind]), kind);
-        for (size_t p = 0; p < fit->misfit->layout.periods; p++) {
-            const double x = giem_on_period_axis(fit->misfit->seconds[p]);
-            const double rms = rms_of(fit->misfit, (struct subset){ANY, (ptrdiff_t)p, first[kind], first[kind + 1]});
+        for (size_t p = 0; p < fit->measured->periods; p++) {
+            const double period = fit->measured->period[p], x = giem_on_period_axis(period);
+            const double rms = giem_rms_of(
+                fit->measured, (struct giem_subset){GIEM_ALL_SITES, {period, period}, first[kind], first[kind + 1]});
             giem_span_include(&periods, x);
             giem_curve_add(curve, (struct giem_point){.x = x, .y = {rms}});
         }
     }
     add_target(&chart, fit->target, periods);
     giem_chart_draw(&chart, figure, "Misfit by period");
-}
-
-static double rms_at(const struct giem_misfit *misfit, size_t site)
-{
-    return rms_of(misfit, (struct subset){(ptrdiff_t)site, ANY, 0, GIEM_MEASURES});
-}
-
-void giem_plot_misfit_by_site(struct giem_figure *figure, const struct giem_fit_picture *fit)
-{
-    enum { MOST_NAMED = 150, WIDTH = 1000, HEIGHT = 860 };
-    const struct giem_sites *sites = fit->sites;
-    const struct giem_slice plan = giem_plan_around(&figure->look, sites, NULL, 0);
-    struct giem_span span = GIEM_NO_SPAN;
-    giem_figure_begin(figure, WIDTH, HEIGHT, "Misfit by site");
-    fputs("$sites << END\n", figure->script);
-    for (size_t n = 0; n < sites->count; n++) {
-        const double rms = rms_at(fit->misfit, n);
-        giem_span_include(&span, rms);
-        fprintf(figure->script, "%.9g %.9g %.6g\n", sites->point[n][1] / GIEM_KM, sites->point[n][0] / GIEM_KM, rms);
-    }
-    fputs("END\n", figure->script);
-    const struct giem_axis colours = giem_colour_axis("RMS", false, span, figure->look.values);
-    const struct giem_panel room = giem_panel_inside(giem_figure_area(figure, GIEM_ROOM_FOR_BAR));
-    giem_colour_bar(figure, giem_slice_begin(figure, room, &plan, ""), &colours);
-    if (sites->count <= MOST_NAMED)
-        for (size_t n = 0; n < sites->count; n++) {
-            fputs("set label ", figure->script);
-            giem_figure_quote(figure, sites->name[n]);
-            fprintf(figure->script, " at %.9g, %.9g center offset 0, -1 font ',7'\n", sites->point[n][1] / GIEM_KM,
-                    sites->point[n][0] / GIEM_KM);
-        }
-    fputs("plot $sites using 1:2:3 with points pt 7 ps 2.2 palette\n", figure->script);
-    giem_figure_end(figure);
 }
 
 struct ranked {
@@ -111,86 +54,27 @@ static int by_rms(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-/* What the two panels show of one site: each of the two modes has a pair of measures. */
-enum view { SOUNDING, TIPPER, TENSOR };
-
-static enum view view_of(const struct giem_data *data)
+/* The first that the data have. */
+static enum giem_view view_of(const struct giem_data *data)
 {
-    enum view view = TENSOR;
-    for (size_t d = 0; d < data->count && view != SOUNDING; d++) {
+    enum giem_view view = GIEM_VIEW_PHASE_TENSOR;
+    for (size_t d = 0; d < data->count && view != GIEM_VIEW_OFF_DIAGONAL; d++) {
         const size_t measure = data->datum[d].measure;
-        if (measure < GIEM_TENSOR_OF_PHASE)
-            view = measure >= GIEM_TIPPER && measure < GIEM_RHO_AND_PHASE ? TIPPER : SOUNDING;
+        if (measure < GIEM_TENSOR_OF_PHASE) view = giem_is_tipper(measure) ? GIEM_VIEW_TIPPER : GIEM_VIEW_OFF_DIAGONAL;
     }
     return view;
 }
 
-/* Every measure at one site and period, with nan where there is no datum. */
-struct measures {
-    double value[GIEM_MEASURES], error[GIEM_MEASURES];
-};
-
-static struct giem_point point_of(const struct measures *measures, enum view view, size_t mode, double period)
-{
-    static const size_t first[] = {
-        [SOUNDING] = GIEM_RHO_AND_PHASE, [TIPPER] = GIEM_TIPPER, [TENSOR] = GIEM_TENSOR_OF_PHASE};
-    const size_t pair = first[view] + 2 * mode, element = GIEM_IMPEDANCE + 2 + 2 * mode;
-    const double *value = measures->value, *error = measures->error;
-    struct giem_point point = {
-        giem_on_period_axis(period), {value[pair], value[pair + 1]}, {error[pair], error[pair + 1]}};
-    if (view != SOUNDING) return point;
-    point.error[0] /= point.y[0];
-    if (!isnan(value[element])) {
-        const giem_complex z = value[element] + GIEM_I * value[element + 1];
-        point = giem_point_of((struct giem_reading_at){period, giem_apparent_resistivity(z, period), giem_phase(z),
-                                                       error[element] / cabs(z)},
-                              point.x);
-    }
-    point.y[1] = giem_first_quadrant(point.y[1]);
-    return point;
-}
-
-static void add_curve(struct giem_curve *curve, const struct giem_misfit *misfit, enum view view, size_t site,
-                      size_t mode)
-{
-    const struct giem_data *data = misfit->data;
-    for (size_t d = 0; d < data->count;) {
-        const size_t period = data->datum[d].period;
-        struct measures measures = {0};
-        for (size_t measure = 0; measure < GIEM_MEASURES; measure++) measures.value[measure] = NAN;
-        for (; d < data->count && data->datum[d].period == period; d++) {
-            const struct giem_observation *datum = &data->datum[d];
-            if (datum->site != site) continue;
-            measures.value[datum->measure] = curve->measured ? datum->value : misfit->predicted[d];
-            measures.error[datum->measure] = curve->measured ? datum->error : 0;
-        }
-        const struct giem_point point = point_of(&measures, view, mode, misfit->seconds[period]);
-        if (!isnan(point.y[0]) || !isnan(point.y[1])) giem_curve_add(curve, point);
-    }
-}
-
-static struct giem_chart chart_for(enum view view)
-{
-    struct giem_chart chart = giem_mt_chart(giem_period_axis());
-    if (view == TIPPER) {
-        chart.y[0] = (struct giem_axis){"tipper, real part", .least = 0.1};
-        chart.y[1] = (struct giem_axis){"tipper, imaginary part", .least = 0.1};
-    } else if (view == TENSOR) {
-        chart.y[0] = (struct giem_axis){"phase tensor, column x", .least = 0.5};
-        chart.y[1] = (struct giem_axis){"phase tensor, column y", .least = 0.5};
-    }
-    return chart;
-}
-
 void giem_plot_fit(struct giem_figure *figure, const struct giem_fit_picture *fit)
 {
-    static const char *const rows[2] = {"x", "y"};
-    const enum view view = view_of(fit->misfit->data);
-    struct giem_chart chart = chart_for(view);
-    struct ranked *ranked = GIEM_NEW(struct ranked, fit->sites->count);
+    const struct giem_sites *sites = &fit->measured->sites;
+    const enum giem_view view = view_of(&fit->measured->data);
+    struct giem_chart chart = giem_chart_of_view(view);
+    struct ranked *ranked = GIEM_NEW(struct ranked, sites->count);
     size_t count = 0;
-    for (size_t n = 0; n < fit->sites->count; n++) {
-        ranked[count] = (struct ranked){n, rms_at(fit->misfit, n)};
+    for (size_t n = 0; n < sites->count; n++) {
+        ranked[count] =
+            (struct ranked){n, giem_rms_of(fit->measured, (struct giem_subset){n, {0, HUGE_VAL}, 0, GIEM_FIELD})};
         if (!isnan(ranked[count].rms)) count++;
     }
     qsort(ranked, count, sizeof *ranked, by_rms);
@@ -198,15 +82,15 @@ void giem_plot_fit(struct giem_figure *figure, const struct giem_fit_picture *fi
     for (size_t i = 0; i < shown; i++)
         for (size_t mode = 0; mode < 2; mode++) {
             const struct ranked *own = &ranked[i * (count - 1) / giem_max(shown - 1, 1)];
-            const char *name = view == SOUNDING ? giem_mode_names[mode] : rows[mode];
-            struct giem_curve *curve = giem_chart_add(
-                &chart, giem_format("%.12s %s, RMS %.2f", fit->sites->name[own->site], name, own->rms), i);
+            const char *name = giem_curve_names[view][mode];
+            struct giem_curve *curve =
+                giem_chart_add(&chart, giem_format("%.12s %s, RMS %.2f", sites->name[own->site], name, own->rms), i);
             curve->dashed = mode;
-            add_curve(curve, fit->misfit, view, own->site, mode);
+            giem_add_site_curve(curve, fit->measured, own->site, view, mode);
             curve = giem_chart_add(&chart, NULL, i);
             curve->dashed = mode;
             curve->measured = true;
-            add_curve(curve, fit->misfit, view, own->site, mode);
+            giem_add_site_curve(curve, fit->measured, own->site, view, mode);
         }
     giem_chart_draw(&chart, figure,
                     "Data (open marks) and prediction (lines) at the best, the middle and the worst site");

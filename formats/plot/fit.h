@@ -2,12 +2,12 @@
 #ifndef GIEM_FORMATS_PLOT_FIT_H
 #define GIEM_FORMATS_PLOT_FIT_H
 
+#include "formats/netcdf/data_file.h"
 #include "formats/plot/gnuplot.h"
 #include "inverse/inversion.h"
 
 struct giem_fit_picture {
-    const struct giem_misfit *misfit;
-    const struct giem_sites *sites;
+    const struct giem_measured *measured; /* with its prediction */
     const struct giem_course *course;
     double target;
 };

@@ -60,6 +60,18 @@ void giem_figure_quote(const struct giem_figure *figure, const char *text)
     fputc('"', figure->script);
 }
 
+bool giem_figure_has_pages(const struct giem_figure *figure)
+{
+    return (figure->format == GIEM_BY_NAME ? format_by_name(figure->path) : figure->format) == GIEM_PDF;
+}
+
+static void begin_page(const struct giem_figure *figure, const char *title)
+{
+    fputs("set multiplot title ", figure->script);
+    giem_figure_quote(figure, figure->look.title ? figure->look.title : title);
+    fputs(" noenhanced\n", figure->script);
+}
+
 void giem_figure_begin(struct giem_figure *figure, size_t width, size_t height, const char *title)
 {
     const struct giem_look *look = &figure->look;
@@ -78,9 +90,13 @@ void giem_figure_begin(struct giem_figure *figure, size_t width, size_t height, 
                 figure->format == GIEM_SVG ? "svg" : "pngcairo", figure->width, figure->height);
     fputs(style, figure->script);
     giem_figure_palette(figure, look->palette);
-    fputs("set multiplot title ", figure->script);
-    giem_figure_quote(figure, look->title ? look->title : title);
-    fputs(" noenhanced\n", figure->script);
+    begin_page(figure, title);
+}
+
+void giem_figure_turn_page(const struct giem_figure *figure, const char *title)
+{
+    fputs("unset multiplot\n", figure->script);
+    begin_page(figure, title);
 }
 
 /* gnuplot does not notice a full disk, so its picture comes through a pipe, and giem writes it. */

@@ -40,6 +40,10 @@ struct giem_figure {
 void giem_figure_begin(struct giem_figure *figure, size_t width, size_t height, const char *title);
 void giem_figure_end(struct giem_figure *figure);
 
+/* Only a PDF has more than one. */
+bool giem_figure_has_pages(const struct giem_figure *figure);
+void giem_figure_turn_page(const struct giem_figure *figure, const char *title);
+
 /* Writes any text as a string in which gnuplot expands nothing. */
 void giem_figure_quote(const struct giem_figure *figure, const char *text);
 

@@ -13,14 +13,20 @@
 
 enum { MOST_SYMBOLS_ACROSS = 24, MOST_SITES_COMPARED = 2000, WIDTH = 1200, HEIGHT = 960 };
 
-struct giem_map giem_map_open(const struct giem_plot_request *request)
+void giem_map_turn_to(struct giem_map *map, size_t period)
 {
-    struct giem_map map = {.mt = giem_plot_read_mt(request)};
-    const struct giem_lattice *lattice = &map.mt.sites.lattice;
-    const size_t period = giem_plot_period(request, &map.mt);
-    map.period = map.mt.period[period];
-    map.transfer = map.mt.transfer + period * map.mt.sites.count;
-    map.selection = giem_select_sites(request, &map.mt.sites);
+    const struct giem_mt *mt = &map->shown.mt;
+    map->period = mt->period[period];
+    map->transfer = mt->transfer + period * mt->sites.count;
+    map->predicted = map->shown.predicted ? map->shown.predicted + period * mt->sites.count : NULL;
+}
+
+struct giem_map giem_map_open(const struct giem_plot_request *request, enum giem_axes_of_data axes)
+{
+    struct giem_map map = {.shown = giem_read_shown(request, axes)};
+    const struct giem_lattice *lattice = &map.shown.mt.sites.lattice;
+    giem_map_turn_to(&map, giem_plot_period(request, map.shown.mt.period, map.shown.mt.periods));
+    map.selection = giem_select_sites(request, &map.shown.mt.sites);
     map.is_lattice = !request->sites && lattice->count[0] > 1 && lattice->count[1] > 1;
     if (!map.is_lattice) return map;
     map.selection.count = lattice->count[0] * lattice->count[1];
@@ -31,7 +37,7 @@ struct giem_map giem_map_open(const struct giem_plot_request *request)
 void giem_map_close(struct giem_map *map)
 {
     giem_selection_free(&map->selection);
-    giem_mt_free(&map->mt);
+    giem_shown_free(&map->shown);
 }
 
 static struct giem_box box_around(const struct giem_sites *sites, const struct giem_selection *selection)
@@ -50,7 +56,7 @@ static double longer_side(const struct giem_box *box)
 struct giem_slice giem_plan_around(const struct giem_look *look, const struct giem_sites *sites,
                                    const struct giem_selection *selection, double margin)
 {
-    struct giem_slice plan = {box_around(sites, selection), 2};
+    struct giem_slice plan = {box_around(sites, selection), 2, &sites->frame, NULL};
     const double side = longer_side(&plan.view);
     for (size_t axis = 0; axis < 2; axis++) {
         const double lacking = LEAST_SIDE * side - (plan.view.high[axis] - plan.view.low[axis]);
@@ -84,7 +90,7 @@ static double usual_spacing(const struct giem_sites *sites, const struct giem_se
 
 double giem_map_thin(struct giem_map *map)
 {
-    const struct giem_lattice *lattice = &map->mt.sites.lattice;
+    const struct giem_lattice *lattice = &map->shown.mt.sites.lattice;
     if (map->is_lattice) {
         const size_t step = 1 + (giem_max(lattice->count[0], lattice->count[1]) - 1) / MOST_SYMBOLS_ACROSS;
         map->is_lattice = false;
@@ -93,9 +99,9 @@ double giem_map_thin(struct giem_map *map)
             for (size_t i = 0; i < lattice->count[0]; i += step)
                 map->selection.site[map->selection.count++] = lattice->first + j * lattice->count[0] + i;
     }
-    const struct giem_box box = box_around(&map->mt.sites, &map->selection);
+    const struct giem_box box = box_around(&map->shown.mt.sites, &map->selection);
     const double side = longer_side(&box);
-    return fmin(fmax(usual_spacing(&map->mt.sites, &map->selection), side / (2 * MOST_SYMBOLS_ACROSS)),
+    return fmin(fmax(usual_spacing(&map->shown.mt.sites, &map->selection), side / (2 * MOST_SYMBOLS_ACROSS)),
                 WIDEST_SPACING * side);
 }
 
@@ -127,11 +133,14 @@ static double value_at(const struct giem_map *map, size_t i, bool is_phase, size
 static void plot_values(const struct giem_figure *figure, const struct giem_map *map, const struct giem_slice *plan,
                         bool is_phase, size_t mode)
 {
-    fprintf(figure->script, "$values << END\n");
+    fputs("$values << END\n", figure->script);
+    if (map->shown.are_measured) fputs("NaN NaN NaN\n", figure->script);
     for (size_t i = 0; i < map->selection.count; i++) {
-        const double *point = map->mt.sites.point[map->selection.site[i]], value = value_at(map, i, is_phase, mode);
-        if (map->is_lattice) giem_slice_write_box(figure, plan, cell_of(&map->mt.sites, i), value);
-        else fprintf(figure->script, "%.9g %.9g %.7g\n", point[1] / GIEM_KM, point[0] / GIEM_KM, value);
+        const double *point = map->shown.mt.sites.point[map->selection.site[i]],
+                     value = value_at(map, i, is_phase, mode);
+        if (map->is_lattice) giem_slice_write_box(figure, plan, cell_of(&map->shown.mt.sites, i), value);
+        else if (!isnan(value))
+            fprintf(figure->script, "%.9g %.9g %.7g\n", point[1] / GIEM_KM, point[0] / GIEM_KM, value);
     }
     fprintf(figure->script, "END\nplot $values %s\n",
             map->is_lattice ? GIEM_AS_BOXES : "using 1:2:3 with points pt 7 ps 1.6 palette");
@@ -159,12 +168,12 @@ static void draw_row(const struct giem_figure *figure, const struct giem_map *ma
 
 void giem_plot_map(struct giem_plot_request *request)
 {
-    struct giem_map map = giem_map_open(request);
+    struct giem_map map = giem_map_open(request, GIEM_OWN_AXES);
     struct giem_figure *figure = &request->figure;
-    struct giem_slice plan = giem_plan_around(&figure->look, &map.mt.sites, &map.selection, 0);
+    struct giem_slice plan = giem_plan_around(&figure->look, &map.shown.mt.sites, &map.selection, 0);
     if (map.is_lattice) {
-        plan.view = cell_of(&map.mt.sites, 0);
-        const struct giem_box last = cell_of(&map.mt.sites, map.selection.count - 1);
+        plan.view = cell_of(&map.shown.mt.sites, 0);
+        const struct giem_box last = cell_of(&map.shown.mt.sites, map.selection.count - 1);
         giem_box_include(&plan.view, last.low);
         giem_box_include(&plan.view, last.high);
         giem_apply_view(&figure->look, &plan.view);

@@ -6,14 +6,16 @@
 #include "formats/plot/slice.h"
 
 struct giem_map {
-    struct giem_mt mt;
+    struct giem_shown shown;
     struct giem_selection selection;
-    bool is_lattice;                      /* the selection is the case's map of sites, whole and in its order */
-    double period;                        /* s */
-    const struct giem_transfer *transfer; /* of that period, for each site of the file */
+    bool is_lattice;                       /* the selection is the case's map of sites, whole and in its order */
+    double period;                         /* s */
+    const struct giem_transfer *transfer;  /* of that period, for each site of the file */
+    const struct giem_transfer *predicted; /* likewise, or NULL */
 };
 
-struct giem_map giem_map_open(const struct giem_plot_request *request);
+struct giem_map giem_map_open(const struct giem_plot_request *request, enum giem_axes_of_data axes);
+void giem_map_turn_to(struct giem_map *map, size_t period);
 void giem_map_close(struct giem_map *map);
 
 /* Leaves only some rows and columns of a dense lattice, so that symbols have room. Returns the symbols' spacing, m. */

@@ -1,11 +1,14 @@
 /* A plan and two sections through the model, with the sites and the sources. */
+#include "formats/foreign/modem_model.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/survey_files.h"
+#include "formats/plot/mesh.h"
 #include "formats/plot/plots.h"
 #include "formats/plot/slice.h"
 #include "model/true_shape.h"
 #include "model/uncut.h"
+#include "sensitivity/setup.h"
 #include "support/memory.h"
 
 /* Rock in a cut cell is known this well. */
@@ -248,7 +251,7 @@ static struct giem_axis colours_of(const struct scene *scene)
 static void draw_slice(const struct scene *scene, size_t normal)
 {
     const struct giem_figure *figure = scene->figure;
-    const struct giem_slice slice = {scene->view, normal};
+    const struct giem_slice slice = {scene->view, normal, &scene->sites->frame, NULL};
     const bool has_ground = giem_has_ground(&scene->anomaly->ground);
     write_rock(scene, &slice);
     if (has_ground && normal < 2) write_ground_section(scene, normal, giem_slice_across(normal));
@@ -296,6 +299,39 @@ static double place_of_slice(const struct giem_anomaly *anomaly, size_t axis)
     return round_place(depth, width);
 }
 
+static void draw_slices(struct giem_plot_request *request, struct scene *scene)
+{
+    const struct giem_sources *sources = scene->sources;
+    for (size_t axis = 0; axis < 3; axis++)
+        scene->at[axis] = isnan(request->at[axis]) ? place_of_slice(scene->anomaly, axis) : request->at[axis];
+    char *title = giem_format("The model%s%s",
+                              scene->sites->count ? "; triangles are sites, in a section only those near it" : "",
+                              sources->count && sources->source[0].points ? "; sources are red" : "");
+    giem_figure_begin(&request->figure, WIDTH, HEIGHT, title);
+    fputs("unset grid\n", request->figure.script);
+    giem_write_survey_marks(&request->figure, scene->sites, sources);
+    for (size_t normal = 3; normal-- > 0;) draw_slice(scene, normal);
+    giem_figure_end(&request->figure);
+    free(title);
+}
+
+/* Through the cells that an export to ModEM has. */
+static void draw_along_line(struct giem_plot_request *request, const struct scene *scene)
+{
+    struct giem_line line = giem_line_of(request->line, scene->sites);
+    struct giem_box reach = scene->view;
+    bool simplified = false;
+    for (size_t n = 0; n < line.points; n++)
+        giem_box_include(&reach, (const double[3]){line.point[n][0], line.point[n][1], 0});
+    struct giem_cube cube = giem_cube_of_anomaly(scene->anomaly, giem_distance(reach.low, reach.high), &simplified);
+    for (size_t m = 0; m < giem_parameter_count(&cube); m++)
+        cube.conductivity[m] = cube.conductivity[m] > 0 ? 1 / cube.conductivity[m] : NAN;
+    request->figure.look.view[2] = (struct giem_span){scene->view.low[2], scene->view.high[2]};
+    giem_plot_on_line(&request->figure, &(struct giem_mesh_picture){.values = &cube, .sites = scene->sites}, &line);
+    giem_cube_free(&cube);
+    giem_line_free(&line);
+}
+
 void giem_plot_model(struct giem_plot_request *request)
 {
     struct giem_inputs inputs = giem_inputs_open(request->path, request->paths, "model survey sources");
@@ -306,17 +342,8 @@ void giem_plot_model(struct giem_plot_request *request)
     struct giem_sources sources = sources_file ? giem_read_sources(sources_file) : (struct giem_sources){0};
     struct scene scene = {.anomaly = &anomaly, .sites = &sites, .sources = &sources, .figure = &request->figure};
     scene.view = view_of(&scene);
-    for (size_t axis = 0; axis < 3; axis++)
-        scene.at[axis] = isnan(request->at[axis]) ? place_of_slice(&anomaly, axis) : request->at[axis];
-    char *title =
-        giem_format("The model%s%s", sites.count ? "; triangles are sites, in a section only those near it" : "",
-                    sources.count && sources.source[0].points ? "; sources are red" : "");
-    giem_figure_begin(&request->figure, WIDTH, HEIGHT, title);
-    fputs("unset grid\n", request->figure.script);
-    giem_write_survey_marks(&request->figure, &sites, &sources);
-    for (size_t normal = 3; normal-- > 0;) draw_slice(&scene, normal);
-    giem_figure_end(&request->figure);
-    free(title);
+    if (request->line) draw_along_line(request, &scene);
+    else draw_slices(request, &scene);
     giem_sources_free(&sources);
     giem_sites_free(&sites);
     giem_anomaly_free(&anomaly);

@@ -23,9 +23,9 @@ static void add_by_period(struct giem_curve *curve, const struct giem_mode_sound
         giem_curve_add(curve, giem_point_of(sounding->at[p], giem_on_period_axis(sounding->at[p].period)));
 }
 
-void giem_plot_sounding(struct giem_plot_request *request)
+static void plot_responses(struct giem_plot_request *request, const struct giem_shown *shown)
 {
-    struct giem_mt mt = giem_plot_read_mt(request);
+    const struct giem_mt mt = shown->mt;
     struct giem_selection selection = giem_select_sites(request, &mt.sites);
     struct giem_chart chart = giem_mt_chart(giem_period_axis());
     const size_t all = selection.count;
@@ -33,7 +33,7 @@ void giem_plot_sounding(struct giem_plot_request *request)
     /* The middle site of each of so many equal parts. */
     for (size_t i = 0; i < selection.count; i++)
         selection.site[i] = selection.site[(2 * i + 1) * all / (2 * selection.count)];
-    struct giem_soundings soundings = giem_soundings_of(request, &mt, &selection);
+    struct giem_soundings soundings = giem_soundings_of(request, shown, &selection);
     for (size_t i = 0; i < selection.count; i++)
         for (size_t mode = 0; mode < 2; mode++) {
             char *name = giem_format("%s %s", mt.sites.name[selection.site[i]], giem_mode_names[mode]);
@@ -53,7 +53,14 @@ void giem_plot_sounding(struct giem_plot_request *request)
     free(title);
     giem_soundings_free(&soundings);
     giem_selection_free(&selection);
-    giem_mt_free(&mt);
+}
+
+void giem_plot_sounding(struct giem_plot_request *request)
+{
+    struct giem_shown shown = giem_read_shown(request, GIEM_OWN_AXES);
+    if (shown.are_measured) giem_plot_sheets(request, &shown.measured);
+    else plot_responses(request, &shown);
+    giem_shown_free(&shown);
 }
 
 /* Adds the reading nearest to the period, if that is near enough. */
@@ -72,17 +79,19 @@ static void add_at_period(struct giem_curve *curve, const struct giem_mode_sound
 
 void giem_plot_profile(struct giem_plot_request *request)
 {
-    struct giem_mt mt = giem_plot_read_mt(request);
-    struct giem_traverse profile = giem_select_profile(request, &mt.sites);
-    struct giem_soundings soundings = giem_soundings_of(request, &mt, &profile.selection);
+    struct giem_shown shown = giem_read_shown(request, GIEM_OWN_AXES);
+    const struct giem_mt mt = shown.mt;
+    struct giem_traverse profile = giem_select_profile(request, &shown);
+    struct giem_soundings soundings = giem_soundings_of(request, &shown, &profile.selection);
     struct giem_chart chart = giem_mt_chart(profile.axis);
-    const double period = mt.period[giem_plot_period(request, &mt)];
+    const double period = mt.period[giem_plot_period(request, mt.period, mt.periods)];
     const size_t count = profile.selection.count;
-    for (size_t mode = 0; mode < 2; mode++) {
-        struct giem_curve *curve = giem_chart_add(&chart, giem_format("%s", giem_mode_names[mode]), mode);
-        for (size_t i = 0; i < count; i++)
-            add_at_period(curve, &soundings.predicted[i][mode], period, profile.position[i]);
-    }
+    if (soundings.predicted)
+        for (size_t mode = 0; mode < 2; mode++) {
+            struct giem_curve *curve = giem_chart_add(&chart, giem_format("%s", giem_mode_names[mode]), mode);
+            for (size_t i = 0; i < count; i++)
+                add_at_period(curve, &soundings.predicted[i][mode], period, profile.position[i]);
+        }
     if (soundings.observed) {
         size_t found = 0;
         for (size_t mode = 0; mode < 2; mode++) {
@@ -91,7 +100,7 @@ void giem_plot_profile(struct giem_plot_request *request)
                 add_at_period(curve, &soundings.observed[i][mode], period, profile.position[i]);
             found += curve->count;
         }
-        if (found == 0)
+        if (found == 0 && !shown.are_measured)
             giem_warn(GIEM_IN(request->data ? request->data : request->reference), "has no values at %s",
                       giem_period_text(period).text);
     }
@@ -102,5 +111,5 @@ void giem_plot_profile(struct giem_plot_request *request)
     free(title);
     giem_soundings_free(&soundings);
     giem_traverse_free(&profile);
-    giem_mt_free(&mt);
+    giem_shown_free(&shown);
 }

@@ -90,11 +90,12 @@ static void set_upright_label(const struct giem_figure *figure, const char *text
 void giem_panel_begin(const struct giem_figure *figure, struct giem_panel panel, const struct giem_axis *horizontal,
                       const struct giem_axis *vertical, const char *title)
 {
-    fprintf(figure->script,
-            "unset colorbox\nunset label\nunset key\nset lmargin at screen %.6f\nset rmargin at screen %.6f\n"
-            "set bmargin at screen %.6f\nset tmargin at screen %.6f\n",
-            panel.left / figure->width, panel.right / figure->width, panel.bottom / figure->height,
-            panel.top / figure->height);
+    fprintf(
+        figure->script,
+        "unset colorbox\nunset label\nunset arrow\nunset key\nset lmargin at screen %.6f\nset rmargin at screen %.6f\n"
+        "set bmargin at screen %.6f\nset tmargin at screen %.6f\n",
+        panel.left / figure->width, panel.right / figure->width, panel.bottom / figure->height,
+        panel.top / figure->height);
     set_axis(figure->script, "x", horizontal, panel.right - panel.left);
     const size_t longest = set_axis(figure->script, "y", vertical, panel.top - panel.bottom);
     set_text(figure, "xlabel", horizontal->label, " offset 0, 0.4");

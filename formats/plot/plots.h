@@ -2,8 +2,9 @@
 #ifndef GIEM_FORMATS_PLOT_PLOTS_H
 #define GIEM_FORMATS_PLOT_PLOTS_H
 
-#include "formats/netcdf/result_files.h"
+#include "formats/netcdf/inverted_file.h"
 #include "formats/plot/panel.h"
+#include "formats/survey/tensors.h"
 #include "formats/text/names.h"
 
 struct giem_plot_request {
@@ -13,18 +14,23 @@ struct giem_plot_request {
     const char *sites, *source; /* patterns, or NULL */
     const char *reference;      /* a table, or NULL */
     const char *data;           /* measured responses, or NULL */
+    const char *line;           /* as giem_line_of takes it, or NULL */
     double period;              /* 0 for the middle one */
     double at[3];               /* where to cut a model; NaN to choose */
     size_t field;               /* one more than the component; 0 to choose */
 };
 
-/* Of an mt file. */
+/* Of an mt file, or a data file. */
 void giem_plot_sounding(struct giem_plot_request *request);
 void giem_plot_profile(struct giem_plot_request *request);
 void giem_plot_pseudosection(struct giem_plot_request *request);
 void giem_plot_ellipses(struct giem_plot_request *request);
 void giem_plot_map(struct giem_plot_request *request);
 void giem_plot_arrows(struct giem_plot_request *request);
+
+/* Of a data file. The second is its soundings. */
+void giem_plot_misfit_maps(struct giem_plot_request *request);
+void giem_plot_sheets(struct giem_plot_request *request, const struct giem_measured *measured);
 
 /* Of a model file, and perhaps a survey and sources. */
 void giem_plot_model(struct giem_plot_request *request);
@@ -40,6 +46,8 @@ void giem_plot_difference(struct giem_plot_request *request);
 
 /* Of an inverted model or a sensitivity file. */
 void giem_plot_slices(struct giem_plot_request *request);
+/* Of an inverted model. */
+void giem_plot_cells(struct giem_plot_request *request);
 
 /* What the kinds share. */
 struct giem_selection {
@@ -51,19 +59,30 @@ struct giem_selection giem_select_sites(const struct giem_plot_request *request,
 void giem_selection_index(struct giem_selection *selection, const struct giem_sites *sites);
 void giem_selection_free(struct giem_selection *selection);
 
-/* The chosen sites, or else the longest line of sites. */
+/* The responses of either kind of file. Those of a data file are nan where it has none. */
+struct giem_shown {
+    struct giem_mt mt;
+    bool are_measured, has_phase_tensors; /* the second is only of measured ones */
+    struct giem_measured measured;        /* `mt` borrows its sites and periods */
+    struct giem_transfer *predicted;      /* beside measured ones, or NULL */
+};
+
+struct giem_shown giem_read_shown(const struct giem_plot_request *request, enum giem_axes_of_data axes);
+void giem_shown_free(struct giem_shown *shown);
+
+/* The sites near the line, or the chosen ones. Or else the longest line of sites; and of measured data, those near
+ * their long axis. */
 struct giem_traverse {
     struct giem_selection selection;
     double *position; /* of each, km */
     struct giem_axis axis;
 };
 
-struct giem_traverse giem_select_profile(const struct giem_plot_request *request, const struct giem_sites *sites);
+struct giem_traverse giem_select_profile(const struct giem_plot_request *request, const struct giem_shown *shown);
 void giem_traverse_free(struct giem_traverse *profile);
 
 bool giem_matches(const char *pattern, const char *name);
-struct giem_mt giem_plot_read_mt(const struct giem_plot_request *request);
-size_t giem_plot_period(const struct giem_plot_request *request, const struct giem_mt *mt);
+size_t giem_plot_period(const struct giem_plot_request *request, const double *period, size_t periods);
 
 /* Of xy (0) or yx (1); the second is turned by 180 degrees into the quadrant of the first. */
 static inline double giem_folded_phase(const struct giem_transfer *transfer, size_t mode)

@@ -5,6 +5,8 @@
 /* A lone site is this many km wide, and a lone period spans this factor. */
 #define LONE_WIDTH 1.0
 #define LONE_FACTOR 4.0
+/* A measured period reaches to one side at most so many times as far as to the other. */
+#define WIDEST_ROW 2.0
 
 enum quantity { RESISTIVITY, PHASE, QUANTITIES };
 enum { WIDTH = 1250, HEIGHT_OF_ROW = 340, HEIGHT_OF_TITLE = 40 };
@@ -16,6 +18,7 @@ struct section {
     double *place; /* the sites' positions, sorted */
     struct giem_axis along, down;
     struct giem_span values[QUANTITIES];
+    bool has_gaps;
 };
 
 /* Half-way to each neighbour. An outer cell reaches as far outward as inward. */
@@ -35,11 +38,14 @@ static struct giem_span column_at(const struct section *section, double position
 }
 
 /* In the unit of the period's axis. */
-static struct giem_span row_at(const struct giem_mode_sounding *sounding, size_t p)
+static struct giem_span row_at(const struct giem_mode_sounding *sounding, size_t p, bool has_gaps)
 {
-    const struct giem_span row =
+    struct giem_span row =
         cell_around(p > 0 ? log(sounding->at[p - 1].period) : NAN, log(sounding->at[p].period),
                     p + 1 < sounding->count ? log(sounding->at[p + 1].period) : NAN, log(LONE_FACTOR));
+    /* A gap in the data stays blank. */
+    const double own = log(sounding->at[p].period), reach = WIDEST_ROW * fmin(own - row.low, row.high - own);
+    if (has_gaps) row = (struct giem_span){fmax(row.low, own - reach), fmin(row.high, own + reach)};
     const double ends[2] = {giem_on_period_axis(exp(row.low)), giem_on_period_axis(exp(row.high))};
     return (struct giem_span){fmin(ends[0], ends[1]), fmax(ends[0], ends[1])};
 }
@@ -56,7 +62,7 @@ static void write_cells(struct section *section, const char *name, struct giem_m
         giem_span_include(&section->along.data, column.low);
         giem_span_include(&section->along.data, column.high);
         for (size_t p = 0; p < sounding->count; p++) {
-            const struct giem_span row = row_at(sounding, p);
+            const struct giem_span row = row_at(sounding, p, section->has_gaps);
             const double resistivity = sounding->at[p].resistivity > 0 ? sounding->at[p].resistivity : NAN;
             giem_span_include(&section->down.data, row.low);
             giem_span_include(&section->down.data, row.high);
@@ -95,17 +101,20 @@ static void draw_row(const struct section *section, struct giem_panel row, enum 
 
 void giem_plot_pseudosection(struct giem_plot_request *request)
 {
-    struct giem_mt mt = giem_plot_read_mt(request);
-    struct giem_traverse profile = giem_select_profile(request, &mt.sites);
-    struct giem_soundings soundings = giem_soundings_of(request, &mt, &profile.selection);
+    struct giem_shown shown = giem_read_shown(request, GIEM_OWN_AXES);
+    const struct giem_mt mt = shown.mt;
+    struct giem_traverse profile = giem_select_profile(request, &shown);
+    struct giem_soundings soundings = giem_soundings_of(request, &shown, &profile.selection);
     struct giem_figure *figure = &request->figure;
-    const size_t count = profile.selection.count, rows = soundings.observed ? 2 * QUANTITIES : QUANTITIES;
+    const size_t count = profile.selection.count,
+                 rows = soundings.observed && soundings.predicted ? 2 * QUANTITIES : QUANTITIES;
     struct section section = {.figure = figure,
                               .profile = &profile,
                               .place = giem_duplicate(profile.position, count, sizeof(double)),
                               .along = profile.axis,
                               .down = giem_period_axis(),
-                              .values = {GIEM_NO_SPAN, GIEM_NO_SPAN}};
+                              .values = {GIEM_NO_SPAN, GIEM_NO_SPAN},
+                              .has_gaps = shown.are_measured};
     section.places = giem_sort_unique(section.place, count, 0);
     section.along.given = figure->look.along;
     section.along.data = section.down.data = GIEM_NO_SPAN;
@@ -119,16 +128,21 @@ void giem_plot_pseudosection(struct giem_plot_request *request)
     giem_figure_begin(figure, WIDTH, HEIGHT_OF_TITLE + rows * HEIGHT_OF_ROW, title);
     fputs("unset grid\n", figure->script);
     for (size_t mode = 0; mode < 2; mode++) {
-        write_cells(&section, "predicted", soundings.predicted, mode);
+        if (soundings.predicted) write_cells(&section, "predicted", soundings.predicted, mode);
         if (soundings.observed) write_cells(&section, "observed", soundings.observed, mode);
     }
+    /* Wild data would take all the colours for themselves. */
+    if (shown.are_measured)
+        section.values[PHASE] =
+            (struct giem_span){fmax(section.values[PHASE].low, 0), fmin(section.values[PHASE].high, 90)};
     const struct giem_panel area = giem_figure_area(figure, GIEM_ROOM_FOR_BAR);
     char *prefix = giem_format("%s, ", soundings.observed_name);
     size_t row = 0;
     for (enum quantity quantity = RESISTIVITY; quantity < QUANTITIES; quantity++) {
         if (soundings.observed) draw_row(&section, giem_panel_row(area, row++, rows), quantity, "observed", prefix);
-        draw_row(&section, giem_panel_row(area, row++, rows), quantity, "predicted",
-                 soundings.observed ? "prediction, " : "");
+        if (soundings.predicted)
+            draw_row(&section, giem_panel_row(area, row++, rows), quantity, "predicted",
+                     soundings.observed ? "prediction, " : "");
     }
     giem_figure_end(figure);
     free(prefix);
@@ -136,5 +150,5 @@ void giem_plot_pseudosection(struct giem_plot_request *request)
     free(section.place);
     giem_soundings_free(&soundings);
     giem_traverse_free(&profile);
-    giem_mt_free(&mt);
+    giem_shown_free(&shown);
 }

@@ -1,5 +1,6 @@
 #include "formats/plot/slice.h"
 
+#include "formats/plot/graticule.h"
 #include "support/memory.h"
 
 /* A section is drawn to scale if the exaggeration that would fill its room lies between these. */
@@ -34,8 +35,9 @@ struct giem_panel giem_slice_begin(const struct giem_figure *figure, struct giem
 {
     const size_t across = giem_slice_across(slice->normal), upright = giem_slice_upright(slice->normal);
     const double *low = slice->view.low, *high = slice->view.high;
-    const struct giem_axis horizontal = giem_earth_axis(across, (struct giem_span){low[across], high[across]}),
-                           vertical = giem_earth_axis(upright, (struct giem_span){low[upright], high[upright]});
+    struct giem_axis horizontal = giem_earth_axis(across, (struct giem_span){low[across], high[across]});
+    const struct giem_axis vertical = giem_earth_axis(upright, (struct giem_span){low[upright], high[upright]});
+    if (slice->across) horizontal.label = slice->across;
     const double true_shape = (high[upright] - low[upright]) / (high[across] - low[across]);
     const double filling = (room.top - room.bottom) / (room.right - room.left) / true_shape;
     const bool is_plan = slice->normal == 2;
@@ -45,6 +47,7 @@ struct giem_panel giem_slice_begin(const struct giem_figure *figure, struct giem
     char *whole = exaggeration == 1 ? giem_format("%s%s", title, is_plan ? "" : ", to scale")
                                     : giem_format("%s, vertical exaggeration %g", title, exaggeration);
     giem_panel_begin(figure, panel, &horizontal, &vertical, whole);
+    if (is_plan && slice->frame) giem_draw_graticule(figure, panel, &slice->view, slice->frame);
     free(whole);
     return panel;
 }

@@ -6,8 +6,10 @@
 #include "model/survey.h"
 
 struct giem_slice {
-    struct giem_box view; /* m */
-    size_t normal;        /* the axis that is cut: 2 for a plan */
+    struct giem_box view;           /* m */
+    size_t normal;                  /* the axis that is cut: 2 for a plan */
+    const struct giem_frame *frame; /* for the latitudes and longitudes of a plan; may be NULL */
+    const char *across;             /* the label of the horizontal axis, where that is none of the earth's */
 };
 
 /* The earth's axes that run to the right, and up or down. A plan has north up. */

@@ -1,6 +1,6 @@
 #include "formats/plot/soundings.h"
 
-#include "formats/foreign/recognise.h"
+#include "formats/survey/recognise.h"
 #include "formats/text/table.h"
 #include "support/memory.h"
 
@@ -19,6 +19,18 @@ static struct giem_reading_at reading_of(giem_complex impedance, size_t mode, do
 {
     return (struct giem_reading_at){period, giem_apparent_resistivity(impedance, period),
                                     giem_phase(mode ? -impedance : impedance), absolute_error / cabs(impedance)};
+}
+
+struct giem_reading_at giem_reading_of(const struct giem_gathered *gathered, const double *value, size_t element,
+                                       double period)
+{
+    struct giem_reading_at reading = reading_of(giem_element_of(value, element, period), element == 2, period, NAN);
+    reading.error = giem_relative_error(gathered, element);
+    if (isnan(reading.resistivity) && (element == 1 || element == 2)) {
+        reading.resistivity = value[GIEM_RHO_AND_PHASE + 2 * (element - 1)];
+        reading.phase = giem_first_quadrant(value[GIEM_RHO_AND_PHASE + 2 * element - 1]);
+    }
+    return reading;
 }
 
 /* rho goes as |Z| squared, so its logarithm has twice the error of Z; the phase has that error in radians. */
@@ -56,17 +68,24 @@ static void read_reference(struct giem_soundings *soundings, const char *path, c
 }
 
 /* The measured values, with each site numbered as in the selection, or SIZE_MAX. */
-static struct giem_records read_records(const char *path, const struct giem_selection *selection)
+static struct giem_records read_records(const char *path, const struct giem_selection *selection,
+                                        const struct giem_sites *sites)
 {
-    struct giem_records records = {.floors = {TOKEN_FLOOR, TOKEN_FLOOR}};
-    struct giem_listing listing = {.wants_sites = true, .has_ground = true, .finds_origin = true, .records = &records};
+    struct giem_records records = {.choice.usual = {TOKEN_FLOOR, TOKEN_FLOOR}};
+    struct giem_listing listing = {.wants_sites = true,
+                                   .has_ground = true,
+                                   .has_origin = giem_is_on_earth(&sites->frame),
+                                   .sites.frame = sites->frame,
+                                   .finds_origin = true,
+                                   .records = &records};
     size_t count = 0;
     char **file = giem_survey_files(path, GIEM_NOWHERE, &count);
     for (size_t i = 0; i < count; i++) giem_list_file(&listing, file[i], GIEM_NOWHERE);
     if (!file) giem_list_file(&listing, path, GIEM_NOWHERE);
+    giem_turn_to_frame(&records, &listing.sites);
     for (struct giem_record *record = records.record; record < records.record + records.count; record++)
         record->site = giem_names_find(&selection->names, listing.sites.name[record->site]);
-    giem_names_free(&listing.names);
+    giem_listing_finish(&listing);
     giem_sites_free(&listing.sites);
     free(listing.altitude);
     giem_free_strings(file, count);
@@ -110,8 +129,7 @@ static void read_data(struct giem_soundings *soundings, struct giem_records reco
                       struct turn *turn)
 {
     for (const struct giem_record *record = records.record; record < records.record + records.count; record++) {
-        const bool is_tipper = record->measure >= GIEM_TIPPER && record->measure < GIEM_RHO_AND_PHASE;
-        if (record->site == SIZE_MAX || is_tipper) continue;
+        if (record->site == SIZE_MAX || giem_is_tipper(record->measure) || isnan(record->value)) continue;
         take_record(soundings->observed[record->site], record);
         if (record->rotation != 0) soundings->rotated = true;
         for (size_t p = 0; p < mt->periods; p++) {
@@ -152,9 +170,40 @@ static void sort_by_period(const struct giem_mode_sounding *sounding)
     if (sounding->count) qsort(sounding->at, sounding->count, sizeof *sounding->at, by_period);
 }
 
-struct giem_soundings giem_soundings_of(const struct giem_plot_request *request, const struct giem_mt *mt,
+static struct giem_soundings soundings_of_data(const struct giem_measured *measured, struct giem_selection *selection)
+{
+    struct giem_soundings soundings = {.sites = selection->count, .observed_name = "data"};
+    soundings.observed = giem_allocate(selection->count, sizeof *soundings.observed);
+    if (measured->predicted) soundings.predicted = giem_allocate(selection->count, sizeof *soundings.predicted);
+    giem_selection_index(selection, &measured->sites);
+    for (size_t d = 0; d < measured->data.count;) {
+        const bool rotated = fabs(measured->data.datum[d].rotation) >= 1;
+        struct giem_gathered gathered;
+        d = giem_gather(measured, d, &gathered);
+        const size_t i = giem_names_find(&selection->names, measured->sites.name[gathered.site]);
+        if (i == SIZE_MAX) continue;
+        soundings.rotated = soundings.rotated || rotated;
+        for (size_t mode = 0; mode < 2; mode++) {
+            const double period = measured->period[gathered.period];
+            add_reading(&soundings.observed[i][mode], giem_reading_of(&gathered, gathered.observed, 1 + mode, period));
+            struct giem_reading_at predicted = giem_reading_of(&gathered, gathered.predicted, 1 + mode, period);
+            predicted.error = NAN;
+            if (soundings.predicted) add_reading(&soundings.predicted[i][mode], predicted);
+        }
+    }
+    for (size_t i = 0; i < selection->count; i++)
+        for (size_t mode = 0; mode < 2; mode++) {
+            sort_by_period(&soundings.observed[i][mode]);
+            if (soundings.predicted) sort_by_period(&soundings.predicted[i][mode]);
+        }
+    return soundings;
+}
+
+struct giem_soundings giem_soundings_of(const struct giem_plot_request *request, const struct giem_shown *shown,
                                         struct giem_selection *selection)
 {
+    if (shown->are_measured) return soundings_of_data(&shown->measured, selection);
+    const struct giem_mt *mt = &shown->mt;
     const char *given = request->data ? request->data : request->reference;
     struct giem_soundings soundings = {.sites = selection->count,
                                        .observed_name = request->data ? "data" : "reference"};
@@ -162,7 +211,7 @@ struct giem_soundings giem_soundings_of(const struct giem_plot_request *request,
     soundings.predicted = giem_allocate(selection->count, sizeof *soundings.predicted);
     if (given) soundings.observed = giem_allocate(selection->count, sizeof *soundings.observed);
     giem_selection_index(selection, &mt->sites);
-    if (request->data) read_data(&soundings, read_records(given, selection), mt, turn);
+    if (request->data) read_data(&soundings, read_records(given, selection, &mt->sites), mt, turn);
     else if (given) read_reference(&soundings, given, selection);
 
     size_t observed = 0;
@@ -187,7 +236,7 @@ void giem_soundings_free(struct giem_soundings *soundings)
 {
     for (size_t i = 0; i < soundings->sites; i++)
         for (size_t mode = 0; mode < 2; mode++) {
-            free(soundings->predicted[i][mode].at);
+            if (soundings->predicted) free(soundings->predicted[i][mode].at);
             if (soundings->observed) free(soundings->observed[i][mode].at);
         }
     free(soundings->predicted);

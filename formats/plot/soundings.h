@@ -18,7 +18,7 @@ struct giem_mode_sounding {
 
 struct giem_soundings {
     size_t sites;
-    /* [site of the selection][xy or yx]. The second is NULL unless the request has data or a reference. */
+    /* [site of the selection][xy or yx]. The first is NULL for data alone, and the second for responses alone. */
     struct giem_mode_sounding (*predicted)[2], (*observed)[2];
     const char *observed_name; /* for a key */
     bool has_errors;           /* in the prediction */
@@ -27,10 +27,13 @@ struct giem_soundings {
 
 extern const char *const giem_mode_names[2];
 
-struct giem_soundings giem_soundings_of(const struct giem_plot_request *request, const struct giem_mt *mt,
+struct giem_soundings giem_soundings_of(const struct giem_plot_request *request, const struct giem_shown *shown,
                                         struct giem_selection *selection);
 void giem_soundings_free(struct giem_soundings *soundings);
 
+/* Of an element of the impedance (0 to 3), from the observed or the predicted values. */
+struct giem_reading_at giem_reading_of(const struct giem_gathered *gathered, const double *value, size_t element,
+                                       double period);
 struct giem_point giem_point_of(struct giem_reading_at reading, double x);
 
 /* What a title should add about the bands and the axes; starts with a blank, or is empty. */

@@ -63,7 +63,7 @@ static const char *gdal_item(const char *metadata, const char *role, char text[G
 static double metres_of_height(const struct image *image, const char *unit)
 {
     uint16_t code = 0;
-    double metres = giem_is_among(unit, "|US survey foot|") ? 1200 / 3937.0 : giem_cf_metres(unit);
+    double metres = giem_cf_metres(unit);
     if (!*unit && GTIFKeyGetSHORT(image->file.keys, VerticalUnitsGeoKey, &code, 0, 1) &&
         !GTIFGetUOMLengthInfo(code, NULL, &metres))
         metres = 0;

@@ -24,6 +24,14 @@ void giem_note_input(const char *path)
     inputs[input_count++] = (struct identity){status.st_dev, status.st_ino};
 }
 
+void giem_forget_input(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status)) return;
+    for (size_t i = input_count; i-- > 0;)
+        if (inputs[i].device == status.st_dev && inputs[i].inode == status.st_ino) inputs[i] = inputs[--input_count];
+}
+
 void giem_protect_inputs(const char *output)
 {
     struct stat status;

@@ -8,6 +8,8 @@
 #define GIEM_UNFINISHED ".unfinished-"
 
 void giem_note_input(const char *path);
+/* For a file that the run has made itself, and may write again. */
+void giem_forget_input(const char *path);
 void giem_protect_inputs(const char *output);
 
 /* Whether the path stands for standard input or output. */

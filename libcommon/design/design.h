@@ -5,6 +5,12 @@
 #include "model/earth.h"
 #include "model/survey.h"
 
+/* Of the mesh that giem designs for an inversion. Whatever is 0, giem chooses. */
+struct giem_mesh_shape {
+    double first_layer, padding, bottom; /* m */
+    double growth[2];                    /* from one cell to the next: in the padding, and downward */
+};
+
 struct giem_grid_wish {
     struct giem_grid given; /* an axis that is left open has no cells, and an open degree is 0 */
     bool method_given;
@@ -14,11 +20,18 @@ struct giem_grid_wish {
     /* The staggered or the draped grid is that of an inversion: see meshed.h. It goes so many metres past the mesh. */
     bool on_mesh;
     double margin;
+    struct giem_mesh_shape shape;
     double accuracy; /* what a grid with levels aims for */
     /* The layers of air on top of an imported mesh, which its cube has dropped. The edges are borrowed. */
     size_t dropped_layers;
     const double *dropped_edge;
 };
+
+static inline bool giem_shapes_mesh(const struct giem_grid_wish *wish)
+{
+    return wish->shape.first_layer > 0 || wish->shape.padding > 0 || wish->shape.bottom > 0 ||
+           wish->shape.growth[0] > 0;
+}
 
 /* The modes of one axis take time as the cube of its cells, so they have a lower limit. */
 enum { GIEM_MOST_CELLS_ACROSS = 32768, GIEM_MOST_CELLS_ACROSS_BY_MODES = 2048, GIEM_MOST_CELLS_DOWN = 2048 };

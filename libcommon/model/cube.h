@@ -28,6 +28,12 @@ static inline double giem_cube_centre(const struct giem_cube *cube, size_t axis,
     return (cube->edge[axis][index] + cube->edge[axis][index + 1]) / 2;
 }
 
+/* Beyond the cube, its outermost one. */
+static inline size_t giem_cube_cell_at(const struct giem_cube *cube, size_t axis, double position)
+{
+    return giem_count_below(cube->edge[axis] + 1, cube->cells[axis] - 1, position);
+}
+
 void giem_cube_free(struct giem_cube *cube);
 
 /* Drops the whole layers of air on top. Returns the z of the highest rock. */

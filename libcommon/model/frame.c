@@ -6,9 +6,6 @@
 
 /* Degrees: a step of about ten metres, for the projection's slopes. */
 #define SMALL_ANGLE 1e-4
-/* Of WGS 84: m, and the square of the eccentricity. */
-#define EQUATOR_RADIUS 6378137.0
-#define ECCENTRICITY_SQUARED 6.69437999014e-3
 /* Degrees. No sensor is laid out so well, and a small survey about its origin thus keeps its round angles. */
 #define LEAST_TURN 0.1
 /* Two systems are the same if they put places so near to each other, in m, up to so far from the survey. */
@@ -67,9 +64,10 @@ static void find_slopes(const struct giem_frame *frame, const double position[2]
     double place[2];
     giem_unproject(frame, position, place);
     place[0] = fmin(fmax(place[0], 2 * SMALL_ANGLE - 90), 90 - 2 * SMALL_ANGLE);
-    const double flattened = 1 - ECCENTRICITY_SQUARED * pow(sin(place[0] * GIEM_DEGREE), 2);
-    const double radius[2] = {EQUATOR_RADIUS * (1 - ECCENTRICITY_SQUARED) / pow(flattened, 1.5),
-                              EQUATOR_RADIUS * cos(place[0] * GIEM_DEGREE) / sqrt(flattened)};
+    const double squared_eccentricity = (2 - 1 / GIEM_INVERSE_FLATTENING) / GIEM_INVERSE_FLATTENING;
+    const double flattened = 1 - squared_eccentricity * pow(sin(place[0] * GIEM_DEGREE), 2);
+    const double radius[2] = {GIEM_EQUATOR_RADIUS * (1 - squared_eccentricity) / pow(flattened, 1.5),
+                              GIEM_EQUATOR_RADIUS * cos(place[0] * GIEM_DEGREE) / sqrt(flattened)};
     for (size_t way = 0; way < 2; way++) {
         double end[2][2];
         for (size_t side = 0; side < 2; side++) {

@@ -5,6 +5,10 @@
 
 #include "model/system.h"
 
+/* Of WGS 84. */
+#define GIEM_EQUATOR_RADIUS 6378137.0
+#define GIEM_INVERSE_FLATTENING 298.257223563
+
 enum { GIEM_LONGEST_CRS = 255 };
 
 struct giem_frame {

@@ -17,6 +17,8 @@ enum giem_measure {
 /* As the columns of giem's tables are named. */
 extern const char *const giem_measure_names[GIEM_MEASURES];
 
+static inline bool giem_is_tipper(size_t measure) { return measure >= GIEM_TIPPER && measure < GIEM_RHO_AND_PHASE; }
+
 static inline bool giem_is_phase(size_t measure)
 {
     return measure == GIEM_RHO_AND_PHASE + 1 || measure == GIEM_RHO_AND_PHASE + 3;

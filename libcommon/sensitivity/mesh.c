@@ -75,6 +75,8 @@ static double two_digits(double length)
     return unit * round(length / unit);
 }
 
+static double given_or(double given, double usual) { return given > 0 ? given : usual; }
+
 struct edges {
     size_t count;
     double *at;
@@ -121,15 +123,15 @@ static double cell_width(const struct giem_design *design, const struct giem_box
 #define GROWTH_STEP 1.02
 
 /* The count of even cells is odd, so that the sites of a lattice stand in the middle of cells. */
-static struct edges edges_across(double low, double high, double width, double reach)
+static struct edges edges_across(double low, double high, double width, double reach, double growth)
 {
     const double half = (ceil((high - low) / (2 * width) - SLACK) + CELLS_OF_MARGIN + 0.5) * width,
                  centre = width / PARTS_OF_CELL * round(PARTS_OF_CELL * (low + high) / (2 * width));
     const size_t cells = (size_t)round(2 * half / width);
     struct edges edges = {0};
     for (size_t i = 0; i <= cells; i++) add_edge(&edges, centre - half + (double)i * width);
-    add_growing(&edges, centre - half, -width, GROWTH_ACROSS, centre - half - reach);
-    add_growing(&edges, centre + half, width, GROWTH_ACROSS, centre + half + reach);
+    add_growing(&edges, centre - half, -width, growth, centre - half - reach);
+    add_growing(&edges, centre + half, width, growth, centre + half + reach);
     return edges;
 }
 
@@ -144,7 +146,9 @@ static struct edges edges_down(const struct giem_design *design, double first, d
             high = fmin(high, sites->ground[n]);
             low = fmax(low, sites->ground[n]);
         }
-    const double thickness = two_digits(fmax(first, (low - high) / MOST_LAYERS_AMONG_SITES));
+    const struct giem_mesh_shape *shape = &design->wish->shape;
+    const double thickness =
+        given_or(shape->first_layer, two_digits(fmax(first, (low - high) / MOST_LAYERS_AMONG_SITES)));
     struct edges edges = {0};
     if (high - ground->top < thickness) high = ground->top;
     const size_t even = (size_t)ceil((low - high) / thickness) + 1;
@@ -154,10 +158,10 @@ static struct edges edges_down(const struct giem_design *design, double first, d
     /* A last piece that is too thin joins its neighbour. */
     if (high > ground->top && edges.at[edges.count - 2] - ground->top < thickness / 2)
         edges.at[--edges.count - 1] = ground->top;
-    const double end = fmax(low, ground->bottom) + reach;
+    const double end = fmax(low, ground->bottom) + given_or(shape->bottom, reach);
     double growth = LEAST_GROWTH_DOWN;
     while (log1p((end - low) / thickness * (growth - 1)) / log(growth) > MOST_LAYERS_DOWN) growth *= GROWTH_STEP;
-    add_growing(&edges, high + (double)even * thickness, thickness, growth, end);
+    add_growing(&edges, high + (double)even * thickness, thickness, given_or(shape->growth[1], growth), end);
     return edges;
 }
 
@@ -165,9 +169,11 @@ static void add_staggered_layers(struct edges *edges, const struct giem_design *
 {
     edges->count = giem_sort_unique(edges->at, edges->count, 0);
     const double top = edges->at[0], first = edges->at[1] - top, bottom = edges->at[edges->count - 1];
-    add_growing(edges, bottom, bottom - edges->at[edges->count - 2], 2,
-                design->earth->ground.bottom + REACH_OF_BOTTOM * penetration);
-    if (design->wish->draped) return;
+    const struct giem_mesh_shape *shape = &design->wish->shape;
+    if (shape->bottom == 0)
+        add_growing(edges, bottom, bottom - edges->at[edges->count - 2], given_or(shape->growth[1], 2),
+                    design->earth->ground.bottom + REACH_OF_BOTTOM * penetration);
+    if (design->wish->draped || shape->first_layer > 0) return;
     for (int32_t n = 1; n <= HALVINGS_OF_TOP; n++) add_edge(edges, top + ldexp(first, -n));
 }
 
@@ -175,13 +181,16 @@ struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_
 {
     const struct giem_box survey = giem_survey_box(design);
     const double usual = cell_width(design, &survey, penetration);
+    const struct giem_mesh_shape *shape = &design->wish->shape;
     struct giem_cube mesh = {0};
     const double walls = (design->wish->on_mesh ? GIEM_REACH_OF_WALLS : REACH) * penetration.deep;
     double narrowest = HUGE_VAL;
     for (size_t axis = 0; axis < 2; axis++) {
-        const double width = design->wish->cell[axis] > 0 ? design->wish->cell[axis] : usual;
-        const double reach = fmax(walls, (survey.high[axis] - survey.low[axis]) / 2);
-        set_axis(&mesh, axis, edges_across(survey.low[axis], survey.high[axis], width, reach));
+        const double width = given_or(design->wish->cell[axis], usual);
+        const double reach = given_or(shape->padding, fmax(walls, (survey.high[axis] - survey.low[axis]) / 2));
+        set_axis(
+            &mesh, axis,
+            edges_across(survey.low[axis], survey.high[axis], width, reach, given_or(shape->growth[0], GROWTH_ACROSS)));
         narrowest = fmin(narrowest, width);
     }
     struct edges down = edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest),

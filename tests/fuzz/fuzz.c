@@ -2,10 +2,12 @@
 #include <string.h>
 
 #include "formats/case/case.h"
+#include "formats/foreign/cf.h"
 #include "formats/foreign/models.h"
 #include "formats/foreign/modem_covariance.h"
 #include "formats/foreign/modem_data.h"
-#include "formats/foreign/recognise.h"
+#include "formats/survey/recognise.h"
+#include "formats/survey/series.h"
 #include "formats/terrain/terrain.h"
 #include "inverse/start.h"
 #include "model/columns.h"
@@ -44,12 +46,13 @@ static void read_listing(const char *path, bool template)
 
 static void read_data(const char *path)
 {
-    struct giem_records records = {.floors = {0.05, NAN}};
+    struct giem_records records = {.choice.usual = {0.05, NAN}};
     struct giem_listing listing = {
         .wants_sites = true, .wants_periods = true, .finds_origin = true, .records = &records};
     giem_list_file(&listing, path, GIEM_NOWHERE);
+    giem_turn_to_frame(&records, &listing.sites);
     const struct giem_data data =
-        giem_data_at(&records, listing.period, giem_thin_periods(listing.period, listing.periods), true);
+        giem_data_at(&records, listing.period, giem_thin_periods(listing.period, listing.periods), true).data;
     free(giem_average_sounding(&data, listing.period).point);
     giem_names_free(&listing.names);
     giem_sites_free(&listing.sites);
@@ -60,7 +63,9 @@ static void read_data(const char *path)
 static void read_covariance(const char *path)
 {
     struct giem_covariance covariance = giem_covariance_of_size((const size_t[3]){3, 2, 2});
-    giem_read_modem_covariance(&covariance, 1, path, GIEM_NOWHERE);
+    struct giem_modem_covariance contents = giem_read_modem_covariance(covariance.cells, 1, path, GIEM_NOWHERE);
+    giem_take_modem_covariance(&covariance, &contents);
+    giem_modem_covariance_free(&contents);
     giem_covariance_settle(&covariance);
     giem_covariance_free(&covariance);
 }
@@ -96,11 +101,11 @@ static void read_with(const char *reader, const char *path)
     struct giem_model_notes notes = {.case_frame = &frame};
     if (strcmp(reader, "case") == 0) read_case(path);
     else if (strcmp(reader, "modem-model") == 0) take_apart(giem_read_modem_model(path, &notes, GIEM_NOWHERE));
-    else if (strcmp(reader, "terrain") == 0) read_terrain(path);
+    else if (giem_is_among(reader, "|terrain|geotiff|")) read_terrain(path);
     else if (strcmp(reader, "cube") == 0) take_apart(giem_read_netcdf_cube(path, &notes, GIEM_NOWHERE));
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
-    else if (strcmp(reader, "data") == 0) read_data(path);
+    else if (giem_is_among(reader, "|data|spectra|zfile|jfile|")) read_data(path);
     else if (strcmp(reader, "covariance") == 0) read_covariance(path);
     else read_listing(path, strcmp(reader, "modem-data") == 0);
     free(notes.record);
@@ -117,8 +122,8 @@ static void go_on(int status) { longjmp(next_input, status); }
 int main(int argc, char **argv)
 {
     if (argc != 3)
-        giem_fail(
-            "usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain|xml|cube|data|covariance FILE");
+        giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain|xml|cube|data|covariance|"
+                  "spectra|zfile|jfile|geotiff FILE");
 #ifdef __AFL_LOOP
     /* A process for each input would be a hundred times slower. What refusals leave allocated goes with the loop. */
     giem_report_in_team(0, go_on);

@@ -90,7 +90,6 @@ double giem_try_finer_cells(const struct giem_inversion_folder *folder, const st
     struct giem_transfer *transfer = giem_transfers_of(&own->layout, inverse->fields);
     double moved[CUTS], *before = giem_duplicate(own->residual, own->data->count, sizeof *before);
     memcpy(finer.distortion, own->distortion, own->layout.sites * sizeof *own->distortion);
-    giem_forget_solutions(inverse);
     giem_note("the model is saved; solving it again, on finer cells");
     size_t cut = 0;
     for (; cut < CUTS && add_effect_of_cut(inverse, parts[cut], transfer); cut++) {

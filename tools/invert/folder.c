@@ -7,9 +7,8 @@
 #include "formats/foreign/models.h"
 #include "formats/foreign/modem_data.h"
 #include "formats/foreign/modem_model.h"
+#include "formats/netcdf/inverted_file.h"
 #include "formats/netcdf/mesh_files.h"
-#include "formats/plot/fit.h"
-#include "formats/plot/mesh.h"
 #include "formats/text/output.h"
 #include "tools/invert/invert.h"
 
@@ -21,7 +20,17 @@ static const char *const results[] = {"predicted.dat",
                                       "plots/misfit-by-period.png",
                                       "plots/misfit-by-site.png",
                                       "plots/fit.png",
-                                      "plots/model.png"};
+                                      "plots/model.png",
+                                      "plots/misfit-maps.png",
+                                      "plots/sites.pdf",
+                                      "plots/ellipses.pdf",
+                                      "fit.nc",
+                                      "modem/data.dat",
+                                      "modem/model.ws",
+                                      "modem/start.ws",
+                                      "modem/model.cov",
+                                      "modem/case.yaml",
+                                      "modem/README.txt"};
 
 struct saving {
     const struct giem_inversion_folder *folder;
@@ -96,12 +105,11 @@ static struct giem_cube model_of(const struct saving *saving, bool rock_only)
                    saving->folder->job->earth.ground.sea.conductivity[0], rock_only);
 }
 
-/* As giem-run gives it: of all the data, and without distortion. */
-static double plain_rms(const struct saving *saving)
+double giem_plain_rms(const struct giem_inverse *inverse)
 {
-    const struct giem_misfit *own = &saving->inverse->misfit;
+    const struct giem_misfit *own = &inverse->misfit;
     struct giem_misfit plain = giem_misfit_for(own->data, own->layout, own->seconds, false);
-    giem_misfit_of_fields(&plain, saving->inverse->fields, NULL);
+    giem_misfit_of_fields(&plain, inverse->fields, NULL);
     giem_misfit_free(&plain);
     return plain.rms;
 }
@@ -136,9 +144,9 @@ static void write_modem_model(FILE *stream, const struct saving *saving)
     struct giem_cube model = model_of(saving, false);
     char *record = giem_record_of_grid(saving->folder->problem->sensing.wish),
          *frame = giem_words_of_frame(&saving->folder->job->sites.frame),
-         *remark = *needs_of(saving->folder)
-                       ? giem_format(GIEM_RECORD_LEAD "%s%s", record, frame)
-                       : giem_format(GIEM_RECORD_LEAD "%s%s, to an RMS of %.4f", record, frame, plain_rms(saving));
+         *remark = *needs_of(saving->folder) ? giem_format(GIEM_RECORD_LEAD "%s%s", record, frame)
+                                             : giem_format(GIEM_RECORD_LEAD "%s%s, to an RMS of %.4f", record, frame,
+                                                           giem_plain_rms(saving->inverse));
     giem_write_modem_cube(stream, &model, remark);
     giem_cube_free(&model);
     free(remark);
@@ -151,22 +159,66 @@ static void write_history(FILE *stream, const struct saving *saving)
     giem_write_history_table(stream, saving->course);
 }
 
+static bool is_smooth(const struct giem_ground *ground) { return giem_has_ground(ground) && !ground->stepped; }
+
+/* With nothing known of its fit. */
+static struct giem_inverted inverted_of(const struct giem_case *job, const struct giem_cube *model, const char *record)
+{
+    return (struct giem_inverted){model,
+                                  &job->sites,
+                                  is_smooth(&job->earth.ground) ? &job->earth.ground : NULL,
+                                  job->import.surface,
+                                  record,
+                                  "",
+                                  NAN,
+                                  NAN,
+                                  NAN,
+                                  NULL};
+}
+
 static void write_model(const struct saving *saving)
 {
     const struct giem_inversion_folder *folder = saving->folder;
-    const bool rock_only = giem_has_ground(&folder->job->earth.ground) && !folder->job->earth.ground.stepped;
+    const bool rock_only = is_smooth(&folder->job->earth.ground);
     struct giem_cube model = model_of(saving, rock_only), sensitivity = {0};
     if (saving->appraisal.sensitivity) sensitivity = cube_of(saving, saving->appraisal.sensitivity, 0, rock_only);
     char *path = giem_path_in(folder, "inverted.nc"), *record = giem_record_of_grid(folder->problem->sensing.wish);
-    giem_write_inverted(path, &(struct giem_inverted){&model, &folder->job->sites, record,
-                                                      *needs_of(folder) ? needs_of(folder) : "only the data",
-                                                      plain_rms(saving), saving->inverse->misfit.rms,
-                                                      saving->appraisal.finer_rms, sensitivity.conductivity});
+    struct giem_inverted inverted = inverted_of(folder->job, &model, record);
+    inverted.needs = *needs_of(folder) ? needs_of(folder) : "only the data";
+    inverted.rms = giem_plain_rms(saving->inverse);
+    inverted.inversion_rms = saving->inverse->misfit.rms;
+    inverted.finer_rms = saving->appraisal.finer_rms;
+    inverted.sensitivity = sensitivity.conductivity;
+    giem_write_inverted(path, &inverted);
     write_text(saving, "inverted.ws", write_modem_model);
     giem_cube_free(&model);
     giem_cube_free(&sensitivity);
     free(path);
     free(record);
+}
+
+static void write_start(void *context, size_t job)
+{
+    const struct saving *saving = context;
+    const struct giem_inversion_folder *folder = saving->folder;
+    const struct giem_ground *ground = &folder->job->earth.ground;
+    struct giem_cube model =
+        cube_of(saving, folder->problem->start->cube.conductivity, ground->sea.conductivity[0], is_smooth(ground));
+    char *path = giem_path_in(folder, "mesh.nc"), *record = giem_record_of_grid(folder->problem->sensing.wish);
+    const struct giem_inverted start = inverted_of(folder->job, &model, record);
+    (void)job;
+    giem_make_folder(folder->path);
+    giem_write_inverted(path, &start);
+    giem_draw_mesh(folder, "mesh.nc");
+    giem_cube_free(&model);
+    free(path);
+    free(record);
+}
+
+void giem_show_mesh(const struct giem_inversion_folder *folder)
+{
+    giem_team_deal(1, write_start, &(struct saving){.folder = folder});
+    giem_note("the mesh is drawn in %s/plots/mesh.png, and the start is in %s/mesh.nc", folder->path, folder->path);
 }
 
 /* The state comes first. A run that is killed between the two then never takes a worse model for the best. */
@@ -203,22 +255,31 @@ void giem_save_iteration(void *context, const struct giem_course *course, const 
     giem_team_deal(1, write_iteration, &(struct saving){context, course, inverse, is_best, {NULL, NAN}});
 }
 
+static bool has_measure(const struct giem_data *data, size_t first, size_t end)
+{
+    for (size_t d = 0; d < data->count; d++)
+        if (data->datum[d].measure >= first && data->datum[d].measure < end) return true;
+    return false;
+}
+
 static void write_prediction(FILE *stream, const struct saving *saving)
 {
     const struct giem_case *job = saving->folder->job;
+    const struct giem_data *data = &job->inversion.data;
+    const struct giem_convention convention = {.units = GIEM_FIELD_UNITS, .errors = data};
     struct giem_mt mt = {job->sites, job->periods, job->period, saving->inverse->misfit.transfer, NULL};
     if (job->inversion.template) {
-        giem_fill_modem_template(stream, job->inversion.template, &mt, &(struct giem_convention){0});
+        giem_fill_modem_template(stream, job->inversion.template, &mt, &convention);
         return;
     }
-    const struct giem_floors floors = giem_floors_or_usual(job->inversion.floors);
+    char *blocks = giem_format("impedance,tipper%s%s",
+                               has_measure(data, GIEM_RHO_AND_PHASE, GIEM_TENSOR_OF_PHASE) ? ",rho-phase" : "",
+                               has_measure(data, GIEM_TENSOR_OF_PHASE, GIEM_FIELD) ? ",phase-tensor" : "");
     mt.sites.point = giem_duplicate(job->sites.point, job->sites.count, sizeof *job->sites.point);
     for (size_t n = 0; n < job->sites.count; n++) mt.sites.point[n][2] += job->import.surface;
-    giem_write_modem_data(stream, &mt, "impedance,tipper",
-                          &(struct giem_convention){.units = GIEM_FIELD_UNITS,
-                                                    .error_floor = floors.impedance,
-                                                    .tipper_floor = floors.tipper});
+    giem_write_modem_data(stream, &mt, blocks, &convention);
     free(mt.sites.point);
+    free(blocks);
 }
 
 static void write_residuals(FILE *stream, const struct saving *saving)
@@ -231,40 +292,6 @@ static void write_distortion(FILE *stream, const struct saving *saving)
     giem_write_distortion_table(stream, &saving->inverse->misfit, &saving->folder->job->sites);
 }
 
-static void draw(const struct saving *saving)
-{
-    static const struct {
-        const char *name;
-        void (*draw)(struct giem_figure *figure, const struct giem_fit_picture *fit);
-    } pictures[] = {{"plots/misfit.png", giem_plot_misfit},
-                    {"plots/misfit-by-period.png", giem_plot_misfit_by_period},
-                    {"plots/misfit-by-site.png", giem_plot_misfit_by_site},
-                    {"plots/fit.png", giem_plot_fit}};
-    const struct giem_case *job = saving->folder->job;
-    const struct giem_fit_picture fit = {&saving->inverse->misfit, &job->sites, saving->course,
-                                         job->inversion.settings.target_rms};
-    char *path = giem_path_in(saving->folder, "plots");
-    giem_make_folder(path);
-    for (size_t i = 0; i < GIEM_COUNT(pictures); i++) {
-        free(path);
-        path = giem_path_in(saving->folder, pictures[i].name);
-        pictures[i].draw(&(struct giem_figure){.path = path}, &fit);
-    }
-    free(path);
-    struct giem_cube model = model_of(saving, false),
-                     sensitivity = cube_of(saving, saving->appraisal.sensitivity, 0, false);
-    giem_cube_lower(&model, -job->import.surface);
-    for (size_t m = 0; m < giem_parameter_count(&model); m++)
-        model.conductivity[m] = model.conductivity[m] > 0 ? 1 / model.conductivity[m] : NAN;
-    path = giem_path_in(saving->folder, "plots/model.png");
-    giem_plot_on_mesh(&(struct giem_figure){.path = path},
-                      &(struct giem_mesh_picture){
-                          &model, &job->sites, GIEM_OF_RESISTIVITY, {NAN, NAN, NAN}, sensitivity.conductivity});
-    giem_cube_free(&model);
-    giem_cube_free(&sensitivity);
-    free(path);
-}
-
 static void write_result(void *context, size_t job)
 {
     const struct saving *saving = context;
@@ -274,7 +301,12 @@ static void write_result(void *context, size_t job)
     write_text(saving, "predicted.dat", write_prediction);
     write_text(saving, "residuals.csv", write_residuals);
     if (saving->folder->problem->settings.distortion) write_text(saving, "distortion.csv", write_distortion);
-    if (saving->folder->plots) draw(saving);
+    const struct giem_measured fitted =
+        giem_with_prediction(giem_case_measured(saving->folder->job), &saving->inverse->misfit);
+    char *path = giem_path_in(saving->folder, "fit.nc");
+    giem_write_measured(path, &fitted);
+    free(path);
+    if (saving->folder->plots) giem_draw_result(saving->folder, saving->course, &fitted);
 }
 
 void giem_save_result(const struct giem_inversion_folder *folder, const struct giem_course *course,

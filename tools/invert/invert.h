@@ -44,6 +44,20 @@ void giem_save_result(const struct giem_inversion_folder *folder, const struct g
 void giem_save_model(const struct giem_inversion_folder *folder, const struct giem_inverse *best,
                      struct giem_appraisal appraisal);
 
+/* As giem-run gives it: of all the data, and without distortion. */
+double giem_plain_rms(const struct giem_inverse *inverse);
+
+/* Writes the start as mesh.nc, and draws it. */
+void giem_show_mesh(const struct giem_inversion_folder *folder);
+
+/* For one rank, from the folder's files. */
+void giem_draw_mesh(const struct giem_inversion_folder *folder, const char *name);
+void giem_draw_result(const struct giem_inversion_folder *folder, const struct giem_course *course,
+                      const struct giem_measured *fitted);
+
+/* Writes modem/, and tells its RMS. */
+void giem_hand_over(const struct giem_inversion_folder *folder, const struct giem_inverse *best);
+
 /* Moves the inverse to those unknowns. The caller frees the estimate. */
 double *giem_estimate_sensitivity(struct giem_inverse *inverse, const double *x);
 

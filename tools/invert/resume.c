@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "formats/netcdf/mesh_files.h"
+#include "formats/netcdf/survey_files.h"
 #include "support/hash.h"
 #include "tools/invert/invert.h"
 
@@ -54,6 +55,37 @@ static uint64_t earlier_hash_of(const char *path)
     return hash;
 }
 
+static bool has_same_sites(const struct giem_inversion_folder *folder)
+{
+    const double same_place = 1; /* m */
+    const struct giem_sites *sites = &folder->job->sites;
+    char *path = giem_path_in(folder, "inverted.nc");
+    struct giem_file file = giem_file_open_cached(path, "inverted");
+    struct giem_sites stored = giem_read_sites(&file);
+    bool same = stored.count == sites->count;
+    for (size_t n = 0; same && n < sites->count; n++)
+        same =
+            strcmp(stored.name[n], sites->name[n]) == 0 && giem_distance(stored.point[n], sites->point[n]) < same_place;
+    giem_sites_free(&stored);
+    giem_file_close(&file);
+    free(path);
+    return same;
+}
+
+/* Version 0.2 turned, masked and floored data in another way, so only a ModEM file with its own errors gives its hash
+ * again. For other data the sites must do. */
+static bool is_earlier_run_of_case(const struct giem_inversion_folder *folder, uint64_t hash)
+{
+    const struct giem_inversion_wish *wish = &folder->job->inversion;
+    if (hash == earlier_hash_of(folder->job->path)) return true;
+    if ((wish->template && isnan(wish->floors.impedance) && isnan(wish->floors.tipper)) || !has_same_sites(folder))
+        return false;
+    giem_warn(GIEM_IN(folder->path),
+              "has the case's sites, but giem cannot tell whether its data and settings were the "
+              "same, because it now reads such data in another way");
+    return true;
+}
+
 /* The folder's model on the present mesh, which may reach further. Its air is the start's. */
 static double *model_in(const struct giem_inversion_folder *folder)
 {
@@ -103,7 +135,8 @@ struct giem_course giem_resume(const struct giem_inversion_folder *folder, bool 
     }
     struct giem_stored_course state = giem_read_state(path);
     const bool is_earlier = !state.course.best_x;
-    if (state.hash != (is_earlier ? earlier_hash_of(folder->job->path) : giem_hash_of_inversion(folder->problem)))
+    if (is_earlier ? !is_earlier_run_of_case(folder, state.hash)
+                   : state.hash != giem_hash_of_inversion(folder->problem))
         giem_refuse(GIEM_IN(folder->path), "holds an inversion of other data, or with another start or other "
                                            "settings; choose another folder, or replace it with --restart");
     if (is_earlier) take_up_earlier_version(folder, &state);

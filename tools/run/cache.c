@@ -27,18 +27,20 @@ static const char *const results[] = {"mt.csv",
                                       "plots/offset.png",
                                       "plots/normalised.png"};
 
-char *giem_residuals_path(const char *folder)
+char *giem_fit_path(const char *folder, const char *name)
 {
     char *state = giem_format("%s/state.nc", folder);
     const bool holds_inversion = access(state, F_OK) == 0;
     free(state);
-    return giem_format("%s/%s", folder, holds_inversion ? "run-residuals.csv" : "residuals.csv");
+    return giem_format("%s/%s%s", folder, holds_inversion ? "run-" : "", name);
 }
 
 static void each_result(const char *folder, bool remove)
 {
-    for (size_t i = 0; i <= GIEM_COUNT(results); i++) {
-        char *path = i < GIEM_COUNT(results) ? giem_format("%s/%s", folder, results[i]) : giem_residuals_path(folder);
+    static const char *const of_fit[] = {"residuals.csv", "fit.nc"};
+    for (size_t i = 0; i < GIEM_COUNT(results) + GIEM_COUNT(of_fit); i++) {
+        char *path = i < GIEM_COUNT(results) ? giem_format("%s/%s", folder, results[i])
+                                             : giem_fit_path(folder, of_fit[i - GIEM_COUNT(results)]);
         giem_protect_inputs(path);
         if (remove) unlink(path);
         free(path);

@@ -34,7 +34,7 @@ static void print_rms(const struct giem_misfit *misfit, size_t periods)
 void giem_report_fit(const struct giem_plan *plan)
 {
     const struct giem_case *job = plan->job;
-    char *table = giem_residuals_path(plan->folder), *path = giem_plan_path(plan, 0, "mt");
+    char *table = giem_fit_path(plan->folder, "residuals.csv"), *path = giem_plan_path(plan, 0, "mt");
     struct giem_file file = giem_file_open_cached(path, "mt");
     struct giem_mt mt = giem_read_mt(&file);
     struct giem_data data = job->inversion.data;
@@ -46,11 +46,14 @@ void giem_report_fit(const struct giem_plan *plan)
     struct giem_output output = giem_output_open(table);
     giem_write_residual_table(output.stream, &misfit, &mt.sites);
     giem_output_close(&output);
+    const struct giem_measured fitted = giem_with_prediction(giem_case_measured(job), &misfit);
+    char *fit = giem_fit_path(plan->folder, "fit.nc");
+    giem_write_measured(fit, &fitted);
     if (giem_verbosity() > GIEM_QUIET) print_rms(&misfit, periods);
-    giem_note("each datum's residual is in %s", table);
+    giem_note("each datum's residual is in %s, and giem-plot draws %s", table, fit);
     giem_misfit_free(&misfit);
     giem_mt_free(&mt);
     giem_file_close(&file);
-    void *const arrays[] = {data.datum, path, table};
+    void *const arrays[] = {data.datum, path, table, fit};
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }

@@ -28,8 +28,8 @@ void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FIL
 void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
 
 char *giem_makefile_path(void);
-/* In the folder of an inversion it has another name, because that has residuals of its own. */
-char *giem_residuals_path(const char *folder);
+/* Of a file about the fit to the data. In the folder of an inversion, which has its own, it begins with "run-". */
+char *giem_fit_path(const char *folder, const char *name);
 
 /* Of a period's solve on another grid. */
 struct giem_outlook {

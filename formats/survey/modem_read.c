@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "formats/foreign/modem_rows.h"
-#include "formats/foreign/survey_readers.h"
+#include "formats/survey/readers.h"
 
 /* The periods and the sites of one block, by their words. */
 struct tally {
@@ -41,20 +41,32 @@ static void record_row(struct giem_records *records, const struct giem_modem_rea
                                  .period = giem_checked_period(reader->period, false, place),
                                  .rotation = giem_modem_orientation(reader)};
     record.error = giem_number(reader->word[giem_modem_error_column(reader)], "the error", place);
-    if (record.error >= GIEM_MODEM_NO_ERROR / 10) return;
-    record.value = giem_number(reader->word[GIEM_MODEM_VALUE], "the value", place);
+    const bool masked = record.error >= GIEM_MODEM_NO_ERROR / 10;
+    record.value = masked ? NAN : giem_number(reader->word[GIEM_MODEM_VALUE], "the value", place);
     if (!giem_modem_kinds[reader->type].is_complex) {
-        record.measure = (reader->type == GIEM_RHO_PHASE ? GIEM_RHO_AND_PHASE : GIEM_TENSOR_OF_PHASE) + c;
+        record.measure = giem_first_measure(reader->type) + c;
         if (giem_is_phase(record.measure) && reader->minus) record.value = -record.value;
         giem_record(records, record, place);
         return;
     }
-    const double imaginary = giem_number(reader->word[GIEM_MODEM_VALUE + 1], "the imaginary part", place);
+    const double imaginary =
+        masked ? NAN : giem_number(reader->word[GIEM_MODEM_VALUE + 1], "the imaginary part", place);
     const double unit = reader->type == GIEM_VERTICAL ? 1 : 1 / giem_per_ohm(reader->units);
-    record.measure = (reader->type == GIEM_VERTICAL ? GIEM_TIPPER : GIEM_IMPEDANCE) + 2 * c;
+    record.measure = giem_first_measure(reader->type) + 2 * c;
     record.error *= unit;
     giem_record_complex(records, record, unit * (record.value + GIEM_I * (reader->minus ? -imaginary : imaginary)),
                         place);
+}
+
+/* X and Y place the sites, so they must count from the model's own origin. Headers round theirs. */
+static void compare_origins(const struct giem_frame *model, const double origin[2], const char *path)
+{
+    const double same_degrees = 0.002;
+    if (*model->crs || (origin[0] == 0 && origin[1] == 0)) return;
+    if (fmax(fabs(origin[0] - model->origin[0]), fabs(remainder(origin[1] - model->origin[1], 360))) > same_degrees)
+        giem_warn(GIEM_IN(path),
+                  "has the origin (%g, %g), and the model (%g, %g); giem takes X and Y as they are, in the model's",
+                  origin[0], origin[1], model->origin[0], model->origin[1]);
 }
 
 void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
@@ -64,6 +76,9 @@ void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
     size_t rows = 0, aloft = 0;
     while (giem_modem_next(&reader)) {
         if (reader.words == 0) continue;
+        count_row(&tally, &reader);
+        rows++;
+        if (giem_is_excluded(listing, reader.word[1], text->place)) continue;
         /* The two files round the surface differently. */
         reader.point[2] = fabs(reader.point[2] - listing->surface) < 2e-3 ? 0 : reader.point[2] - listing->surface;
         struct giem_altitude altitude = {.from_ground = listing->has_ground && !listing->takes_modem_z,
@@ -76,8 +91,6 @@ void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
         const size_t site = giem_list_site(listing, reader.word[1], reader.point, altitude, true);
         if (listing->records) record_row(listing->records, &reader, site);
         giem_list_period(listing, reader.period, false, text->place);
-        count_row(&tally, &reader);
-        rows++;
     }
     settle(&tally, true);
     if (rows == 0) giem_refuse(text->place, "has no rows of data");
@@ -86,6 +99,7 @@ void giem_list_modem_data(struct giem_listing *listing, struct giem_text *text)
         giem_warn((struct giem_place){text->place.file, aloft},
                   "sites with a negative Z lie in the air above the flat surface; if they stand on topography, give "
                   "the case that, or set Z to 0");
+    if (listing->origin_is_models) compare_origins(&listing->sites.frame, reader.origin, text->place.file);
     if (!listing->has_origin && fabs(reader.origin[0]) < 89)
         memcpy(listing->sites.frame.origin, reader.origin, sizeof reader.origin);
 }

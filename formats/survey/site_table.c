@@ -2,7 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/survey_readers.h"
+#include "formats/survey/readers.h"
 #include "formats/text/table.h"
 
 enum {

@@ -5,7 +5,8 @@
 #include <strings.h>
 
 #include "formats/foreign/convention.h"
-#include "formats/foreign/survey_readers.h"
+#include "formats/survey/readers.h"
+#include "formats/survey/sensors.h"
 #include "formats/text/heading.h"
 #include "support/memory.h"
 
@@ -45,23 +46,20 @@ static size_t list_site(struct giem_listing *listing, const xmlNode *site, const
 {
     static const char *const names[2] = {"Latitude", "Longitude"};
     const xmlNode *location = child_of(site, "Location"), *elevation = child_of(location, "Elevation");
-    double angle[2], point[3] = {0, 0, 0};
+    struct giem_sounding_site own = {text_of(child_of(site, "Id")),
+                                     {NAN, NAN},
+                                     attribute_of(location, "datum"),
+                                     0,
+                                     location ? place_of(location, path) : GIEM_IN(path),
+                                     "Site/Location/Latitude and Longitude"};
     for (size_t i = 0; i < 2; i++) {
         const xmlNode *node = child_of(location, names[i]);
-        if (!node) giem_refuse(GIEM_IN(path), "has no Site/Location/%s", names[i]);
-        if (!giem_parse_angle(text_of(node), &angle[i]))
+        if (node && !giem_parse_angle(text_of(node), &own.geographic[i]))
             giem_refuse(place_of(node, path), "%s must be an angle in degrees, not '%.40s'", names[i], text_of(node));
     }
-    struct giem_altitude altitude = {.from_ground = true, .place = place_of(location, path)};
-    if (!giem_parse_number(text_of(elevation), &altitude.elevation)) altitude.elevation = 0;
-    if (*attribute_of(elevation, "units"))
-        altitude.elevation *= giem_unit_of(GIEM_LENGTH, attribute_of(elevation, "units"));
-    giem_list_project(listing, angle[0], angle[1], altitude.place, point);
-    const char *name = text_of(child_of(site, "Id"));
-    char *stem = giem_stem_of(path);
-    const size_t number = giem_list_site(listing, *name ? name : stem, point, altitude, false);
-    free(stem);
-    return number;
+    if (!giem_parse_number(text_of(elevation), &own.elevation)) own.elevation = 0;
+    if (*attribute_of(elevation, "units")) own.elevation *= giem_unit_of(GIEM_LENGTH, attribute_of(elevation, "units"));
+    return giem_list_sounding(listing, &own);
 }
 
 static bool is_named(const xmlNode *node, const char *name)
@@ -110,58 +108,103 @@ static void read_numbers(const xmlNode *node, const char *path, size_t count, do
     free(copy);
 }
 
-static double ohms_in(const xmlNode *impedance, const char *path)
+/* The first child with that attribute "name"; NULL where there is none. */
+static const xmlNode *child_called(const xmlNode *parent, const char *name)
 {
-    const char *units = attribute_of(impedance, "units");
+    for (const xmlNode *node = parent ? parent->children : NULL; node; node = node->next)
+        if (node->type == XML_ELEMENT_NODE && strcasecmp(attribute_of(node, "name"), name) == 0) return node;
+    return NULL;
+}
+
+/* In the units that a node states, or else `otherwise`. */
+static double ohms_in(const xmlNode *node, const char *path, double otherwise)
+{
+    const char *units = attribute_of(node, "units");
     enum giem_units known = GIEM_FIELD_UNITS;
-    if (*units && !giem_units_named(units, &known))
-        giem_refuse(place_of(impedance, path), "the impedance's units '%.40s' are none of " GIEM_IMPEDANCE_UNITS,
-                    units);
+    if (!*units) return otherwise;
+    if (!giem_units_named(units, &known))
+        giem_refuse(place_of(node, path), "the impedance's units '%.40s' are none of " GIEM_IMPEDANCE_UNITS, units);
     return 1 / giem_per_ohm(known);
 }
 
-/* Responses that are not rotated to one pair of axes are in those of the sensors. */
-static double rotation_of(const xmlNode *root, const char *path)
+static double angle_in(const xmlNode *node, const char *attribute, const char *path)
 {
-    const xmlNode *orientation = child_of(child_of(root, "Site"), "Orientation");
-    const xmlNode *sensor = child_of(child_of(child_of(root, "SiteLayout"), "InputChannels"), "Magnetic");
-    const bool as_laid_out = strcasecmp(text_of(orientation), "sitelayout") == 0;
-    const char *angle =
-        as_laid_out ? attribute_of(sensor, "orientation") : attribute_of(orientation, "angle_to_geographic_north");
-    return *angle ? giem_number(angle, "the orientation", place_of(as_laid_out ? sensor : orientation, path)) : 0;
+    const char *text = attribute_of(node, attribute);
+    return *text ? giem_number(text, "the orientation", place_of(node, path)) : NAN;
 }
 
-static void record_period(struct giem_records *records, const xmlNode *period, struct giem_record record, bool minus,
-                          const char *path)
+/* Responses that are not rotated to one pair of axes are in those of the sensors. */
+static struct giem_sensors sensors_of(const xmlNode *root, const char *path)
+{
+    const xmlNode *orientation = child_of(child_of(root, "Site"), "Orientation"),
+                  *layout = child_of(root, "SiteLayout");
+    const xmlNode *inputs = child_of(layout, "InputChannels"), *outputs = child_of(layout, "OutputChannels");
+    const double angle = angle_in(orientation, "angle_to_geographic_north", path);
+    if (strcasecmp(text_of(orientation), "sitelayout") != 0 && (*text_of(orientation) || !isnan(angle)))
+        return giem_sensors_along(isnan(angle) ? 0 : angle);
+    const xmlNode *hx = child_called(inputs, "Hx") ? child_called(inputs, "Hx") : child_of(inputs, "Magnetic");
+    return giem_settle_sensors((struct giem_sensors){{angle_in(hx, "orientation", path),
+                                                      angle_in(child_called(inputs, "Hy"), "orientation", path)},
+                                                     {angle_in(child_called(outputs, "Ex"), "orientation", path),
+                                                      angle_in(child_called(outputs, "Ey"), "orientation", path)}},
+                               layout ? place_of(layout, path) : GIEM_IN(path));
+}
+
+/* What holds for all of a file's responses. */
+struct conventions {
+    const char *path;
+    struct giem_sensors sensors;
+    double ohms;
+    bool minus;
+};
+
+/* Of one channel with itself, in a matrix of covariances; nan where there is none. */
+static double power_in(const xmlNode *matrix, const char *channel, const char *path)
+{
+    const xmlNode *value = value_in(matrix, &(struct element){channel, channel, channel});
+    double parts[2] = {NAN, NAN};
+    if (value) read_numbers(value, path, 2, parts);
+    return parts[0];
+}
+
+/* A variance that is not given follows from the two covariances, as in a Z-file. */
+static struct giem_element element_of(const xmlNode *period, size_t e, const struct conventions *file)
 {
     static const struct element elements[] = {{"Zxx", "Ex", "Hx"}, {"Zxy", "Ex", "Hy"}, {"Zyx", "Ey", "Hx"},
                                               {"Zyy", "Ey", "Hy"}, {"Tx", "Hz", "Hx"},  {"Ty", "Hz", "Hy"}};
-    record.period = seconds_of(period, path);
-    for (size_t e = 0; e < GIEM_COUNT(elements); e++) {
-        record.measure = GIEM_IMPEDANCE + 2 * e;
-        const bool is_tipper = record.measure >= GIEM_TIPPER;
-        const xmlNode *matrix = child_of(period, is_tipper ? "T" : "Z"), *value = value_in(matrix, &elements[e]);
-        const xmlNode *variance = value_in(child_of(period, is_tipper ? "T.VAR" : "Z.VAR"), &elements[e]);
-        double parts[2] = {0, 0}, squared = NAN;
-        if (!value) continue;
-        read_numbers(value, path, 2, parts);
-        if (variance) read_numbers(variance, path, 1, &squared);
-        const double unit = is_tipper ? 1 : ohms_in(matrix, path);
-        record.error = unit * copysign(sqrt(fabs(squared)), squared);
-        giem_record_complex(records, record, unit * (parts[0] + GIEM_I * (minus ? -parts[1] : parts[1])),
-                            place_of(variance ? variance : value, path));
-    }
+    static const char *const tags[2][4] = {{"Z", "Z.VAR", "Z.RESIDCOV", "Z.INVSIGCOV"},
+                                           {"T", "T.VAR", "T.RESIDCOV", "T.INVSIGCOV"}};
+    const bool is_tipper = e >= GIEM_OF_IMPEDANCE;
+    const xmlNode *matrix = child_of(period, tags[is_tipper][0]), *value = value_in(matrix, &elements[e]);
+    const xmlNode *variance = value_in(child_of(period, tags[is_tipper][1]), &elements[e]);
+    double parts[2] = {0, 0}, squared = NAN;
+    if (!value) return (struct giem_element){0};
+    read_numbers(value, file->path, 2, parts);
+    if (variance) read_numbers(variance, file->path, 1, &squared);
+    else
+        squared = power_in(child_of(period, tags[is_tipper][2]), elements[e].output, file->path) *
+                  power_in(child_of(period, tags[is_tipper][3]), elements[e].input, file->path);
+    const double unit = is_tipper ? 1 : ohms_in(matrix, file->path, file->ohms);
+    return (struct giem_element){true, unit * (parts[0] + GIEM_I * (file->minus ? -parts[1] : parts[1])),
+                                 unit * giem_root_of_variance(squared), file->sensors,
+                                 place_of(variance ? variance : value, file->path)};
 }
 
 static void record_site(struct giem_records *records, const xmlNode *root, size_t site, const char *path)
 {
-    const struct giem_record record = {.site = site, .rotation = rotation_of(root, path), .raw = true};
-    const bool minus = strchr(text_of(child_of(child_of(root, "ProcessingInfo"), "SignConvention")), '-');
+    const struct conventions file = {
+        path, sensors_of(root, path),
+        ohms_in(child_called(child_of(root, "DataTypes"), "Z"), path, 1 / giem_per_ohm(GIEM_FIELD_UNITS)),
+        strchr(text_of(child_of(child_of(root, "ProcessingInfo"), "SignConvention")), '-')};
     const xmlNode *data = child_of(root, "Data");
-    const size_t before = records->count;
-    for (const xmlNode *node = data ? data->children : NULL; node; node = node->next)
-        if (is_named(node, "Period")) record_period(records, node, record, minus, path);
-    if (records->count == before) giem_warn(GIEM_IN(path), "has no impedance or tipper that can be used");
+    for (const xmlNode *node = data ? data->children : NULL; node; node = node->next) {
+        struct giem_element element[GIEM_ELEMENTS];
+        if (!is_named(node, "Period")) continue;
+        for (size_t e = 0; e < GIEM_ELEMENTS; e++) element[e] = element_of(node, e, &file);
+        giem_record_elements(records, site, seconds_of(node, path), element);
+    }
+    for (const xmlNode *node = data ? data->next : NULL; node; node = node->next)
+        if (is_named(node, "Data")) giem_warn(place_of(node, path), "this second section of Data is left out");
 }
 
 static void list_periods(struct giem_listing *listing, const xmlNode *data, const char *path)
@@ -197,7 +240,7 @@ static char *with_plain_ampersands(const char *text)
     return plain;
 }
 
-void giem_list_emtf(struct giem_listing *listing, const struct giem_text *text)
+void giem_list_emtf(struct giem_listing *listing, struct giem_text *text)
 {
     const char *path = text->place.file;
     if (strstr(text->data, "<!ENTITY")) giem_refuse(text->place, "declares XML entities, which giem does not expand");
@@ -218,9 +261,9 @@ void giem_list_emtf(struct giem_listing *listing, const struct giem_text *text)
     const xmlNode *root = xmlDocGetRootElement(document);
     if (!root || strcasecmp((const char *)root->name, "EM_TF") != 0)
         giem_refuse(text->place, "is XML, but no EMTF file: its root is not EM_TF");
-    if (listing->wants_periods) list_periods(listing, child_of(root, "Data"), path);
     const size_t site = listing->wants_sites ? list_site(listing, child_of(root, "Site"), path) : 0;
-    if (listing->records) record_site(listing->records, root, site, path);
+    if (listing->wants_periods && site != GIEM_EXCLUDED) list_periods(listing, child_of(root, "Data"), path);
+    if (listing->records && site != GIEM_EXCLUDED) record_site(listing->records, root, site, path);
     xmlFreeDoc(document);
     xmlFreeParserCtxt(parser);
 }
