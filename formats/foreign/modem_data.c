@@ -70,14 +70,11 @@ static int by_period_site_and_measure(const void *left, const void *right)
     return (a->measure > b->measure) - (a->measure < b->measure);
 }
 
-/* In the row's units; 0 where there is no such datum. `response` is period * sites + site. */
-static double error_used(const struct giem_mt *mt, const struct giem_convention *convention, size_t response,
+/* In the row's units; 0 where there is no such datum. `wanted` has the period and the site. */
+static double error_used(const struct giem_convention *convention, struct giem_observation wanted,
                          enum giem_modem_type type, size_t component)
 {
-    const struct giem_observation wanted = {.period = response / mt->sites.count,
-                                            .site = response % mt->sites.count,
-                                            .measure = giem_first_measure(type) +
-                                                       (giem_modem_kinds[type].is_complex ? 2 : 1) * component};
+    wanted.measure = giem_first_measure(type) + (giem_modem_kinds[type].is_complex ? 2 : 1) * component;
     const struct giem_observation *found = bsearch(&wanted, convention->errors->datum, convention->errors->count,
                                                    sizeof wanted, by_period_site_and_measure);
     return found ? found->error * (type <= GIEM_OFF_DIAGONAL ? giem_per_ohm(convention->units) : 1) : 0;
@@ -99,7 +96,8 @@ static void write_block(FILE *stream, const struct giem_mt *mt, char *const *cod
             for (size_t c = 0; c < 4; c++) {
                 if (!kind->component[c]) continue;
                 struct value value = value_of(&datum, type, c, convention->units, mt->period[p]);
-                if (convention->errors) value.error = error_used(mt, convention, response, type, c);
+                if (convention->errors)
+                    value.error = error_used(convention, (struct giem_observation){.period = p, .site = n}, type, c);
                 giem_write_modem_site(stream, mt->period[p], codes[n], sites, n);
                 fprintf(stream, " %s", kind->component[c]);
                 write_value(stream, type, value);
@@ -136,8 +134,9 @@ void giem_write_modem_data(FILE *stream, const struct giem_mt *mt, const char *b
 }
 
 /* The response that a row asks for, as period * sites + site. */
-static size_t find_response(const struct giem_modem_reader *reader, const struct giem_mt *mt,
-                            const struct giem_names *names)
+/* Only its period and its site. */
+static struct giem_observation find_response(const struct giem_modem_reader *reader, const struct giem_mt *mt,
+                                             const struct giem_names *names)
 {
     char *code = giem_clean_name(reader->word[1], reader->text->place);
     const size_t n = giem_names_find(names, code);
@@ -152,12 +151,13 @@ static size_t find_response(const struct giem_modem_reader *reader, const struct
         if (fabs(mt->period[p] - reader->period) < fabs(mt->period[nearest] - reader->period)) nearest = p;
     if (!(fabs(mt->period[nearest] - reader->period) < 1e-4 * reader->period))
         giem_refuse(reader->text->place, "the period %g s was not computed", reader->period);
-    return nearest * mt->sites.count + n;
+    return (struct giem_observation){.period = nearest, .site = n};
 }
 
-static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const struct giem_mt *mt, size_t response,
-                     struct giem_convention convention)
+static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const struct giem_mt *mt,
+                     struct giem_observation row, struct giem_convention convention)
 {
+    const size_t response = row.period * mt->sites.count + row.site;
     const struct giem_modem_kind *kind = &giem_modem_kinds[reader->type];
     const size_t error_column = giem_modem_error_column(reader);
     const size_t c = giem_modem_component(reader);
@@ -173,7 +173,7 @@ static void fill_row(FILE *stream, const struct giem_modem_reader *reader, const
     const double given = giem_number(reader->word[error_column], "the error", reader->text->place);
     if (value.error == 0 || given < GIEM_MODEM_NO_ERROR / 10) value.error = fmax(value.error, given);
     convention.units = reader->units;
-    if (convention.errors) value.error = error_used(mt, &convention, response, reader->type, c);
+    if (convention.errors) value.error = error_used(&convention, row, reader->type, c);
     for (size_t w = 0; w < GIEM_MODEM_VALUE; w++) fprintf(stream, w ? " %s" : "%s", reader->word[w]);
     write_value(stream, reader->type, value);
     for (size_t w = error_column + 1; w < reader->words; w++) fprintf(stream, " %s", reader->word[w]);

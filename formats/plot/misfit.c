@@ -48,7 +48,8 @@ static void draw_bands(struct giem_figure *figure, const struct giem_measured *m
                        size_t bands)
 {
     const struct giem_slice plan = giem_plan_around(&figure->look, &measured->sites, NULL, 0);
-    const size_t columns = bands == 4 ? 2 : giem_min(bands, MOST_COLUMNS), rows = (bands + columns - 1) / columns;
+    const size_t rows = (bands + MOST_COLUMNS - 1) / MOST_COLUMNS,
+                 columns = bands == 4 ? 2 : giem_min(bands, MOST_COLUMNS);
     struct giem_span range = GIEM_NO_SPAN;
     if (bands == 1) giem_figure_begin(figure, WIDTH_OF_ONE, HEIGHT_OF_ONE, "Misfit by site");
     else

@@ -94,7 +94,7 @@ static double sample_at(const struct image *image, const void *block, size_t n)
     return has_sign ? (double)((const int32_t *)block)[n] : ((const uint32_t *)block)[n];
 }
 
-static bool is_code(short code) { return code > 0 && code != KvUserDefined; }
+static bool is_code(int code) { return code > 0 && code != KvUserDefined; }
 
 /* Returns whether the file says that it is in degrees. */
 static bool take_system(const struct image *image, struct giem_terrain_request *request, double *metres)
@@ -103,7 +103,7 @@ static bool take_system(const struct image *image, struct giem_terrain_request *
     if (!GTIFGetDefn(image->file.keys, &stated)) return false;
     const bool in_degrees = stated.Model == ModelTypeGeographic;
     if (!in_degrees && stated.UOMLengthInMeters > 0) *metres = stated.UOMLengthInMeters;
-    const short code = in_degrees ? stated.GCS : stated.PCS;
+    const int code = in_degrees ? stated.GCS : stated.PCS;
     char *parameters = is_code(code) || in_degrees ? NULL : GTIFGetProj4Defn(&stated);
     char *definition = is_code(code) ? giem_format("EPSG:%d", code) : giem_format("%s", parameters ? parameters : "");
     char *datum = parameters && is_code(stated.GCS) ? giem_format("EPSG:%d", stated.GCS) : NULL;
