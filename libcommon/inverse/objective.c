@@ -10,8 +10,6 @@
 #define PAST_START 10.0
 /* In ln(conductivity): this near to a bound, a parameter begins to bend away from it. */
 #define BEND 0.5
-/* An element of the distortion is this many times its unknown. With more, it takes up what shallow bodies do too. */
-#define DISTORTION_SCALE 0.035
 
 static size_t cell_count(const struct giem_inverse_problem *problem)
 {
@@ -135,7 +133,7 @@ static void move_to(struct giem_inverse *inverse, const double *x)
         inverse->model.cube.conductivity[m] =
             problem->covariance->fixed[m] ? start[m] : exp(knee.at + knee.width * beyond);
     }
-    for (size_t i = cells; i < giem_unknown_count(problem); i++) distortion[i - cells] = DISTORTION_SCALE * x[i];
+    for (size_t i = cells; i < giem_unknown_count(problem); i++) distortion[i - cells] = GIEM_DISTORTION_SCALE * x[i];
     free(change);
 }
 
@@ -189,7 +187,7 @@ void giem_inverse_evaluate(struct giem_inverse *inverse, const double *x)
     solve_at(inverse, x, 0, gradient, problem->settings.distortion ? gradient + cells : NULL);
     for (size_t m = 0; m < cells; m++) gradient[m] *= inverse->bend[m];
     giem_smooth_transposed(problem->covariance, gradient);
-    for (size_t i = cells; i < giem_unknown_count(problem); i++) gradient[i] *= DISTORTION_SCALE;
+    for (size_t i = cells; i < giem_unknown_count(problem); i++) gradient[i] *= GIEM_DISTORTION_SCALE;
     inverse->evaluations++;
 }
 

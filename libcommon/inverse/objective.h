@@ -72,6 +72,9 @@ double *giem_inverse_sensitivity(struct giem_inverse *inverse, const double *x, 
 /* Frees them, where no more models will come. */
 void giem_forget_solutions(const struct giem_inverse *inverse);
 
+/* An element of the distortion is this many times its unknown. With more, it takes up what shallow bodies do too. */
+#define GIEM_DISTORTION_SCALE 0.035
+
 /* Writes the cells' unknowns that give these conductivities, as nearly as the bounds allow. */
 void giem_unknowns_of_model(const struct giem_inverse_problem *problem, const double *conductivity, double *x);
 

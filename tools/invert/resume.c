@@ -116,7 +116,9 @@ static void take_up_earlier_version(const struct giem_inversion_folder *folder, 
                  distortion = unknowns - giem_parameter_count(&folder->problem->start->cube);
     double *conductivity = model_in(folder), *x = GIEM_NEW(double, unknowns);
     giem_unknowns_of_model(folder->problem, conductivity, x);
-    memcpy(x + unknowns - distortion, state->course.x + state->unknowns - distortion, distortion * sizeof *x);
+    const double its_scale = 0.05;
+    for (size_t i = 1; i <= distortion; i++)
+        x[unknowns - i] = state->course.x[state->unknowns - i] * its_scale / GIEM_DISTORTION_SCALE;
     free(conductivity);
     free(state->course.x);
     state->course.x = x;
