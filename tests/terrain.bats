@@ -96,7 +96,7 @@ lattice() {
     lattice && sed -i '$d' ground.csv && bad ground.csv "ground.csv:20: is cut short"
     lattice && echo 0,200,5 >>ground.csv && bad ground.csv "ground.csv:22: the point (0, 200) is given twice"
     lattice && sed -i 1s/elevation/z/ ground.csv && bad ground.csv "name it elevation or depth"
-    printf 'II*\0' >ground.tif && bad ground.tif "gdal_translate -of netCDF"
+    printf 'II*\0' >ground.tif && bad ground.tif "cannot be read as a GeoTIFF"
     for kind in classic nc4; do
         ncgen -k $kind -o whole.nc <<<'netcdf g {dimensions: x = 2; y = 2; variables: double x(x); double y(y); float z(y, x);
             data: x = -1000, 1000; y = -1000, 1000; z = 50, -50, 250, 150;}'

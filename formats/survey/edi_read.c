@@ -129,12 +129,12 @@ static size_t list_periods(struct giem_listing *listing, struct giem_edi_blocks 
     struct giem_place place = {section.block->place.file, giem_edi_word(section.block, "NFREQ").place.line};
     double stated = giem_edi_option(section.block, "NFREQ");
     size_t found = frequencies ? list_frequencies(listing, frequencies, &stated, &place) : 0;
-    if (!frequencies)
+    if (!frequencies || !listing->records)
         for (const struct giem_edi_block *block = section.block; block < section.block + section.count; block++) {
             if (!giem_edi_is(block, "SPECTRA")) continue;
             if (isnan(giem_edi_option(block, "FREQ"))) giem_refuse(block->place, "these spectra need a number as FREQ");
             giem_list_period(listing, giem_edi_option(block, "FREQ"), true, block->place);
-            found++;
+            found += !frequencies;
         }
     if (found && stated > (double)found)
         giem_refuse(place, "is cut short: it states a count of %g frequencies, but has %zu", stated, found);
@@ -152,13 +152,13 @@ static struct giem_edi_blocks section_at(struct giem_edi_blocks file, size_t fir
 }
 
 /* Why a section is not read; NULL if it is. The first is the first section that was read, or NULL. */
-static const char *fault_of_section(struct giem_edi_blocks file, struct giem_edi_blocks section,
+static const char *fault_of_section(struct giem_edi_blocks section, bool has_responses,
                                     const struct giem_edi_block *first)
 {
     if (strcasestr(section.block->title, "SECT") && !giem_is_among(section.block->title, "|=MTSECT|=SPECTRASECT|"))
         return "giem reads only >=MTSECT and >=SPECTRASECT";
     if (!giem_edi_find(section, "FREQ") && !giem_edi_find(section, "SPECTRA")) return "it has no frequencies";
-    if (!giem_edi_find(section, "FREQ") && giem_edi_find(file, "FREQ")) return "the file also has responses";
+    if (has_responses && !giem_edi_find(section, "FREQ")) return "the file also has responses";
     const struct giem_edi_value names[2] = {giem_edi_text(first, "SECTID"), giem_edi_text(section.block, "SECTID")};
     if (*names[0].text && *names[1].text && strcasecmp(names[0].text, names[1].text) != 0)
         return "its SECTID differs from the first one's, so it may be of another site";
@@ -176,7 +176,7 @@ void giem_list_edi(struct giem_listing *listing, struct giem_text *text)
     site.site = listing->wants_sites ? list_site(listing, file, path) : 0;
     for (size_t b = 0; b < file.count && site.site != GIEM_EXCLUDED; b += section_at(file, b).count) {
         const struct giem_edi_blocks section = section_at(file, b);
-        const char *fault = fault_of_section(file, section, first);
+        const char *fault = fault_of_section(section, listing->records && giem_edi_find(file, "FREQ"), first);
         if (fault && listing->records && strcasestr(section.block->title, "SECT"))
             giem_warn(section.block->place, "this section is left out: %s", fault);
         if (fault) continue;
