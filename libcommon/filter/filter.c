@@ -5,10 +5,10 @@
 #include "support/linear.h"
 #include "support/memory.h"
 
-/* There are more Gaussians than samples, and the pseudo-inverse picks the smallest coefficients that fit. It drops
- * singular values under the second figure, which would only magnify rounding. */
+/* There are more Gaussians than samples, and the fit picks the smallest coefficients. It may miss each sample by the
+ * second figure times their size, since a closer fit would only magnify rounding. */
 #define GAUSSIANS_PER_SAMPLE 1.5
-#define SINGULAR_CUT 1e-10
+#define DAMPING 1e-10
 /* In ln(lambda): how far the samples reach under 1 / (longest length), and over 1 / (shortest length). */
 #define MARGIN_BELOW 12.0
 #define MARGIN_ABOVE 14.0
@@ -48,49 +48,67 @@ size_t giem_gaussian_count(const struct giem_sampling *sampling)
     return (size_t)ceil(GAUSSIANS_PER_SAMPLE * ((double)sampling->count + 2 / sampling->step));
 }
 
-/* fit = diag(t^(s/2)) pinv[(lambda sqrt t)^s exp(-lambda^2 t)] diag(lambda^s) */
+/* fit = diag(t^(s/2)) pinv[(lambda sqrt t)^s exp(-lambda^2 t)] diag(lambda^s). Each sample has one more unknown, which
+ * takes up its miss. */
 static void invert(const struct giem_filter *filter, double s, double *fit)
 {
-    const size_t samples = filter->sampling.count, gaussians = filter->gaussians;
-    double *matrix = GIEM_NEW(double, samples *gaussians), *lambda = GIEM_NEW(double, samples);
+    const size_t samples = filter->sampling.count, gaussians = filter->gaussians, unknowns = gaussians + samples;
+    double *matrix = GIEM_NEW(double, samples *unknowns), *solution = GIEM_NEW(double, samples *unknowns);
     for (size_t m = 0; m < samples; m++) {
-        lambda[m] = giem_lambda(&filter->sampling, m);
+        const double lambda = giem_lambda(&filter->sampling, m);
         for (size_t q = 0; q < gaussians; q++) {
-            const double x2 = lambda[m] * lambda[m] * filter->t[q];
-            matrix[m * gaussians + q] = x2 > GREATEST_EXPONENT ? 0 : pow(x2, s / 2) * exp(-x2);
+            const double x2 = lambda * lambda * filter->t[q];
+            matrix[m * unknowns + q] = x2 > GREATEST_EXPONENT ? 0 : (s == 1 ? sqrt(x2) : x2) * exp(-x2);
         }
+        matrix[m * unknowns + gaussians + m] = DAMPING;
+        solution[m * unknowns + m] = pow(lambda, s);
     }
-    struct giem_svd svd = giem_svd(matrix, samples, gaussians, SINGULAR_CUT);
-    for (size_t m = 0; m < samples; m++) {
-        const double weight = pow(lambda[m], s);
-        for (size_t r = 0; r < svd.rank; r++) svd.left[m * svd.stride + r] *= weight / svd.values[r];
-    }
-    giem_multiply((struct giem_product){.rows = gaussians,
-                                        .columns = samples,
-                                        .inner = svd.rank,
-                                        .a_transposed = true,
-                                        .b_transposed = true,
-                                        .b_stride = svd.stride},
-                  svd.right, svd.left, fit);
+    giem_least_norm(matrix, samples, unknowns, solution, samples);
     for (size_t q = 0; q < gaussians; q++) {
         const double weight = pow(filter->t[q], s / 2);
-        for (size_t m = 0; m < samples; m++) fit[q * samples + m] *= weight;
+        for (size_t m = 0; m < samples; m++) fit[q * samples + m] = weight * solution[m * unknowns + q];
     }
-    giem_svd_free(&svd);
     free(matrix);
-    free(lambda);
+    free(solution);
+}
+
+static double *widths_for(const struct giem_filter *filter)
+{
+    double *t = GIEM_NEW(double, filter->gaussians);
+    for (size_t q = 0; q < filter->gaussians; q++)
+        t[q] = exp(2 - 2 * filter->sampling.step * (filter->sampling.first + (double)q / GAUSSIANS_PER_SAMPLE));
+    return t;
+}
+
+/* The fit is the same wherever the samples begin, and a survey's blocks mostly have as many. So the last is kept. */
+static double *fit_for(struct giem_filter filter)
+{
+    static struct giem_filter last;
+    const size_t size = filter.gaussians * filter.sampling.count;
+    double *fit = NULL;
+#pragma omp critical(last_fit)
+    if (last.fit && last.sampling.count == filter.sampling.count && last.sampling.step == filter.sampling.step)
+        fit = giem_duplicate(last.fit, 2 * size, sizeof *fit);
+    if (fit) return fit;
+    fit = GIEM_NEW(double, 2 * size);
+    filter.sampling.first = 0;
+    filter.t = widths_for(&filter);
+#pragma omp parallel for
+    for (size_t kind = 0; kind < 2; kind++) invert(&filter, (double)kind + 1, fit + kind * size);
+    free(filter.t);
+#pragma omp critical(last_fit)
+    {
+        free(last.fit);
+        last = (struct giem_filter){filter.sampling, .fit = giem_duplicate(fit, 2 * size, sizeof *fit)};
+    }
+    return fit;
 }
 
 struct giem_filter giem_filter_design(struct giem_sampling sampling)
 {
     struct giem_filter filter = {.sampling = sampling, .gaussians = giem_gaussian_count(&sampling)};
-    const size_t size = filter.gaussians * sampling.count;
-    filter.t = GIEM_NEW(double, filter.gaussians);
-    filter.fit = GIEM_NEW(double, 2 * size);
-    for (size_t q = 0; q < filter.gaussians; q++)
-        filter.t[q] = exp(2 - 2 * sampling.step * (sampling.first + (double)q / GAUSSIANS_PER_SAMPLE));
-#pragma omp parallel for
-    for (size_t kind = 0; kind < 2; kind++) invert(&filter, (double)kind + 1, filter.fit + kind * size);
+    filter.t = widths_for(&filter);
+    filter.fit = fit_for(filter);
     return filter;
 }
 

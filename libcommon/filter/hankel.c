@@ -1,5 +1,7 @@
 #include "filter/hankel.h"
 
+#include <pthread.h>
+
 #include "support/memory.h"
 
 /* A layered earth's kernels are analytic within pi/4 of the real axis, so their spectra in ln lambda fall as
@@ -17,10 +19,13 @@
 
 /* Stirling's series is exact to rounding this far from the origin. */
 enum { STIRLING_SHIFT = 16 };
-/* A wave that is advanced by products is computed afresh after so many, before their rounding adds up. */
-enum { MOST_TURNS = 16 };
+/* The table is filled in pieces of so many entries, which share one list of sines. */
+enum { PIECE = 50 };
 /* The table has SUBSTEPS entries for each sample, and is interpolated through STENCIL of them. */
 enum { SUBSTEPS = 12, STENCIL = 10, TABLE = 2000, FREQUENCIES = 640 };
+
+/* Over finely spaced ln(lambda r). It is the same for all transforms, and is filled once. */
+static double table[GIEM_BESSEL_ORDERS][TABLE];
 
 /* The imaginary part of ln Gamma(z), by Stirling's series at a shifted z (Abramowitz and Stegun, 6.1.40). */
 static double gamma_phase(giem_complex z)
@@ -36,39 +41,41 @@ static double gamma_phase(giem_complex z)
 static double table_position(size_t index) { return LOW + ((double)index - STENCIL) * STEP / SUBSTEPS; }
 
 /* The spectrum of e^x J(e^x) is 2^(-i omega) Gamma((order + 1 - i omega) / 2) / Gamma((order + 1 + i omega) / 2). */
-static void tabulate(size_t order, double *table)
+static void tabulate(void)
 {
     for (size_t f = 0; f < FREQUENCIES; f++) {
         const double omega = ((double)f + 0.5) * FREQUENCY_STEP;
         const double window = erfc((omega - GIEM_PI / STEP) / (sqrt(2) * WINDOW_EDGE)) / 2;
-        const double phase = -omega * log(2) - 2 * gamma_phase(((double)order + 1 + GIEM_I * omega) / 2);
-        const giem_complex turn = cexp(GIEM_I * omega * STEP / SUBSTEPS);
-        giem_complex wave = 0;
-        for (size_t i = 0; i < TABLE; i++) {
-            wave = i % MOST_TURNS ? wave * turn : cexp(GIEM_I * (phase + omega * table_position(i)));
-            table[i] += window * FREQUENCY_STEP / GIEM_PI * creal(wave);
+        giem_complex wave[PIECE], spectrum[GIEM_BESSEL_ORDERS];
+        for (size_t i = 0; i < PIECE; i++) wave[i] = cexp(GIEM_I * omega * (double)i * STEP / SUBSTEPS);
+        for (size_t order = 0; order < GIEM_BESSEL_ORDERS; order++) {
+            const double phase = -omega * log(2) - 2 * gamma_phase(((double)order + 1 + GIEM_I * omega) / 2);
+            spectrum[order] = window * FREQUENCY_STEP / GIEM_PI * cexp(GIEM_I * phase);
+        }
+        for (size_t first = 0; first < TABLE; first += PIECE) {
+            const giem_complex start = cexp(GIEM_I * omega * table_position(first));
+            for (size_t order = 0; order < GIEM_BESSEL_ORDERS; order++) {
+                const giem_complex factor = spectrum[order] * start;
+                for (size_t i = 0; i < PIECE; i++)
+                    table[order][first + i] += creal(factor) * creal(wave[i]) - cimag(factor) * cimag(wave[i]);
+            }
         }
     }
 }
 
 struct giem_hankel giem_hankel_design(double shortest, double longest)
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     const double first = floor((-log(longest) - MARGIN_BELOW) / STEP),
                  last = ceil((HIGH + MARGIN_ABOVE - log(shortest)) / STEP);
-    struct giem_hankel hankel = {.sampling = {STEP, first, (size_t)(last - first)},
-                                 .table = GIEM_NEW(double, (size_t)GIEM_BESSEL_ORDERS *TABLE)};
+    struct giem_hankel hankel = {.sampling = {STEP, first, (size_t)(last - first)}};
     hankel.lambda = GIEM_NEW(double, hankel.sampling.count);
     for (size_t m = 0; m < hankel.sampling.count; m++) hankel.lambda[m] = giem_lambda(&hankel.sampling, m);
-#pragma omp parallel for
-    for (size_t order = 0; order < GIEM_BESSEL_ORDERS; order++) tabulate(order, hankel.table + order * TABLE);
+    pthread_once(&once, tabulate);
     return hankel;
 }
 
-void giem_hankel_free(struct giem_hankel *hankel)
-{
-    free(hankel->lambda);
-    free(hankel->table);
-}
+void giem_hankel_free(struct giem_hankel *hankel) { free(hankel->lambda); }
 
 size_t giem_hankel_weights(const struct giem_hankel *hankel, double r, double *weights)
 {
@@ -90,7 +97,7 @@ size_t giem_hankel_weights(const struct giem_hankel *hankel, double r, double *w
     for (; m < count && table_position(first) < HIGH; m++, first += SUBSTEPS)
         for (size_t order = 0; order < GIEM_BESSEL_ORDERS; order++) {
             double sum = 0;
-            for (size_t i = 0; i < STENCIL; i++) sum += stencil[i] * hankel->table[order * TABLE + first + i];
+            for (size_t i = 0; i < STENCIL; i++) sum += stencil[i] * table[order][first + i];
             weights[order * count + m] = sum * STEP / r;
         }
     return m;

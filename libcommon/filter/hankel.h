@@ -11,7 +11,6 @@ enum { GIEM_BESSEL_ORDERS = 3 };
 struct giem_hankel {
     struct giem_sampling sampling;
     double *lambda;
-    double *table; /* [order][finely spaced ln(lambda r)] */
 };
 
 /* For points from `shortest` to `longest` apart in space; their horizontal distance may be anything up to that. */

@@ -8,6 +8,8 @@
 void dgesdd_(const char *job, const int *m, const int *n, double *a, const int *lda, double *s, double *u,
              const int *ldu, double *vt, const int *ldvt, double *work, const int *lwork, int *iwork, int *info,
              size_t job_length);
+void dgels_(const char *transposed, const int *m, const int *n, const int *sides, double *a, const int *lda, double *b,
+            const int *ldb, double *work, const int *lwork, int *info, size_t transposed_length);
 void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t triangle_length);
 
 void giem_keep_blas_serial(void)
@@ -69,6 +71,27 @@ struct giem_svd giem_svd(double *matrix, size_t rows, size_t columns, double cut
     free(work);
     free(integers);
     return svd;
+}
+
+static void solve_by_qr(const char *transposed, double *matrix, size_t rows, size_t columns, double *right,
+                        size_t sides)
+{
+    const int m = (int)columns, n = (int)rows, k = (int)sides, length = 64 * (n + k + 65);
+    double *work = GIEM_NEW(double, (size_t)length);
+    int status = 0;
+    dgels_(transposed, &m, &n, &k, matrix, &m, right, &m, work, &length, &status, 1);
+    if (status) giem_fail("LAPACK's least squares failed with status %d", status);
+    free(work);
+}
+
+void giem_least_squares(double *matrix, size_t unknowns, size_t equations, double *right, size_t sides)
+{
+    solve_by_qr("N", matrix, unknowns, equations, right, sides);
+}
+
+void giem_least_norm(double *matrix, size_t equations, size_t unknowns, double *right, size_t sides)
+{
+    solve_by_qr("T", matrix, equations, unknowns, right, sides);
 }
 
 void giem_svd_free(struct giem_svd *svd)

@@ -37,6 +37,14 @@ struct giem_svd {
 struct giem_svd giem_svd(double *matrix, size_t rows, size_t columns, double cut);
 void giem_svd_free(struct giem_svd *svd);
 
+/* For each of the `sides` rows of `right`, finds the x that brings x * matrix nearest to it, and writes that over the
+ * row's start. The matrix has a row for each unknown, and those must be independent. Destroys it. */
+void giem_least_squares(double *matrix, size_t unknowns, size_t equations, double *right, size_t sides);
+
+/* Likewise, finds the smallest x for which matrix * x is the row's start, and writes it over the row. The matrix has a
+ * row for each equation, and those must be independent. */
+void giem_least_norm(double *matrix, size_t equations, size_t unknowns, double *right, size_t sides);
+
 const char *giem_blas_kernel(void);
 
 #endif
