@@ -17,7 +17,7 @@ giem_parallel = exec $$GIEM_LAUNCH "$$GIEM_BIN"giem-$1 $(GIEM_FLAGS) -o $@
 
 giem_plan = "$$GIEM_BIN"giem-model $(GIEM_FLAGS) --refine -o $(GIEM_OUT) -- "$$GIEM_CASE"
 
-.PHONY: giem-results giem-plots giem-period giem-periods giem-force
+.PHONY: giem-results giem-plots giem-period giem-periods giem-groups giem-force
 .DELETE_ON_ERROR:
 giem-results:
 
@@ -38,11 +38,12 @@ giem_each = $(patsubst %,$(giem_period)/$1.nc,$(GIEM_PERIODS))
 giem_grid := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)grid.nc
 giem_hint := $(GIEM_OUT)/$(GIEM_GRID_FOLDER)hint.nc
 giem_model := $(GIEM_OUT)/$(GIEM_MODEL_FOLDER)model.nc $(GIEM_OUT)/sources.nc
+giem_survey := $(GIEM_OUT)/sources.nc $(GIEM_OUT)/survey.nc
 giem_watched := $(if $(GIEM_SOLVE_FOR_SURVEY),$(GIEM_OUT)/survey.nc)
 giem_network := $(if $(GIEM_NETWORK),$(GIEM_OUT)/network.nc)
 
 giem-results: $(addprefix $(GIEM_OUT)/,$(GIEM_TABLES))
-giem-periods: $(call giem_each,fields)
+giem-periods: $(if $(GIEM_GROUPS),giem-groups,$(if $(GIEM_TRANSIENT),$(GIEM_OUT)/time.nc,$(call giem_each,fields)))
 giem-period: $(word $(or $(GIEM_INDEX),1),$(call giem_each,fields))
 
 $(sort $(patsubst %,$(giem_hint),$(GIEM_PERIODS))): %hint.nc: %grid.nc
@@ -70,15 +71,43 @@ giem-refine:
 	@while $(if $(strip $(giem_dry)),false,test -e $(GIEM_OUT)/.refining); do \
 	    $(MAKE) --no-print-directory -f $(giem_makefile) giem-periods GIEM_CASE= GIEM_OUT=$(GIEM_OUT) && $(giem_plan) || exit; \
 	done
+	$(if $(GIEM_GROUPS),@$(MAKE) --no-print-directory -f $(giem_makefile) giem-results GIEM_CASE= GIEM_OUT=$(GIEM_OUT))
 
-$(call giem_each,solution) $(call giem_each,fields): giem-refine ;
+$(call giem_each,solution) $(call giem_each,fields) $(GIEM_OUT)/time.nc giem-groups: giem-refine ;
+
+# Each group of soundings is a run in a folder of its own.
+else ifdef GIEM_GROUPS
+giem_in_groups = $(addsuffix /$1,$(GIEM_GROUPS:%=$(GIEM_OUT)/group-%))
+.PHONY: $(GIEM_GROUPS:%=giem-group-%)
+giem-groups: $(GIEM_GROUPS:%=giem-group-%)
+$(GIEM_GROUPS:%=giem-group-%): giem-group-%:
+	@$(MAKE) --no-print-directory -f $(giem_makefile) giem-periods GIEM_CASE= GIEM_OUT=$(GIEM_OUT)/group-$*
+
+$(call giem_in_groups,time.nc) $(foreach period,$(GIEM_PERIODS),$(call giem_in_groups,period-$(period)/fields.nc)): giem-groups ;
+
+$(call giem_each,fields): $(giem_period)/fields.nc: $(giem_survey) $(call giem_in_groups,period-%/fields.nc)
+	$(call giem,gather) $^
+
+$(GIEM_OUT)/time.nc: $(giem_survey) $(call giem_in_groups,time.nc)
+	$(call giem,gather) $^
 else
-$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_period)/tensor.nc $(giem_model) $(giem_watched) | $(giem_network)
-	$(call giem_parallel,solve) $(GIEM_UNIT) $(GIEM_SOLVE_FLAGS) $^ $|
+# Where grids are small and many, three more processes for each would take longer than the solve.
+giem_tensor := $(if $(GIEM_TENSOR_IN_MEMORY),,$(giem_period)/tensor.nc)
+$(call giem_each,solution): $(giem_period)/solution.nc: $(giem_tensor) $(giem_model) $(giem_watched) | $(giem_network)
+	$(call giem_parallel,solve) $(if $(giem_tensor),,--period=$*) $(GIEM_UNIT) $(GIEM_SOLVE_FLAGS) $^ $|
 
+# A layered earth has nothing to solve, and one process gives all its periods.
+ifdef GIEM_LAYERED
+$(call giem_each,fields) &: $(GIEM_OUT)/model.nc $(giem_survey)
+	exec env GIEM_RANKS=1 "$$GIEM_BIN"giem-fields $(GIEM_FLAGS) --periods='$(GIEM_PERIODS)' -o $(GIEM_OUT) $^
+else
 $(call giem_each,fields): $(giem_period)/fields.nc: $(giem_period)/solution.nc $(giem_model) $(GIEM_OUT)/survey.nc
-	$(call giem_parallel,fields) $(addprefix --coarser=,$(wildcard $(@D)/coarser.nc)) $^
+	$(call giem_parallel,fields) $(addprefix --coarser=,$(wildcard $(@D)/coarser.nc)) $(if $(GIEM_TRANSIENT),--keep-changes) $^
 	$(if $(giem_passing),rm -f $(patsubst %,$(@D)/%.nc,$(giem_passing)))
+endif
+
+$(GIEM_OUT)/time.nc: $(GIEM_OUT)/system.nc $(GIEM_OUT)/model.nc $(giem_survey) $(if $(GIEM_LAYERED),,$(call giem_each,fields)) $(GIEM_OUT)/plan.mk
+	$(call giem,time) $(filter %.nc,$^)
 endif
 
 # What is not kept goes as soon as its period is done, and is not missed.
@@ -91,7 +120,7 @@ endif
 $(GIEM_OUT)/mt.nc: $(call giem_each,fields) $(GIEM_OUT)/plan.mk
 	$(call giem,mt) $(filter %.nc,$^)
 
-$(GIEM_OUT)/mt.csv: $(GIEM_OUT)/mt.nc
+$(GIEM_OUT)/mt.csv $(GIEM_OUT)/time.csv: %.csv: %.nc
 	$(call giem,export) $<
 
 $(GIEM_OUT)/fields.csv: $(call giem_each,fields) $(GIEM_OUT)/plan.mk
@@ -108,7 +137,8 @@ giem-plots: $(call giem_pictures,$(filter-out $(if $(filter solution,$(giem_pass
 $(call giem_pictures,sounding profile pseudosection map arrows ellipses): $(GIEM_OUT)/mt.nc
 $(call giem_pictures,model): $(GIEM_OUT)/model.nc $(GIEM_OUT)/survey.nc $(GIEM_OUT)/sources.nc | $(giem_refined)
 $(call giem_pictures,residual): $(call giem_each,solution)
-$(call giem_pictures,offset normalised): $(call giem_each,fields)
-$(call giem_pictures,sounding profile pseudosection map arrows ellipses model residual offset normalised):
+$(call giem_pictures,offset normalised line): $(call giem_each,fields)
+$(call giem_pictures,decay gates late-time): $(GIEM_OUT)/time.nc
+$(call giem_pictures,sounding profile pseudosection map arrows ellipses model residual offset normalised line decay gates late-time):
 	mkdir -p $(@D)
 	$(call giem,plot) $(GIEM_UNIT) --kind=$(basename $(@F)) $^

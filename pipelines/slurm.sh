@@ -19,6 +19,9 @@ elif [ "${1-}" = --refine ]; then
     ln -sfn "../../period-$period" "$2/jobs/$period/period-$period"
     exec giem-run --no-plots --only "$SLURM_ARRAY_TASK_ID" --launcher "${GIEM_LAUNCHER:-srun}" -n "${SLURM_NTASKS:-1}" \
         --threads "$SRUN_CPUS_PER_TASK" -o "$2/jobs/$period" -- "$3"
+elif [ "${1-}" = --whole ]; then
+    export SRUN_CPUS_PER_TASK="${SLURM_CPUS_PER_TASK:-1}"
+    exec giem-run --no-plots --launcher "${GIEM_LAUNCHER:-srun}" -n "${SLURM_NTASKS:-1}" --threads "$SRUN_CPUS_PER_TASK" -o "$2" -- "$3"
 elif [ "${1-}" = --tables ]; then
     exec make -s -C "$2" -f "$(giem-run --makefile)" giem-results
 elif [ $# -lt 2 ]; then
@@ -32,6 +35,11 @@ folder=$(cd -- "$2" && pwd)
 if [ -f "$1" ] && grep -q '^GIEM_REFINABLE' "$folder/plan.mk"; then work=--refine; else work=--period; fi
 case $1 in /*) case_file=$1 ;; *) case_file=$PWD/$1 ;; esac
 shift 2
+# A transient's periods depend on each other, groups share out the ranks, and layers take a moment. So each is one job.
+if grep -Eq '^GIEM_(TRANSIENT|GROUPS|LAYERED)' "$folder/plan.mk"; then
+    if [ $work = --period ]; then work=--tables; else work=--whole; fi
+    exec sbatch --job-name=giem --signal=USR1@300 "$@" "$0" "$work" "$folder" "$case_file"
+fi
 # The jobs share this file, so they must not each make it.
 if [ ! -L "$folder/grid.nc" ]; then
     make -s -C "$folder" -f "$(giem-run --makefile)" ./hint.nc

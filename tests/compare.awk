@@ -1,6 +1,6 @@
 # awk -f compare.awk -v most=1e-4 [-v mean=1e-5] RESULT.csv EXPECTED.csv
 #
-# Every expected row must be in the result. Impedance, E and H count relative to the row's whole tensor or vector, the
+# Every expected row must be in the result. Impedance, E, H and B count relative to the row's whole tensor or vector, the
 # tipper absolutely, and apparent resistivity, where no impedance is expected, relative to itself. A nan on
 # either side fails.
 BEGIN { FS = "," }
@@ -10,7 +10,7 @@ FNR == 1 { file++; headed = 0 }
     for (i = 1; i <= NF; i++) column[file, $i] = i
     next
 }
-{ key = (((file, "source") in column) ? $column[file, "source"] : "") " " $column[file, "site"] " " sprintf("%.5g", $column[file, "period"]) }
+{ key = (((file, "source") in column) ? $column[file, "source"] : "") " " $column[file, "site"] " " sprintf("%.5g", $column[file, (file, "time") in column ? "time" : "period"]) }
 file == 1 { result[key] = $0; next }
 {
     if (!(key in result)) { print "no row for" key; missing = 1; exit }
@@ -19,6 +19,9 @@ file == 1 { result[key] = $0; next }
     judge("tx_re tx_im ty_re ty_im", 0)
     judge("ex_re ex_im ey_re ey_im ez_re ez_im", 1)
     judge("hx_re hx_im hy_re hy_im hz_re hz_im", 1)
+    judge("ex ey ez", 1)
+    judge("bx by bz", 1)
+    judge("dbx_dt dby_dt dbz_dt", 1)
     if (!((2, "zxy_re") in column)) { judge("rho_xy", 1); judge("rho_yx", 1) }
 }
 # Each awk reads nan and inf in its own way, and no comparison with nan is true.

@@ -69,7 +69,7 @@ follow() {
 }
 
 @test "giem-case(5) names every key that a case takes" {
-    keys=$(grep -hE 'giem_node_keys|_KEYS|tipper_base.solver|"resistivity.start' "$ROOT"/formats/case/{case,rock,wish,sources,survey,import,ground,data,rules}.c | grep -oE '"[a-z_|]+"' | tr '"|' '\n')
+    keys=$(grep -hE 'giem_node_keys|_KEYS|tipper_base.solver|"resistivity.start' "$ROOT"/formats/case/{case,rock,wish,sources,survey,import,ground,data,rules,positions,pairs,instrument}.c | grep -oE '"[a-z_|]+"' | tr '"|' '\n')
     [ "$(wc -w <<<"$keys")" -gt 60 ]
     for key in $keys; do sed 's/\\f./ /g' "$ROOT/man/giem-case.5" | grep -qw -- "$key" || { echo "$key" && false; }; done
 }

@@ -110,10 +110,9 @@ with_sources() { small_case "s/^solver/sources: [$1]\n&/" "${@:2}"; }
     says "name them with --sources"
 }
 
-@test "a source that the cells cannot carry, and a site on a source, are refused" {
+@test "a source that the cells cannot carry is refused" {
     refused 12 "inside or touches" 's/^solver/sources: [{type: electric, x: 50, y: 50, z: 150}]\n&/' 's/^grid:/&\n  operator: fft/'
     refused 11 "the grid must hold all of it" 's/^solver/sources: [{type: wire, points: [[-900, 50, 100], [900, 50, 100]]}]\n&/'
-    refused 11 "site A lies on source T1" 's/^solver/sources: [{type: wire, points: [[0, 40, 0], [500, 40, 0]]}]\n&/'
     refused 11 "must end in the ground" 's/^solver/sources: [{type: wire, points: [[0, 0, -5], [500, 0, 0]]}]\n&/'
 }
 

@@ -29,3 +29,5 @@ unit() { OMP_NUM_THREADS=2 "$BUILD/tests/unit/unit" "$1"; }
 @test "the smoothing keeps a constant, and has its transpose and its inverse" { unit covariance; }
 @test "the misfit's slopes are its finite differences, also robust and with distortion" { unit misfit; }
 @test "on a quadratic, remembered steps give the minimum for any trade-off" { unit minimiser; }
+@test "the gates read a decay as small steps in time do, under random waveforms and filters" { unit gating; }
+@test "six frequencies in a decade give random decays back" { unit decays; }

@@ -20,8 +20,9 @@ int main(int argc, char **argv)
         .most = 2,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
-    struct giem_file file = giem_file_open(
-        command.operand[0], "grid layers model sources survey hint vint tensor solution checkpoint fields mt");
+    struct giem_file file =
+        giem_file_open(command.operand[0],
+                       "grid layers model sources survey hint vint tensor solution checkpoint fields mt system time");
     struct giem_file reference = giem_file_open(command.operand[1], file.kind);
     struct giem_output output = giem_output_open(command.output);
     const double difference =

@@ -5,14 +5,16 @@
 int main(int argc, char **argv)
 {
     struct giem_export request = {.convention = {.units = GIEM_OHM, .rotation = NAN}};
-    size_t format = GIEM_BY_ENDING, units = SIZE_MAX, sign = 0, part = GIEM_TOTAL, seed = 1;
+    size_t format = GIEM_BY_ENDING, units = SIZE_MAX, sign = 0, part = SIZE_MAX, seed = 1;
     const struct giem_option options[] = {
         {"format", 'f', GIEM_EXPORT_FORMATS, "auto goes by the output's ending, else csv", .count = &format},
-        {"units", 0, "ohm|mV/km/nT|V/m/T", "of the impedance (default: ohm in csv, else mV/km/nT)", .count = &units},
+        {"units", 0, "ohm|mV/km/nT|V/m/T|ppm", "of Z (default: ohm in csv, else mV/km/nT); ppm for fields",
+         .count = &units},
         {"time-sign", 0, "plus|minus", "of the time factor exp(i omega t) (default: plus)", .count = &sign},
         {"rotate", 0, "DEGREES", "turn the x axis of responses and fields east of north",
          .number = &request.convention.rotation},
-        {"part", 0, "total|normal|anomalous", "of the fields (default: total)", .count = &part},
+        {"part", 0, "total|normal|anomalous|secondary", "of the fields (default: total; in ppm, secondary)",
+         .count = &part},
         {"blocks", 0, "LIST", "ModEM's, of " GIEM_MODEM_BLOCKS, .text = &request.blocks},
         {"template", 0, "FILE", "fill the rows of this ModEM data file", .text = &request.template},
         {"error-floor", 0, "FRACTION", "the impedance's error, of sqrt|Zxy Zyx|",
@@ -38,8 +40,10 @@ int main(int argc, char **argv)
     request.path = command.operand;
     request.paths = command.operands;
     request.output = command.output;
+    request.convention.ppm = units == GIEM_VOLT_PER_TESLA + 1;
+    if (part == SIZE_MAX) part = request.convention.ppm ? GIEM_SECONDARY : GIEM_TOTAL;
     request.part = (enum giem_field_part)part;
-    request.units_given = units != SIZE_MAX;
+    request.units_given = units != SIZE_MAX && !request.convention.ppm;
     if (request.units_given) request.convention.units = (enum giem_units)units;
     request.rotation_given = !isnan(request.convention.rotation);
     if (!request.rotation_given) request.convention.rotation = 0;

@@ -122,7 +122,7 @@ int main(int argc, char **argv)
                                        "EDI, EMTF XML, Z- or J-files");
     require_plain_rock(&job);
     giem_keep_freed_memory();
-    giem_case_check_survey(&job);
+    giem_case_check_survey(&job, true);
     run_case(&job, command.output ? command.output : "out", request);
     giem_case_free(&job);
     return giem_tool_finish();

@@ -11,11 +11,9 @@ static void take_next_level(struct giem_plan *plan)
 {
     const struct giem_run run = {.ranks = 1, .threads = giem_threads(), .memory = giem_memory_available()};
     char *marker = giem_format("%s/.refining", plan->folder);
-    bool solved = true;
     giem_refine(plan, &run);
     giem_prepare_folder(plan, GIEM_KEEP_ALL);
-    for (size_t p = 0; p < plan->job->periods; p++) solved = solved && giem_is_solved(plan, p);
-    if (solved) {
+    if (giem_is_all_solved(plan)) {
         unlink(marker);
         giem_report_accuracy(plan);
     } else {
@@ -48,12 +46,16 @@ int main(int argc, char **argv)
              S_ISREG(status.st_mode);
     struct giem_case job = giem_case_read(command.operand[0]);
     struct giem_plan plan = giem_plan_make(&job, command.output ? command.output : ".", refine);
-    if (plan.level && !refine && !plan.level[0].coarser_grid)
+    if (giem_plan_has_levels(&plan) && !refine && !giem_plan_part(&plan, 0)->level->coarser_grid)
         giem_note("this grid is a first choice, with no estimate of its error; giem-run, slurm.sh and giem.mk with "
                   "GIEM_CASE refine it");
     giem_lock_folder(plan.folder);
-    if (plan.level && refine) take_next_level(&plan);
-    else giem_plan_write(&plan);
+    if (giem_plan_is_refinable(&plan) && refine) {
+        take_next_level(&plan);
+    } else {
+        giem_plan_write(&plan);
+        for (size_t n = 0; n < plan.groups; n++) giem_plan_write(&plan.group[n]);
+    }
     giem_plan_free(&plan);
     giem_case_free(&job);
     return giem_tool_finish();

@@ -1,5 +1,7 @@
 #include <string.h>
 
+#include "formats/netcdf/survey_files.h"
+#include "formats/plot/layout.h"
 #include "formats/plot/plots.h"
 #include "formats/text/output.h"
 #include "support/memory.h"
@@ -7,7 +9,7 @@
 
 #define KINDS                                                                                                          \
     "auto|sounding|profile|map|arrows|model|residual|offset|slices|pseudosection|ellipses|normalised|difference|"      \
-    "misfit|mesh"
+    "misfit|mesh|line|decay|gates|late-time"
 
 enum kind {
     BY_FILE,
@@ -24,7 +26,11 @@ enum kind {
     NORMALISED,
     DIFFERENCE,
     MISFIT,
-    MESH
+    MESH,
+    LINE,
+    DECAY,
+    GATES,
+    LATE_TIME
 };
 enum { SMALLEST_SIDE = 200, LARGEST_SIDE = 10000 };
 
@@ -47,6 +53,10 @@ static const struct {
     [DIFFERENCE] = {giem_plot_difference, "--range --x-range --y-range"},
     [MISFIT] = {giem_plot_misfit_maps, "--range --x-range --y-range"},
     [MESH] = {giem_plot_cells, "--range --x-range --y-range --z-range"},
+    [LINE] = {giem_plot_line, "--range --phase-range --axis-range"},
+    [DECAY] = {giem_plot_decay, "--reference --range --axis-range"},
+    [GATES] = {giem_plot_gates, "--range --axis-range"},
+    [LATE_TIME] = {giem_plot_late_time, "--range --axis-range"},
 };
 
 /* The options that are read after the command line. */
@@ -57,14 +67,24 @@ struct choices {
     bool hertz;
 };
 
+static bool moves(const struct giem_file *fields)
+{
+    struct giem_sites sites = giem_read_sites(fields);
+    const bool moving = giem_has_moving_receivers(&sites);
+    giem_sites_free(&sites);
+    return moving;
+}
+
 static enum kind kind_of(const char *path)
 {
     if (giem_is_standard(path)) giem_refuse(GIEM_NOWHERE, "give --kind with standard input");
     struct giem_file file =
-        giem_file_open(path, "mt model survey sources solution checkpoint fields inverted sensitivity data");
+        giem_file_open(path, "mt model survey sources solution checkpoint fields time inverted sensitivity data");
     enum kind kind = giem_file_is(&file, "fields") ? OFFSET : RESIDUAL;
     if (giem_file_is(&file, "mt")) kind = giem_dimension(&file, "period") > 1 ? SOUNDING : PROFILE;
     if (giem_file_is(&file, "data")) kind = SOUNDING;
+    if (giem_file_is(&file, "time")) kind = DECAY;
+    if (kind == OFFSET && moves(&file)) kind = LINE;
     if (giem_file_is(&file, "model") || giem_file_is(&file, "survey") || giem_file_is(&file, "sources")) kind = MODEL;
     if (giem_file_is(&file, "inverted") || giem_file_is(&file, "sensitivity")) kind = SLICES;
     giem_file_close(&file);
@@ -140,7 +160,7 @@ int main(int argc, char **argv)
         {"period", 'p', "SECONDS", "of a profile or a map (default: the middle one)", .number = &request.period},
         {"frequency", 0, "HERTZ", "in place of --period; implies --hertz", .number = &choices.frequency},
         {"hertz", 0, NULL, "show frequencies in place of periods", .flag = &choices.hertz},
-        {"field", 0, "auto|ex|ey|ez|hx|hy|hz", "against offset; auto takes the strongest", .count = &request.field},
+        {"field", 0, "auto|" GIEM_PLOTTED_FIELDS, "auto takes the strongest", .count = &request.field},
         {"reference", 'r', "TABLE", "draw this table's values too", .text = &request.reference},
         {"data", 'd', "PATH", "draw these measured MT data too", .text = &request.data},
         {"x", 0, "METRES", "where to cut the model (default: through most cells)", .number = &request.at[0]},

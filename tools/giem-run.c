@@ -3,37 +3,10 @@
 #include "support/team.h"
 #include "tools/run/run.h"
 
-/* A solve gets so many times the least memory that it needs, before another runs beside it. */
-#define ROOM_FOR_SEARCH 2.0
-
-/* Periods that share a network are short jobs of like size, and use the cores better side by side than in threads. */
-static void share_cores_among_periods(struct giem_run *run, const struct giem_plan *plan)
-{
-    const size_t cores = run->threads ? run->threads : giem_threads();
-    for (size_t jobs = giem_min(cores, plan->job->periods); jobs > 1; jobs--) {
-        struct giem_run shared = *run;
-        shared.threads = cores / jobs;
-        shared.memory = giem_memory_available() / (double)jobs / ROOM_FOR_SEARCH;
-        if (cores % jobs != 0 || !giem_outlook_on(plan, &shared, 0, plan->grid).fits) continue;
-        run->jobs = jobs;
-        run->threads = shared.threads;
-        return;
-    }
-}
-
-static void fill_defaults(struct giem_run *run, const struct giem_plan *plan)
-{
-    if (run->jobs == 0 && plan->shares_network && run->ranks == 1 && !run->launcher && run->memory == 0)
-        share_cores_among_periods(run, plan);
-    run->jobs = giem_min(giem_max(run->jobs, 1), plan->job->periods);
-    const size_t here = run->launcher ? 1 : giem_max(run->ranks * run->jobs, 1);
-    if (run->threads == 0) run->threads = giem_max(1, giem_threads() / here);
-    run->memory_given = run->memory > 0;
-    run->memory = run->memory_given ? run->memory * GIEM_GIB : giem_memory_available() / (double)here;
-}
-
 static void keep_only(struct giem_case *job, size_t number)
 {
+    if (giem_case_is_transient(job))
+        giem_refuse(GIEM_IN(job->path), "is a transient, which needs all its periods; leave --only out");
     if (number > job->periods)
         giem_refuse(GIEM_IN(job->path), "has %zu period(s), so --only=%zu names none", job->periods, number);
     job->period[0] = job->period[number - 1];
@@ -60,7 +33,7 @@ static void tell_costs(const struct giem_plan *plan, const struct giem_plan *sec
     giem_forecast(plan, run, extras.dry ? stdout : NULL);
     if (extras.check && extras.dry) printf("\nThe check of convergence: ");
     if (extras.check) giem_forecast(second, run, extras.dry ? stdout : NULL);
-    if (extras.dry && plan->level)
+    if (extras.dry && giem_plan_has_levels(plan))
         printf("That is for a usual level of the grid. A run starts on coarser ones, and refines until the estimated "
                "error is\n"
                "%g %%, or the next grid would pass the budget of %.0f cells or not fit in memory.\n",
@@ -68,17 +41,19 @@ static void tell_costs(const struct giem_plan *plan, const struct giem_plan *sec
     if (extras.dry && extras.without) printf("The run without %s takes as much again.\n", extras.without);
 }
 
-static void check_convergence(const struct giem_plan *plan, struct giem_plan *second, struct giem_run run)
+/* Returns the second plan, which is of the grids as they were refined. */
+static struct giem_plan check_convergence(const struct giem_plan *plan, const char *folder, struct giem_run run)
 {
-    const char *folder = second->folder;
-    giem_plan_free(second);
-    *second = giem_second_plan(plan, folder); /* of the grids as they were refined */
-    giem_forecast(second, &run, NULL);
+    struct giem_plan second = giem_second_plan(plan, folder);
+    giem_forecast(&second, &run, NULL);
     giem_note("repeating the case on a second grid, in %s", folder);
     run.plots = false;
+    run.keeps_grids = true;
     giem_lock_folder(folder);
-    giem_execute(second, &run);
-    giem_report_convergence(plan, second);
+    giem_execute(&second, &run);
+    if (giem_case_is_transient(plan->job)) giem_report_convergence_in_time(plan, &second);
+    else giem_report_convergence(plan, &second);
+    return second;
 }
 
 static void run_case(const char *path, const char *folder, struct giem_run run, struct extras extras)
@@ -89,15 +64,18 @@ static void run_case(const char *path, const char *folder, struct giem_run run, 
     struct giem_plan plan = giem_plan_make(&job, folder, !extras.dry);
     char *second_folder = giem_format("%s/convergence", folder);
     struct giem_plan second = giem_second_plan(&plan, second_folder);
-    fill_defaults(&run, &plan);
+    giem_fill_defaults(&run, &plan);
     tell_costs(&plan, &second, &run, extras);
     if (!extras.dry) {
         giem_lock_folder(folder);
         giem_execute(&plan, &run);
         if (giem_verbosity() > GIEM_QUIET) giem_print_summary(&plan);
         if (job.inversion.data.count) giem_report_fit(&plan);
-        if (plan.level) giem_report_accuracy(&plan);
-        if (extras.check) check_convergence(&plan, &second, run);
+        giem_report_accuracy(&plan);
+        if (extras.check) {
+            giem_plan_free(&second);
+            second = check_convergence(&plan, second_folder, run);
+        }
         if (extras.without) giem_run_without(&plan, extras.check ? &second : NULL, &run, extras.without);
     }
     giem_plan_free(&second);
@@ -115,7 +93,7 @@ int main(int argc, char **argv)
     const struct giem_option options[] = {
         {"ranks", 'n', "N", "MPI ranks (default: 1, without a launcher)", .count = &run.ranks},
         {"threads", 0, "N", "threads of each rank (default: all cores, shared out)", .count = &run.threads},
-        {"jobs", 'j', "N", "periods to run side by side (default: 1, or more if staggered)", .count = &run.jobs},
+        {"jobs", 'j', "N", "solves to run side by side (default: 1, or more if they are short)", .count = &run.jobs},
         {"only", 0, "N", "run only the case's Nth period", .count = &run.only},
         {"launcher", 0, "COMMAND", "starts the ranks, such as srun (default: mpirun)", .text = &run.launcher},
         {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &run.memory},

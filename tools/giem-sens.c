@@ -169,7 +169,7 @@ int main(int argc, char **argv)
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
     struct giem_case job = giem_case_to_derive(command.operand[0]);
-    giem_case_check_survey(&job);
+    giem_case_check_survey(&job, true);
     compute(&job, &request, command.output);
     giem_case_free(&job);
     return giem_tool_finish();

@@ -4,6 +4,7 @@
 #include "formats/netcdf/network_file.h"
 #include "formats/netcdf/operator_files.h"
 #include "formats/netcdf/survey_files.h"
+#include "formats/text/text.h"
 #include "support/memory.h"
 #include "support/options.h"
 
@@ -75,12 +76,13 @@ static void swap(struct giem_sources *sources, struct giem_sites *sites)
 
 static void solve_period(const struct giem_inputs *inputs, double memory, struct giem_checkpoints checkpoints)
 {
-    const struct giem_file *tensor = giem_input(inputs, "tensor"), *network = giem_input_if_any(inputs, "network");
+    const struct giem_file *tensor = giem_input_if_any(inputs, "tensor"),
+                           *network = giem_input_if_any(inputs, "network");
     struct giem_sources sources = giem_read_sources(giem_input(inputs, "sources"));
     struct giem_anomaly anomaly = giem_read_anomaly(giem_input(inputs, "model"), inputs->lineage.period);
     struct giem_factors factors = network ? giem_read_network(network) : (struct giem_factors){0};
-    struct giem_green green = {0};
-    giem_read_stage(tensor, GIEM_TENSOR, &green);
+    struct giem_green green = tensor ? (struct giem_green){0} : giem_green_of(&anomaly);
+    if (tensor) giem_read_stage(tensor, GIEM_TENSOR, &green);
     if (sources.source[0].points)
         giem_require_same_ground(&anomaly, sources.source[0].ground, giem_input(inputs, "sources")->path);
     const struct giem_file *survey = giem_input_if_any(inputs, "survey");
@@ -124,9 +126,10 @@ static void factor_network(const struct giem_inputs *inputs, const char *output)
 
 int main(int argc, char **argv)
 {
-    double interval = 600, memory = 0;
+    double interval = 600, memory = 0, period = NAN;
     bool hertz = false, factor = false;
     const struct giem_option options[] = {
+        {"period", 'p', "SECONDS", "in place of TENSOR, which is then made in memory", .number = &period},
         {"checkpoint", 0, "SECONDS", "time between checkpoints (default: 600)", .number = &interval},
         {"memory", 0, "GIB", "memory for each rank (default: its share of what is free)", .number = &memory},
         {"hertz", 0, NULL, "name the frequency in messages, in place of the period", .flag = &hertz},
@@ -148,6 +151,13 @@ int main(int argc, char **argv)
     if (memory <= 0) memory = giem_memory_available() / (double)giem_ranks_on_node() / GIEM_GIB;
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands,
                                                  factor ? "model sources" : "tensor model sources network survey");
+    if (!isnan(period)) {
+        const struct giem_lineage wanted = {.period = giem_checked_period(period, false, GIEM_NOWHERE)};
+        for (size_t i = 0; i < inputs.count; i++) giem_require_kin(&inputs.file[i], &wanted, "--period");
+        inputs.lineage.period = wanted.period;
+    } else if (!factor) {
+        giem_input(&inputs, "tensor");
+    }
     if (factor) factor_network(&inputs, command.output);
     else
         solve_period(

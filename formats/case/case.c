@@ -2,12 +2,15 @@
 
 #include "formats/case/sections.h"
 #include "formats/survey/recognise.h"
+#include "model/pairs.h"
 #include "support/memory.h"
 
 #define USUAL_TARGET 1.05
 /* Layers thicken with depth, so smoothing across them would blur far more. */
 #define SMOOTHING_ACROSS 0.5
 #define SMOOTHING_DOWN 0.1
+/* All of a transient's frequencies together may cost as much as so many single periods. That is about a minute. */
+#define BUDGETS_OF_TRANSIENT 3.5
 enum { USUAL_ITERATIONS = 200 };
 
 static void read_solver(struct giem_case *job, const struct giem_node *node)
@@ -27,11 +30,12 @@ static void read_solver(struct giem_case *job, const struct giem_node *node)
 static void read_accuracy(struct giem_case *job, const struct giem_node *node)
 {
     const struct giem_design design = giem_case_design(job, 0);
+    job->accuracy_given = true;
     job->wish.accuracy = giem_node_positive(node, 1e-6, 1e6);
     if (job->wish.accuracy >= 1)
         giem_refuse(node->place, "accuracy is a fraction; for %g %% write %g", job->wish.accuracy,
                     job->wish.accuracy / 100);
-    if (!giem_earth_is_empty(&job->earth) && !giem_grid_has_levels(&design))
+    if (!giem_earth_is_empty(&job->earth) && !giem_grid_has_levels(&design) && !giem_case_is_transient(job))
         giem_warn(node->place,
                   "accuracy has no effect, because the case's grid or model sets the cells; see --check-convergence");
 }
@@ -39,7 +43,8 @@ static void read_accuracy(struct giem_case *job, const struct giem_node *node)
 static void read_sections(struct giem_reading *reading, const struct giem_node *root)
 {
     giem_node_keys(root, "background|topography|sea|model|grid|bodies|periods|frequencies|"
-                         "sources|sites|origin|crs|tipper_base|solver|accuracy|data|exclude|floors|inversion");
+                         "times|gates|waveform|filters|system|sources|sites|offsets|measure|noise_floor|"
+                         "origin|crs|tipper_base|solver|accuracy|data|exclude|floors|inversion");
     const struct giem_node *model = giem_node_find(root, "model"),
                            *data = giem_needs_data(reading) ? giem_node_find(root, "data") : NULL;
     const bool needs_background = !model && (!data || giem_node_find(root, "bodies"));
@@ -57,6 +62,7 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     if ((node = giem_node_find(root, "bodies"))) giem_read_bodies(reading, node);
     if ((node = giem_node_find(root, "solver"))) read_solver(reading->job, node);
     if ((node = giem_node_find(root, "sources"))) giem_read_source_list(reading, node);
+    giem_read_instrument_keys(reading, root);
 
     if ((node = giem_node_find(root, "inversion"))) giem_read_inversion(reading, node);
     giem_read_choice(reading, root);
@@ -64,6 +70,8 @@ static void read_sections(struct giem_reading *reading, const struct giem_node *
     giem_read_survey(reading, root);
     if (data) giem_settle_data(reading, data);
     if (reading->has_ground) giem_read_ground(reading, root);
+    giem_read_pairs(reading, root);
+    giem_read_recording_keys(reading->job, root);
     if ((node = giem_node_find(root, "accuracy"))) read_accuracy(reading->job, node);
 }
 
@@ -84,12 +92,14 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, enum 
     if (!job.tolerance_given && !job.is_deck && giem_is_survey_over_large_mesh(&design))
         job.settings.tolerance = GIEM_TOLERANCE_ON_LARGE_MESH;
     giem_settle_operator(&reading);
-    if (!job.tolerance_given && (giem_case_is_staggered(&job) || job.wish.draped))
+    /* A late gate is a small difference between frequencies, so a transient keeps the usual tolerance. */
+    if (!job.tolerance_given && !giem_case_is_transient(&job) && (giem_case_is_staggered(&job) || job.wish.draped))
         job.settings.tolerance = GIEM_STAGGERED_TOLERANCE;
     giem_choice_free(&reading.choice);
     free(reading.record);
     free(reading.altitude);
-    free(reading.source_from_ground);
+    free(reading.source_altitude);
+    free(reading.receiver);
     giem_tree_free(&reading.tree);
     return job;
 }
@@ -145,13 +155,28 @@ struct giem_measured giem_case_measured(const struct giem_case *job)
 bool giem_case_has_impedance(const struct giem_case *job)
 {
     if (giem_case_is_mt(job)) return true;
-    bool on_land = job->sources.count <= 2;
+    bool on_land = job->sources.count <= 2 && !giem_is_paired(&job->sites) && !giem_case_is_transient(job);
     for (size_t n = 0; n < job->sites.count; n++) {
         const double ground = job->sites.ground ? job->sites.ground[n] : 0;
         on_land = on_land && job->sites.point[n][2] == ground && giem_top_over(&job->earth.ground, ground) == ground;
     }
     for (size_t s = 0; s < job->sources.count; s++) on_land = on_land && giem_is_grounded(&job->sources.source[s]);
     return on_land;
+}
+
+double giem_case_budget(const struct giem_case *job)
+{
+    const struct giem_design design = giem_case_design(job, 0);
+    const bool shared = giem_case_is_transient(job) && !job->accuracy_given;
+    return floor(giem_cell_budget(&design) * (shared ? fmin(1, BUDGETS_OF_TRANSIENT / (double)job->periods) : 1));
+}
+
+void giem_case_take_band(struct giem_case *job, const struct giem_time_band *band)
+{
+    job->band = *band;
+    free(job->period);
+    job->period = GIEM_NEW(double, GIEM_STEPS + 1);
+    job->periods = giem_band_periods(band, job->period);
 }
 
 void giem_case_free(struct giem_case *job)
@@ -161,6 +186,7 @@ void giem_case_free(struct giem_case *job)
     giem_sources_free(&job->sources);
     giem_sites_free(&job->sites);
     free(job->period);
+    giem_instrument_free(&job->instrument);
     free(job->import.edge);
     free(job->inversion.covariance);
     free(job->inversion.data.datum);

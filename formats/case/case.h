@@ -9,6 +9,7 @@
 #include "inverse/objective.h"
 #include "model/survey.h"
 #include "solve/settings.h"
+#include "transient/band.h"
 
 enum { GIEM_MOST_LAYERS = 2000, GIEM_MOST_BODIES = 20000, GIEM_MOST_VERTICES = 10000, GIEM_MOST_SOURCES = 20000 };
 
@@ -48,8 +49,10 @@ struct giem_case {
     struct giem_sites sites;
     size_t periods;
     double *period;
+    struct giem_instrument instrument; /* of a transient; its periods are then those of the band */
+    struct giem_time_band band;
     struct giem_settings settings;
-    bool tolerance_given;
+    bool tolerance_given, accuracy_given;
     struct giem_inversion_wish inversion;
     size_t grid_line;
     bool is_deck;
@@ -102,6 +105,11 @@ static inline bool giem_case_is_mt(const struct giem_case *job)
     return job->sources.source[0].type == GIEM_PLANE_WAVE;
 }
 
+static inline bool giem_case_is_transient(const struct giem_case *job) { return job->instrument.gates > 0; }
+
+/* Replaces the band, and the periods with it. */
+void giem_case_take_band(struct giem_case *job, const struct giem_time_band *band);
+
 /* Whether it is MT, or has one or two grounded sources and all its sites on dry ground, as CSAMT has. */
 bool giem_case_has_impedance(const struct giem_case *job);
 
@@ -110,16 +118,21 @@ static inline bool giem_case_is_staggered(const struct giem_case *job)
     return job->wish.given.method == GIEM_STAGGERED;
 }
 
+/* A transient has one design for all its periods. */
 static inline struct giem_design giem_case_design(const struct giem_case *job, double period)
 {
-    return (struct giem_design){&job->earth, &job->wish, &job->sources, &job->sites, period, 0};
+    struct giem_design design = {&job->earth, &job->wish, &job->sources,        &job->sites, period,
+                                 0,           0,          &job->sites.recording};
+    if (!giem_case_is_transient(job)) return design;
+    design.period = giem_band_shortest(&job->band);
+    design.recording = &job->instrument.recording;
+    design.longest = giem_band_longest(&job->band);
+    return design;
 }
 
-static inline double giem_case_budget(const struct giem_case *job)
-{
-    const struct giem_design design = giem_case_design(job, 0);
-    return giem_cell_budget(&design);
-}
+/* The most cells that a grid is refined to. Unless the case asks for an accuracy, a transient's frequencies share them.
+ */
+double giem_case_budget(const struct giem_case *job);
 
 /* The grid of one period, at a level if it has levels; refuses one past the limits or short of the bodies. */
 struct giem_grid giem_case_grid(const struct giem_case *job, double period, size_t level);
@@ -138,7 +151,7 @@ void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_gr
 
 /* Warns of sites that all coincide, or lie far outside the model. */
 void giem_case_check_whereabouts(const struct giem_case *job);
-/* Refuses sites on sources, and warns of what the physics does not cover. */
-void giem_case_check_survey(const struct giem_case *job);
+/* Warns of what the physics does not cover, and of a site on a source; refuses that where every pair is needed. */
+void giem_case_check_survey(const struct giem_case *job, bool needs_all);
 
 #endif

@@ -1,14 +1,13 @@
-/* What can only be judged of a case as a whole. */
+/* What can only be judged of a case together with its grid. */
 #include "design/coarseness.h"
 #include "design/footing.h"
 #include "design/host.h"
 #include "fields/detour.h"
 #include "formats/case/sections.h"
+#include "model/pairs.h"
 #include "model/raster.h"
 #include "solve/embedded.h"
 #include "support/memory.h"
-
-#define SPEED_OF_LIGHT 299792458.0
 
 /* Cells up to this much wider than they should be still give about 2 %. */
 #define TOLERATED_COARSENING 2.0
@@ -88,7 +87,7 @@ struct giem_grid giem_case_grid(const struct giem_case *job, double period, size
         giem_warn(GIEM_IN(job->path),
                   "at %s the cells are %.1f times wider than this case needs, to keep their number affordable; see "
                   "--check-convergence, and 'refine' under grid",
-                  giem_period_text(period).text, designed.coarsening);
+                  giem_period_text(design.period).text, designed.coarsening);
     return designed.grid;
 }
 
@@ -132,7 +131,9 @@ static void check_source_in_cells(const struct giem_case *job, const struct giem
                         "%g to %g; "
                         "widen the grid, or leave it out",
                         source->name, "xy"[axis], box.low[axis], box.high[axis]);
-    for (size_t n = 0; n < job->sites.count && !*told; n++) {
+    const size_t number = (size_t)(source - job->sources.source);
+    for (size_t row = 0; row < giem_row_count(&job->sites, number) && !*told; row++) {
+        const size_t n = giem_site_of(&job->sites, number, row);
         const double *point = job->sites.point[n];
         const double width = fmax(giem_width(grid, 0, giem_cell_at(grid, 0, point[0])),
                                   giem_width(grid, 1, giem_cell_at(grid, 1, point[1])));
@@ -218,40 +219,6 @@ void giem_case_check_sources(const struct giem_case *job, const struct giem_grid
     free(sigma);
 }
 
-/* How far a field travels through the air: a plane wave to the highest site, a source's to the farthest. */
-static double air_path(const struct giem_case *job)
-{
-    struct giem_box box = giem_empty_box();
-    for (size_t n = 0; n < job->sites.count; n++) giem_box_include(&box, job->sites.point[n]);
-    if (giem_case_is_mt(job)) return fmax(0, giem_surface(&job->earth.ground) - box.low[2]);
-    for (size_t s = 0; s < job->sources.count; s++)
-        for (size_t p = 0; p < job->sources.source[s].points; p++)
-            giem_box_include(&box, job->sources.source[s].point[p]);
-    return giem_distance(box.low, box.high);
-}
-
-static void check_physics(const struct giem_case *job, double period)
-{
-    const struct giem_layers *layers = &job->earth.layers;
-    const double by_rock = 0.01 * layers->material[0].conductivity[0] / (2 * GIEM_PI * GIEM_EPSILON0),
-                 by_path = 0.1 * SPEED_OF_LIGHT / (2 * GIEM_PI * air_path(job));
-    if (1 / period > fmin(by_rock, by_path))
-        giem_warn(GIEM_IN(job->path),
-                  "%g Hz is above %.3g Hz, where displacement currents in the air start to matter for this %s; giem "
-                  "takes the air for an insulator",
-                  1 / period, fmin(by_rock, by_path), by_rock < by_path ? "top layer" : "survey's size");
-    for (size_t l = 0; l < layers->count; l++) {
-        giem_complex sigma[3];
-        giem_conductivity(&layers->material[l], period, sigma);
-        if (fmax(carg(sigma[0]), carg(sigma[2])) < 35 * GIEM_DEGREE) continue;
-        giem_warn(GIEM_IN(job->path),
-                  "at %g Hz the conductivity of layer %zu has a phase over 35 degrees: it carries waves, which the "
-                  "filters do not resolve",
-                  1 / period, l + 1);
-        break;
-    }
-}
-
 void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *grid, double period)
 {
     const struct giem_design design = giem_case_design(job, period);
@@ -261,14 +228,14 @@ void giem_case_check_grid(const struct giem_case *job, const struct giem_grid *g
         giem_warn(line_of(job, coarse.body ? coarse.body->line : job->grid_line),
                   "the grid is too coarse for the %s %s: cells are %.1f times the skin depth of %.3g m in %s; "
                   "see --check-convergence",
-                  giem_period_word(), giem_period_text(period).text, coarse.ratio, coarse.skin_depth,
+                  giem_period_word(), giem_period_text(design.period).text, coarse.ratio, coarse.skin_depth,
                   coarse.body ? "this body" : "the model's best conductor");
     const struct giem_coarseness in_rock = giem_coarseness_in_rock(&design, grid);
     if (in_rock.ratio > GIEM_TOO_THICK_FOR_ROCK)
         giem_warn(line_of(job, job->grid_line),
                   "the grid is too coarse for the %s %s: its layers are %.1f times the skin depth of %.3g m in "
                   "the rock beside a resistor; make them thinner, or leave z out",
-                  giem_period_word(), giem_period_text(period).text, in_rock.ratio, in_rock.skin_depth);
+                  giem_period_word(), giem_period_text(design.period).text, in_rock.ratio, in_rock.skin_depth);
 }
 
 void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_grid *grid)
@@ -287,32 +254,4 @@ void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_gr
                   job->sites.name[n]);
         return;
     }
-}
-
-void giem_case_check_survey(const struct giem_case *job)
-{
-    double shortest = HUGE_VAL;
-    for (size_t p = 0; p < job->periods; p++) shortest = fmin(shortest, job->period[p]);
-    check_physics(job, shortest);
-    giem_case_check_whereabouts(job);
-    const double surface = giem_surface(&job->earth.ground);
-    bool told = false;
-    for (const struct giem_source *source = job->sources.source; source < job->sources.source + job->sources.count;
-         source++)
-        if (source->points)
-            for (size_t n = 0; n < job->sites.count; n++) {
-                if (giem_source_distance(source, job->sites.point[n]) < GIEM_ON_SOURCE)
-                    giem_refuse(line_of(job, source->line),
-                                "site %s lies on source %s, where the field is infinite; move one of them",
-                                job->sites.name[n], source->name);
-                if (told || giem_has_relief(&job->earth.ground) || job->sites.point[n][2] >= surface ||
-                    !giem_slopes_in_air(source, surface))
-                    continue;
-                giem_warn(
-                    line_of(job, source->line),
-                    "source %s rises through the air, so its E at sites in the air cannot be computed and is given "
-                    "as nan; H is right",
-                    source->name);
-                told = true;
-            }
 }

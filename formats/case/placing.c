@@ -40,10 +40,10 @@ static void tell(struct culprits *culprits, const char *fault, const char *advic
 }
 
 /* Returns the ground's depth. */
-static double place(const struct giem_ground *ground, double point[3], bool from_ground)
+static double place(const struct giem_ground *ground, double point[3], const struct giem_altitude *altitude)
 {
     const double depth = giem_ground_at(ground, point);
-    if (from_ground) point[2] += depth;
+    if (altitude->from_ground) point[2] += altitude->carried ? giem_ground_at(ground, altitude->carrier) : depth;
     else if (fabs(point[2] - depth) < ON_GROUND) point[2] = depth;
     return depth;
 }
@@ -77,12 +77,12 @@ static void place_sites(const struct giem_reading *reading)
     for (size_t n = 0; n < sites->count; n++) {
         const struct giem_altitude *altitude = &reading->altitude[n];
         double *point = sites->point[n];
-        const double given = point[2], depth = place(ground, point, altitude->from_ground);
+        const double given = point[2], depth = place(ground, point, altitude);
         sites->ground[n] = depth;
         if (altitude->anywhere) continue;
         if (!altitude->from_ground && is_in_air(ground, point[2], depth))
             accuse(&aloft, sites->name[n], depth - point[2], altitude->place);
-        if (!altitude->from_ground && point[2] > depth)
+        if ((!altitude->from_ground || altitude->carried) && point[2] > depth)
             accuse(&buried, sites->name[n], point[2] - depth, altitude->place);
         if (altitude->from_ground && fabs(given) > 4 * USUAL_DIFFERENCE && fabs(given - depth) < USUAL_DIFFERENCE)
             accuse(&lifted_twice, sites->name[n], -given, altitude->place);
@@ -148,13 +148,13 @@ static void drape_wire(const struct giem_ground *ground, struct giem_source *sou
     source->points = draping.points;
 }
 
-static void place_source(const struct giem_case *job, struct giem_source *source, bool from_ground)
+static void place_source(const struct giem_case *job, struct giem_source *source, const struct giem_altitude *altitude)
 {
     const struct giem_ground *ground = &job->earth.ground;
     const struct giem_place where = {job->path, source->line};
-    if (from_ground && source->type == GIEM_WIRE) drape_wire(ground, source);
+    if (altitude->from_ground && !altitude->carried && source->type == GIEM_WIRE) drape_wire(ground, source);
     source->ground = GIEM_NEW(double, source->points);
-    for (size_t p = 0; p < source->points; p++) source->ground[p] = place(ground, source->point[p], from_ground);
+    for (size_t p = 0; p < source->points; p++) source->ground[p] = place(ground, source->point[p], altitude);
     const size_t ends[2] = {0, source->points - 1};
     if (giem_is_grounded(source))
         for (size_t e = 0; e < 2; e++) {
@@ -166,7 +166,7 @@ static void place_source(const struct giem_case *job, struct giem_source *source
                     "there, which is at z = %.9g; leave z out to put it on the ground",
                     source->name, depth - z, depth);
         }
-    if (!from_ground && source->point[0][2] == 0 && source->ground[0] < 0)
+    if (!altitude->from_ground && source->point[0][2] == 0 && source->ground[0] < 0)
         giem_warn(where, "source %s at z = 0 is buried by %.4g m; leave z out to put it on the ground", source->name,
                   -source->ground[0]);
 }
@@ -176,5 +176,5 @@ void giem_place_survey(struct giem_reading *reading)
     const struct giem_case *job = reading->job;
     place_sites(reading);
     for (size_t s = 0; s < job->sources.count; s++)
-        place_source(job, &job->sources.source[s], reading->source_from_ground[s]);
+        place_source(job, &job->sources.source[s], &reading->source_altitude[s]);
 }

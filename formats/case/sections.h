@@ -14,6 +14,14 @@
 /* What a case is read for. From the third on it takes the data's periods, and needs their values. */
 enum giem_purpose { GIEM_TO_MODEL, GIEM_TO_COMPARE, GIEM_TO_DERIVE, GIEM_TO_INVERT, GIEM_TO_SHOW, GIEM_TO_SHOW_ALL };
 
+/* One that moves with a source. They are the last sites, in the order of their sources. */
+struct giem_receiver {
+    size_t source;
+    const char *name; /* the tree owns it */
+    double point[3];
+    struct giem_altitude altitude;
+};
+
 struct giem_reading {
     struct giem_tree tree;
     struct giem_case *job;
@@ -27,7 +35,9 @@ struct giem_reading {
     char *record;                   /* of the grid, from a model that giem-invert wrote; or NULL */
     struct giem_altitude *altitude; /* of each site */
     struct giem_choice_of_data choice;
-    bool *source_from_ground; /* as struct giem_altitude has it */
+    struct giem_altitude *source_altitude;
+    size_t receivers;
+    struct giem_receiver *receiver;
 };
 
 static inline bool giem_needs_data(const struct giem_reading *reading) { return reading->purpose >= GIEM_TO_DERIVE; }
@@ -45,6 +55,27 @@ void giem_open_cells(struct giem_grid_wish *wish);
 /* Gives the case the grid of an inversion: to make one, or to run the model that one made. */
 void giem_take_inversion_grid(struct giem_reading *reading, const struct giem_node *root);
 void giem_read_source_list(struct giem_reading *reading, const struct giem_node *node);
+
+/* One place of a source that moves. */
+struct giem_position {
+    const char *name; /* from a table, or NULL; the tree owns it */
+    double point[3];
+    double heading, turn; /* degrees: of the way ahead, and by which the source is turned */
+    struct giem_altitude altitude;
+};
+
+/* From the key line or table of a source. Returns their number. */
+size_t giem_read_positions(struct giem_reading *reading, const struct giem_node *source,
+                           struct giem_position **positions);
+
+/* The key offsets, and the receivers. It drops the sources and sites that are in no pair, so all must be placed. */
+void giem_read_pairs(struct giem_reading *reading, const struct giem_node *root);
+/* The keys measure and noise_floor. */
+void giem_read_recording_keys(struct giem_case *job, const struct giem_node *root);
+/* The keys times, gates, waveform, filters and system; after the sources. */
+void giem_read_instrument_keys(struct giem_reading *reading, const struct giem_node *root);
+/* {from, to, count} or {from, to, per_decade}. Returns the number of values. */
+size_t giem_read_range(const struct giem_node *node, size_t most, double **values);
 
 /* The keys origin and crs. */
 void giem_read_frame(struct giem_reading *reading, const struct giem_node *root);

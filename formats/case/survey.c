@@ -156,16 +156,24 @@ static void read_sites(struct giem_reading *reading, struct giem_listing *listin
             giem_read_files(reading, listing, giem_node_item(inner, i));
 }
 
-static void read_range(struct giem_listing *listing, const struct giem_node *node, bool frequencies)
+size_t giem_read_range(const struct giem_node *node, size_t most, double **values)
 {
     giem_node_keys(node, "from|to|count|per_decade");
     const double from = giem_node_positive(giem_node_need(node, "from"), 1e-30, 1e30),
                  to = giem_node_positive(giem_node_need(node, "to"), 1e-30, 1e30);
-    size_t count = giem_node_whole(giem_node_need(node, "count|per_decade"), GIEM_MOST_PERIODS);
+    size_t count = giem_node_whole(giem_node_need(node, "count|per_decade"), most);
     if (giem_node_find(node, "per_decade")) count = 1 + (size_t)ceil((double)count * fabs(log10(to / from)) - 1e-6);
-    for (size_t i = 0; i < count; i++)
-        giem_list_period(listing, from * pow(to / from, (double)i / (double)giem_max(count - 1, 1)), frequencies,
-                         node->place);
+    *values = GIEM_NEW(double, count);
+    for (size_t i = 0; i < count; i++) (*values)[i] = from * pow(to / from, (double)i / (double)giem_max(count - 1, 1));
+    return count;
+}
+
+static void read_range(struct giem_listing *listing, const struct giem_node *node, bool frequencies)
+{
+    double *value = NULL;
+    const size_t count = giem_read_range(node, GIEM_MOST_PERIODS, &value);
+    for (size_t i = 0; i < count; i++) giem_list_period(listing, value[i], frequencies, node->place);
+    free(value);
 }
 
 static void read_periods(struct giem_reading *reading, struct giem_listing *listing, const struct giem_node *node,
@@ -232,6 +240,17 @@ static void check_scale(const struct giem_sites *sites, struct giem_place place)
                   sites->frame.crs, scale);
 }
 
+/* A receiver whose name is taken gets its source's before it. */
+static void list_receivers(const struct giem_reading *reading, struct giem_listing *listing)
+{
+    for (const struct giem_receiver *r = reading->receiver; r < reading->receiver + reading->receivers; r++) {
+        char *longer = giem_format("%s-%s", reading->job->sources.source[r->source].name, r->name);
+        giem_list_site(listing, giem_names_find(&listing->names, r->name) == SIZE_MAX ? r->name : longer, r->point,
+                       r->altitude, false);
+        free(longer);
+    }
+}
+
 void giem_read_survey(struct giem_reading *reading, const struct giem_node *root)
 {
     const struct giem_node *periods = giem_node_find(root, "periods|frequencies"),
@@ -245,17 +264,21 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
                                    .sites.frame = reading->job->sites.frame,
                                    .wants_periods = true};
     if (periods) read_periods(reading, &listing, periods, giem_node_find(root, "frequencies"));
-    giem_speak_hertz(giem_node_find(root, "frequencies"));
-    listing.wants_periods = !periods;
+    const bool transient = giem_case_is_transient(reading->job);
+    giem_speak_hertz(transient || giem_node_find(root, "frequencies"));
+    listing.wants_periods = !periods && !transient;
     listing.wants_sites = true;
-    const struct giem_node *data = giem_node_find(root, "data"),
-                           *sites = data ? giem_node_find(root, "sites") : giem_node_need(root, "sites");
+    const struct giem_node *data = giem_node_find(root, "data"), *sites = data || reading->receivers
+                                                                              ? giem_node_find(root, "sites")
+                                                                              : giem_node_need(root, "sites");
     if (data) giem_read_data(reading, &listing, data);
     if (data) listing.wants_periods = false;
     if (sites) read_sites(reading, &listing, sites);
+    list_receivers(reading, &listing);
     if (listing.sites.count == 0) giem_refuse(sites ? sites->place : root->place, "there are no sites");
-    if (listing.periods == 0)
-        giem_refuse(periods ? periods->place : root->place, "the case needs periods or frequencies");
+    if (listing.periods == 0 && !transient)
+        giem_refuse(periods ? periods->place : root->place,
+                    "the case needs periods or frequencies; or times, for a transient");
     if (base) listing.sites.base = base_site(&listing.sites, base);
     giem_listing_finish(&listing);
     reading->job->inversion.elevation = GIEM_NEW(double, listing.sites.count);
@@ -267,6 +290,7 @@ void giem_read_survey(struct giem_reading *reading, const struct giem_node *root
     if (*frame->crs) check_scale(&listing.sites, reading->frame_place);
     reading->has_origin = reading->has_origin || giem_is_on_earth(frame);
     reading->job->sites = listing.sites;
+    if (transient) return;
     reading->job->periods = listing.periods;
     reading->job->period = listing.period;
 }

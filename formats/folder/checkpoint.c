@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "formats/folder/plan.h"
+#include "formats/folder/cached.h"
 #include "formats/text/output.h"
 #include "support/memory.h"
 #include "support/options.h"

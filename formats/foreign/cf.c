@@ -7,6 +7,7 @@
 #include "formats/foreign/classic.h"
 #include "formats/netcdf/access.h"
 #include "formats/text/output.h"
+#include "formats/text/text.h"
 #include "support/memory.h"
 
 void giem_cf_check(const struct giem_cf_file *file, int status)
@@ -83,14 +84,6 @@ double giem_cf_number(const struct giem_cf_file *file, int variable, const char 
 {
     double value = 0;
     return numbers_of(file, variable, name, &value, 1) ? value : otherwise;
-}
-
-bool giem_is_among(const char *word, const char *list)
-{
-    char *padded_word = giem_format("|%s|", word);
-    const bool found = strcasestr(list, padded_word);
-    free(padded_word);
-    return found;
 }
 
 double giem_cf_metres(const char *units)

@@ -22,8 +22,6 @@ void giem_cf_check(const struct giem_cf_file *file, int status);
 const char *giem_cf_text(const struct giem_cf_file *file, int variable, const char *name, char text[GIEM_CF_TEXT]);
 double giem_cf_number(const struct giem_cf_file *file, int variable, const char *name, double otherwise);
 
-/* The list is "|one|two|", in any letter case. */
-bool giem_is_among(const char *word, const char *list);
 /* 0 where the units are no length. No units are metres. */
 double giem_cf_metres(const char *units);
 

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/cf.h"
+#include "formats/text/text.h"
 #include "support/hash.h"
 
 /* Only its letters count, in lower case and without "per" or a plural's s. */

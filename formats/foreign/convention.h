@@ -8,6 +8,7 @@ enum giem_units { GIEM_OHM, GIEM_FIELD_UNITS, GIEM_VOLT_PER_TESLA };
 
 struct giem_convention {
     enum giem_units units;
+    bool ppm;        /* fields are in millionths of the primary one */
     bool minus;      /* the time factor is exp(-i omega t) */
     double rotation; /* degrees of x east of north */
     /* Of the impedance, as fractions of sqrt|Zxy Zyx|; of the tipper, absolute. */

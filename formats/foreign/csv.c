@@ -1,6 +1,5 @@
 #include "formats/foreign/csv.h"
 
-#include "formats/netcdf/estimates.h"
 #include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/names.h"
@@ -19,10 +18,9 @@ static void write_pair(FILE *stream, double a, double b)
     fprintf(stream, ",%.10g,%.10g", isnan(a) ? NAN : a + 0.0, isnan(b) ? NAN : b + 0.0);
 }
 
-static void write_complex(FILE *stream, giem_complex value) { write_pair(stream, creal(value), cimag(value)); }
+void giem_write_complex(FILE *stream, giem_complex value) { write_pair(stream, creal(value), cimag(value)); }
 
-/* The last column is empty where no estimate was made. */
-static void end_with_error(FILE *stream, const double *error, size_t row)
+void giem_end_with_error(FILE *stream, const double *error, size_t row)
 {
     if (error && !isnan(error[row])) fprintf(stream, ",%.2g\n", error[row]);
     else fputs(",\n", stream);
@@ -44,51 +42,14 @@ void giem_write_mt_csv(FILE *stream, const struct giem_mt *mt, const struct giem
             fprintf(stream, ",%.12g", period);
             for (size_t i = 0; i < 2; i++)
                 for (size_t j = 0; j < 2; j++)
-                    write_complex(stream, giem_per_ohm(convention->units) * transfer.impedance[i][j]);
-            for (size_t i = 0; i < 2; i++) write_complex(stream, transfer.tipper[i]);
+                    giem_write_complex(stream, giem_per_ohm(convention->units) * transfer.impedance[i][j]);
+            for (size_t i = 0; i < 2; i++) giem_write_complex(stream, transfer.tipper[i]);
             for (size_t i = 0; i < 2; i++)
                 write_pair(stream, giem_apparent_resistivity(transfer.impedance[i][1 - i], period),
                            giem_phase(transfer.impedance[i][1 - i]));
             for (size_t i = 0; i < 2; i++) write_pair(stream, tensor[i][0], tensor[i][1]);
-            end_with_error(stream, mt->error, n);
+            giem_end_with_error(stream, mt->error, n);
         }
-}
-
-static void write_vector(FILE *stream, const giem_complex vector[3], const struct giem_convention *convention)
-{
-    const double c = cos(convention->rotation * GIEM_DEGREE), s = sin(convention->rotation * GIEM_DEGREE);
-    const giem_complex rotated[3] = {c * vector[0] + s * vector[1], c * vector[1] - s * vector[0], vector[2]};
-    for (size_t axis = 0; axis < 3; axis++)
-        write_complex(stream, convention->minus ? conj(rotated[axis]) : rotated[axis]);
-}
-
-void giem_write_fields_csv(FILE *stream, const struct giem_file *file, enum giem_field_part part,
-                           const struct giem_convention *convention, bool header)
-{
-    struct giem_sites sites = giem_read_sites(file);
-    const size_t sources = giem_dimension(file, "source");
-    char **names = giem_get_strings(file, "source");
-    if (header)
-        fputs(
-            "source,site,x,y,z,period,ex_re,ex_im,ey_re,ey_im,ez_re,ez_im,hx_re,hx_im,hy_re,hy_im,hz_re,hz_im,error\n",
-            stream);
-    for (size_t s = 0; s < sources; s++) {
-        giem_complex *fields = giem_read_fields(file, s, part);
-        double *error = part == GIEM_TOTAL ? giem_read_field_errors(file, s) : NULL;
-        for (size_t n = 0; n < sites.count; n++) {
-            giem_write_field(stream, names[s]);
-            fputc(',', stream);
-            giem_write_site(stream, &sites, n);
-            fprintf(stream, ",%.12g", file->lineage.period);
-            write_vector(stream, &fields[n * GIEM_FIELDS + GIEM_EX], convention);
-            write_vector(stream, &fields[n * GIEM_FIELDS + GIEM_HX], convention);
-            end_with_error(stream, error, n);
-        }
-        free(error);
-        free(fields);
-    }
-    giem_free_strings(names, sources);
-    giem_sites_free(&sites);
 }
 
 void giem_write_cells_csv(FILE *stream, const struct giem_anomaly *anomaly)
@@ -100,7 +61,7 @@ void giem_write_cells_csv(FILE *stream, const struct giem_anomaly *anomaly)
         for (size_t axis = 0; axis < 3; axis++) fprintf(stream, "%.12g,", (box.low[axis] + box.high[axis]) / 2);
         fprintf(stream, "%.12g,%.12g,%.12g", box.high[0] - box.low[0], box.high[1] - box.low[1],
                 box.high[2] - box.low[2]);
-        for (size_t axis = 0; axis < 3; axis++) write_complex(stream, cell->sigma[axis]);
+        for (size_t axis = 0; axis < 3; axis++) giem_write_complex(stream, cell->sigma[axis]);
         fputc('\n', stream);
     }
 }

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "formats/foreign/cf.h"
 #include "formats/foreign/csv.h"
 #include "formats/foreign/edi.h"
+#include "formats/foreign/field_tables.h"
 #include "formats/foreign/giem2g.h"
 #include "formats/foreign/modem_data.h"
 #include "formats/foreign/modem_model.h"
@@ -13,10 +13,11 @@
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/output.h"
+#include "formats/text/text.h"
 #include "model/evened.h"
 #include "support/memory.h"
 
-#define KINDS "mt fields model solution checkpoint survey sources vint data inverted"
+#define KINDS "mt fields time model solution checkpoint survey sources vint data inverted"
 
 enum giem_export_format giem_format_of_ending(const char *path)
 {
@@ -57,6 +58,7 @@ static const char *folder_of(const struct giem_export *request)
 static void check_options(const struct giem_export *r, const struct giem_file *file)
 {
     const bool mt = giem_file_is(file, "mt"), fields = giem_file_is(file, "fields"), data = giem_file_is(file, "data");
+    const bool time = giem_file_is(file, "time");
     const struct giem_convention *c = &r->convention;
     const struct {
         const char *name;
@@ -64,10 +66,12 @@ static void check_options(const struct giem_export *r, const struct giem_file *f
     } options[] = {
         {"units", r->units_given, data || (mt && (r->format != GIEM_EDI || c->units == GIEM_FIELD_UNITS))},
         {"time-sign", c->minus, (mt && r->format != GIEM_EDI) || fields || data},
-        {"rotate", c->rotation != 0, mt || data || (fields && r->format == GIEM_CSV)},
+        {"rotate", c->rotation != 0, mt || data || time || (fields && r->format == GIEM_CSV)},
+        {"units=ppm", c->ppm, fields && r->format == GIEM_CSV},
+        {"part=secondary", r->part == GIEM_SECONDARY, (fields || time) && r->format == GIEM_CSV},
         {"noise", c->noise != 0, mt},
         {"error-floor", c->error_floor != 0 || c->tipper_floor != 0, mt && r->format != GIEM_CSV},
-        {"part", r->part != GIEM_TOTAL, fields && r->format != GIEM_GIEM2G},
+        {"part", r->part != GIEM_TOTAL, time || (fields && r->format != GIEM_GIEM2G)},
         {"depths", r->depths, r->format == GIEM_GEOTIFF},
         {"blocks or --template", r->blocks || r->template, mt && r->format == GIEM_MODEM},
     };
@@ -123,6 +127,14 @@ static void export_fields(const struct giem_export *request, struct giem_file fi
     }
     if (output.stream) giem_output_close(&output);
     free(series.period);
+}
+
+static void export_time(const struct giem_export *request, const struct giem_file *file)
+{
+    if (request->format != GIEM_CSV) giem_refuse_format(file, "csv");
+    struct giem_output output = giem_output_open(request->output);
+    giem_write_time_csv(output.stream, file, request->part, &request->convention);
+    giem_output_close(&output);
 }
 
 static void put_on_even_cells(struct giem_anomaly *anomaly, const struct giem_file *model)
@@ -195,9 +207,10 @@ void giem_export(struct giem_export request)
     }
     struct giem_inputs inputs = giem_inputs_open(request.path + 1, request.paths - 1, KINDS);
     giem_inputs_add(&inputs, first);
-    if (request.paths > 1 && (giem_is_among(first.kind, "|mt|data|inverted|") || request.format < GIEM_VTK))
+    if (request.paths > 1 && (giem_is_among(first.kind, "|mt|time|data|inverted|") || request.format < GIEM_VTK))
         giem_refuse(GIEM_NOWHERE, "this format takes one file, or several fields files");
     if (giem_file_is(&first, "mt")) export_mt(&request, &first);
+    else if (giem_file_is(&first, "time")) export_time(&request, &first);
     else if (giem_file_is(&first, "data")) giem_export_data(&request, &first);
     else if (giem_file_is(&first, "inverted")) giem_export_inverted(&request, &first);
     else if (request.paths > 1 || giem_file_is(&first, "model")) export_model(&request, &inputs);

@@ -259,6 +259,7 @@ static bool is_draped(const struct giem_sites *sites)
 
 void giem_write_vtk_fields(FILE *stream, const struct giem_file *fields, enum giem_field_part part, bool conjugate)
 {
+    giem_require_all_pairs(fields, "a VTK file");
     struct giem_sites sites = giem_read_sites(fields);
     const size_t *count = sites.lattice.count, stride[3] = {1, count[0], count[0] * count[1]},
                  sources = giem_dimension(fields, "source");

@@ -1,5 +1,6 @@
 #include "formats/netcdf/difference.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 #include "formats/netcdf/access.h"
@@ -96,16 +97,15 @@ double giem_difference(const struct giem_file *a, const struct giem_file *b, FIL
 {
     /* The phase of a vanishing element is noise; the impedance stands for it, as the weights do for the directions.
      * An estimated error is itself a small difference. */
-    static const char *const skipped[] = {"iterations", "residual",         "phase",
-                                          "directions", "block_directions", "error",
-                                          "change",     "impedance_error",  "impedance_change"};
+    static const char *const skipped[] = {"iterations", "residual", "phase",  "*directions",
+                                          "error*",     "*_error",  "*change"};
     int variables = 0;
     double largest = 0;
     nc_inq_nvars(b->id, &variables);
     for (int v = 0; v < variables; v++) {
         char name[NC_MAX_NAME + 1] = "";
         bool skip = nc_inq_varname(b->id, v, name);
-        for (size_t i = 0; i < GIEM_COUNT(skipped); i++) skip = skip || strcmp(name, skipped[i]) == 0;
+        for (size_t i = 0; i < GIEM_COUNT(skipped); i++) skip = skip || fnmatch(skipped[i], name, 0) == 0;
         if (skip) continue;
         const double difference = difference_of((const struct giem_file *const[2]){a, b}, name);
         if (listing && difference != 0) fprintf(listing, "%-28s %.3e\n", name, difference);

@@ -3,16 +3,18 @@
 #include <string.h>
 
 #include "formats/netcdf/inputs.h"
+#include "formats/netcdf/rows.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"
 
 static void *read_rows(const struct giem_file *file, const struct giem_effect *effect)
 {
     const size_t sources = giem_dimension(file, "source");
-    giem_complex(*row)[GIEM_FIELDS] = giem_allocate(sources * effect->sites, sizeof *row);
+    const size_t rows = giem_has_dimension(file, "pair") ? giem_dimension(file, "pair") : sources * effect->sites;
+    giem_complex(*row)[GIEM_FIELDS] = giem_allocate(rows, sizeof *row), (*next)[GIEM_FIELDS] = row;
     for (size_t s = 0; s < sources; s++) {
         giem_complex *fields = giem_read_fields(file, s, GIEM_TOTAL);
-        memcpy(row + s * effect->sites, fields, effect->sites * sizeof *row);
+        next = mempcpy(next, fields, giem_rows_in_file(file, s) * sizeof *row);
         free(fields);
     }
     if (effect->of_impedance)

@@ -7,8 +7,14 @@
 #include "support/team.h"
 
 /* A file carries the lowest version that describes it. The second added the operator by modes, and estimated errors.
- * The third added the staggered grid. */
-enum { GIEM_FIRST_FORMAT = 1, GIEM_FORMAT_OF_MODES = 2, GIEM_FORMAT_OF_STAGGERED = 3, GIEM_FORMAT_VERSION = 3 };
+ * The third added the staggered grid, pairs of sources and sites, and transients. */
+enum {
+    GIEM_FIRST_FORMAT = 1,
+    GIEM_FORMAT_OF_MODES = 2,
+    GIEM_FORMAT_OF_STAGGERED = 3,
+    GIEM_FORMAT_OF_PAIRS = 3,
+    GIEM_FORMAT_VERSION = 3
+};
 
 enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR, GIEM_FLOAT, GIEM_UINT32 };
 
@@ -37,6 +43,7 @@ struct giem_file giem_file_create(const char *path, const char *kind, const char
                                   const struct giem_lineage *lineage);
 void giem_file_commit(struct giem_file *file);
 
+/* Raises the file's version to at least this. */
 void giem_put_version(const struct giem_file *file, int version);
 void giem_add_dimension(const struct giem_file *file, const char *name, size_t length);
 void giem_define(const struct giem_file *file, struct giem_variable variable);

@@ -2,7 +2,7 @@
 
 #include "support/hash.h"
 
-const char *const giem_origin_names[GIEM_ORIGINS] = {"layers", "grid", "bodies", "sources", "sites"};
+const char *const giem_origin_names[GIEM_ORIGINS] = {"layers", "grid", "bodies", "sources", "sites", "system"};
 
 const char *giem_lineage_conflict(const struct giem_lineage *a, const struct giem_lineage *b)
 {
@@ -92,5 +92,19 @@ uint64_t giem_hash_sites(const struct giem_sites *sites)
     for (size_t n = 0; n < sites->count; n++) hash = giem_hash_text(hash, sites->name[n]);
     if (*sites->frame.crs) hash = giem_hash_text(hash, sites->frame.crs);
     if (sites->ground) hash = giem_hash(hash, sites->ground, sites->count * sizeof *sites->ground);
+    if (!giem_records_all(&sites->recording)) hash = GIEM_HASH(hash, sites->recording);
+    const struct giem_pairs *pairs = &sites->pairs;
+    if (pairs->first) {
+        hash = giem_hash(hash, pairs->first, (pairs->sources + 1) * sizeof *pairs->first);
+        hash = giem_hash(hash, pairs->site, pairs->first[pairs->sources] * sizeof *pairs->site);
+    }
     return giem_hash(hash, sites->point, sites->count * sizeof *sites->point);
+}
+
+uint64_t giem_hash_instrument(const struct giem_instrument *instrument)
+{
+    uint64_t hash = giem_hash(0, instrument->knot, instrument->knots * sizeof *instrument->knot);
+    hash = giem_hash(hash, instrument->gate, instrument->gates * sizeof *instrument->gate);
+    hash = giem_hash(hash, instrument->filter, instrument->filters * sizeof *instrument->filter);
+    return GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, instrument->base_frequency), instrument->area), instrument->recording);
 }

@@ -5,8 +5,17 @@
 #include "model/earth.h"
 #include "model/survey.h"
 #include "solve/settings.h"
+#include "transient/instrument.h"
 
-enum giem_origin { GIEM_OF_LAYERS, GIEM_OF_GRID, GIEM_OF_EARTH, GIEM_OF_SOURCES, GIEM_OF_SITES, GIEM_ORIGINS };
+enum giem_origin {
+    GIEM_OF_LAYERS,
+    GIEM_OF_GRID,
+    GIEM_OF_EARTH,
+    GIEM_OF_SOURCES,
+    GIEM_OF_SITES,
+    GIEM_OF_SYSTEM,
+    GIEM_ORIGINS
+};
 
 /* A hash or a period of 0 means that the file does not depend on it. */
 struct giem_lineage {
@@ -25,5 +34,6 @@ uint64_t giem_hash_grid(const struct giem_grid *grid);
 uint64_t giem_hash_earth(const struct giem_earth *earth);
 uint64_t giem_hash_sources(const struct giem_sources *sources, const struct giem_settings *settings);
 uint64_t giem_hash_sites(const struct giem_sites *sites);
+uint64_t giem_hash_instrument(const struct giem_instrument *instrument);
 
 #endif

@@ -5,6 +5,7 @@
 #include "formats/foreign/cf.h"
 #include "formats/netcdf/data_file.h"
 #include "formats/netcdf/survey_files.h"
+#include "formats/text/text.h"
 #include "support/memory.h"
 
 static const char *const axis_names[3] = {"x", "y", "z"}, *const bounds_names[3] = {"x_bounds", "y_bounds", "z_bounds"};

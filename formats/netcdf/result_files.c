@@ -3,16 +3,17 @@
 #include <string.h>
 
 #include "formats/netcdf/inputs.h"
+#include "formats/netcdf/rows.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"
 
 /* [total, normal][E, H] */
 static const struct giem_variable field_variables[2][2] = {
-    {{"electric_field", "source site axis complex", "V m-1", "total E", GIEM_DOUBLE},
-     {"magnetic_field", "source site axis complex", "A m-1", "total H", GIEM_DOUBLE}},
-    {{"normal_electric_field", "source site axis complex", "V m-1",
-      "E without the bodies; the anomalous field is the difference", GIEM_DOUBLE},
-     {"normal_magnetic_field", "source site axis complex", "A m-1", "H without the bodies", GIEM_DOUBLE}},
+    {{"electric_field", "axis complex", "V m-1", "total E", GIEM_DOUBLE},
+     {"magnetic_field", "axis complex", "A m-1", "total H", GIEM_DOUBLE}},
+    {{"normal_electric_field", "axis complex", "V m-1", "E without the bodies; the anomalous field is the difference",
+      GIEM_DOUBLE},
+     {"normal_magnetic_field", "axis complex", "A m-1", "H without the bodies", GIEM_DOUBLE}},
 };
 
 struct giem_file giem_fields_create(const char *path, const struct giem_lineage *lineage,
@@ -22,44 +23,48 @@ struct giem_file giem_fields_create(const char *path, const struct giem_lineage 
     giem_put_sources(&file, sources);
     giem_put_sites(&file, sites);
     for (size_t normal = 0; normal < 2; normal++)
-        for (size_t magnetic = 0; magnetic < 2; magnetic++) giem_define(&file, field_variables[normal][magnetic]);
+        for (size_t magnetic = 0; magnetic < 2; magnetic++) giem_define_rows(&file, field_variables[normal][magnetic]);
     return file;
 }
 
-void giem_fields_put(const struct giem_file *file, struct giem_range sources, const struct giem_site_fields *fields)
+void giem_fields_put(const struct giem_file *file, size_t source, const struct giem_site_fields *fields)
 {
-    const size_t count = giem_dimension(file, "site");
-    const struct giem_range own = giem_own_share(count);
-    if (own.count == 0) return;
-    giem_complex(*vector)[3] = giem_allocate(sources.count * own.count, sizeof *vector);
+    if (giem_rank() > 0) return;
+    const size_t count = giem_rows_in_file(file, source);
+    giem_complex(*vector)[3] = giem_allocate(count, sizeof *vector);
     for (size_t normal = 0; normal < 2; normal++)
         for (size_t magnetic = 0; magnetic < 2; magnetic++) {
             const giem_complex *from = (normal ? fields->normal : fields->total) + 3 * magnetic;
-            for (size_t s = 0; s < sources.count; s++)
-                for (size_t n = 0; n < own.count; n++)
-                    memcpy(vector[s * own.count + n], from + (s * count + own.first + n) * GIEM_FIELDS, sizeof *vector);
-            giem_put_part(file, field_variables[normal][magnetic].name, (struct giem_part){sources, own}, vector);
+            for (size_t n = 0; n < count; n++) memcpy(vector[n], from + n * GIEM_FIELDS, sizeof *vector);
+            giem_put_rows(file, field_variables[normal][magnetic].name, source, vector);
         }
     free(vector);
 }
 
 giem_complex *giem_read_fields(const struct giem_file *file, size_t source, enum giem_field_part part)
 {
-    static const double weights[3][2] = {
-        [GIEM_TOTAL] = {1, 0}, [GIEM_NORMAL_PART] = {0, 1}, [GIEM_ANOMALOUS] = {1, -1}};
-    const size_t count = giem_dimension(file, "site");
-    giem_complex *fields = GIEM_NEW(giem_complex, count * GIEM_FIELDS), *vector = GIEM_NEW(giem_complex, 3 * count);
+    const size_t count = giem_rows_in_file(file, source);
+    giem_complex *fields = GIEM_NEW(giem_complex, count * GIEM_FIELDS);
     for (size_t normal = 0; normal < 2; normal++)
         for (size_t magnetic = 0; magnetic < 2; magnetic++) {
-            if (weights[part][normal] == 0) continue;
-            giem_get_part(file, field_variables[normal][magnetic].name, (struct giem_part){.first = {source, 1}},
-                          vector);
+            const double weight = giem_weight_in_part(part, normal);
+            if (weight == 0) continue;
+            giem_complex(*vector)[3] = giem_get_rows(file, field_variables[normal][magnetic].name, source, 6);
             for (size_t n = 0; n < count; n++)
                 for (size_t axis = 0; axis < 3; axis++)
-                    fields[n * GIEM_FIELDS + 3 * magnetic + axis] += weights[part][normal] * vector[3 * n + axis];
+                    fields[n * GIEM_FIELDS + 3 * magnetic + axis] += weight * vector[n][axis];
+            free(vector);
         }
-    free(vector);
     return fields;
+}
+
+void giem_require_all_pairs(const struct giem_file *file, const char *purpose)
+{
+    if (giem_has_dimension(file, "pair"))
+        giem_refuse(GIEM_IN(file->path),
+                    "has only some pairs of sources and sites, but %s needs them all; leave receivers and offsets out "
+                    "of the case",
+                    purpose);
 }
 
 void giem_series_admit(struct giem_series *series, const struct giem_file *file)

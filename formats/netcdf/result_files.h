@@ -6,14 +6,24 @@
 #include "fields/transfer.h"
 #include "formats/netcdf/file.h"
 
-enum giem_field_part { GIEM_TOTAL, GIEM_NORMAL_PART, GIEM_ANOMALOUS };
+enum giem_field_part { GIEM_TOTAL, GIEM_NORMAL_PART, GIEM_ANOMALOUS, GIEM_SECONDARY };
+
+/* Of the total field or of the normal one, which are those that files have. */
+static inline double giem_weight_in_part(enum giem_field_part part, bool normal)
+{
+    if (!normal) return part == GIEM_NORMAL_PART ? 0 : 1;
+    return part == GIEM_ANOMALOUS ? -1 : part == GIEM_NORMAL_PART;
+}
 
 struct giem_file giem_fields_create(const char *path, const struct giem_lineage *lineage,
                                     const struct giem_sources *sources, const struct giem_sites *sites);
-void giem_fields_put(const struct giem_file *file, struct giem_range sources, const struct giem_site_fields *fields);
-
-/* One source's [site][GIEM_FIELDS]. */
+/* One source's rows, as [row][GIEM_FIELDS]. */
+void giem_fields_put(const struct giem_file *file, size_t source, const struct giem_site_fields *fields);
+/* For the secondary part it gives the total; the primary field is not stored. */
 giem_complex *giem_read_fields(const struct giem_file *file, size_t source, enum giem_field_part part);
+
+/* Refuses a file that has only some pairs, for something that needs every source at every site. */
+void giem_require_all_pairs(const struct giem_file *file, const char *purpose);
 
 /* Fields files of several periods, opened in turn. Starts zeroed. */
 struct giem_series {

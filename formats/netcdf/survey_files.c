@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "model/pairs.h"
 #include "support/memory.h"
 
 static void put_ground_at_vertices(const struct giem_file *file, const struct giem_sources *sources, size_t vertices)
@@ -118,6 +119,54 @@ struct giem_settings giem_read_settings(const struct giem_file *file)
                                   read_choice(file, "precision", choices[1])};
 }
 
+void giem_put_recording(const struct giem_file *file, const struct giem_recording *recording)
+{
+    if (giem_records_all(recording)) return;
+    giem_put_numbers(file, "components_not_measured", (const double *)recording->ignored, 3 * (size_t)GIEM_VECTORS);
+    giem_put_numbers(file, "noise_floor", recording->noise_floor, GIEM_VECTORS);
+}
+
+struct giem_recording giem_read_recording(const struct giem_file *file)
+{
+    struct giem_recording recording = {0};
+    if (!giem_has_attribute(file, "noise_floor")) return recording;
+    giem_get_numbers(file, "components_not_measured", (double *)recording.ignored, 3 * (size_t)GIEM_VECTORS);
+    giem_get_numbers(file, "noise_floor", recording.noise_floor, GIEM_VECTORS);
+    return recording;
+}
+
+static void put_pairs(const struct giem_file *file, const struct giem_pairs *pairs)
+{
+    const size_t rows = pairs->first[pairs->sources];
+    uint64_t *first = GIEM_NEW(uint64_t, pairs->sources + 1), *site = GIEM_NEW(uint64_t, rows);
+    for (size_t s = 0; s <= pairs->sources; s++) first[s] = pairs->first[s];
+    for (size_t row = 0; row < rows; row++) site[row] = pairs->site[row];
+    giem_put_version(file, GIEM_FORMAT_OF_PAIRS);
+    giem_add_dimension(file, "pair", rows);
+    giem_add_dimension(file, "source_bound", pairs->sources + 1);
+    giem_put(file,
+             (struct giem_variable){"first_pair", "source_bound", NULL,
+                                    "where each source's pairs begin, and where the last one's end", GIEM_UINT64},
+             first);
+    giem_put(file, (struct giem_variable){"pair_site", "pair", NULL, "the index of the pair's site", GIEM_UINT64},
+             site);
+    free(first);
+    free(site);
+}
+
+static struct giem_pairs read_pairs(const struct giem_file *file)
+{
+    const size_t rows = giem_dimension(file, "pair"), bounds = giem_dimension(file, "source_bound");
+    const struct giem_pairs pairs = {bounds - 1, GIEM_NEW(size_t, bounds), GIEM_NEW(size_t, rows)};
+    uint64_t *first = giem_get(file, "first_pair", GIEM_UINT64, bounds),
+             *site = giem_get(file, "pair_site", GIEM_UINT64, rows);
+    for (size_t s = 0; s < bounds; s++) pairs.first[s] = first[s];
+    for (size_t row = 0; row < rows; row++) pairs.site[row] = site[row];
+    free(first);
+    free(site);
+    return pairs;
+}
+
 void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites)
 {
     const struct giem_lattice *lattice = &sites->lattice;
@@ -131,6 +180,8 @@ void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites
     giem_put_strings(file, "site", "name of the site", (const char *const *)sites->name, sites->count);
     giem_put(file, (struct giem_variable){"site_position", "site axis", "m", "x, y and z of the site", GIEM_DOUBLE},
              sites->point);
+    giem_put_recording(file, &sites->recording);
+    if (giem_is_paired(sites)) put_pairs(file, &sites->pairs);
     if (!sites->ground) return;
     giem_put_version(file, GIEM_FORMAT_OF_MODES);
     giem_put(file, (struct giem_variable){"site_ground", "site", "m", "z of the ground at the site", GIEM_DOUBLE},
@@ -159,6 +210,8 @@ struct giem_sites giem_read_sites(const struct giem_file *file)
     sites.lattice =
         (struct giem_lattice){(size_t)lattice[0], {(size_t)lattice[1], (size_t)lattice[2], (size_t)lattice[3]}};
     sites.base = (size_t)(base + 1);
+    sites.recording = giem_read_recording(file);
+    if (giem_has_dimension(file, "pair")) sites.pairs = read_pairs(file);
     return sites;
 }
 
@@ -168,13 +221,4 @@ void giem_require_same_ground(const struct giem_anomaly *anomaly, const double *
         giem_refuse(
             GIEM_IN(path),
             "does not belong with this model: only one of the two has topography; make both from the same case");
-}
-
-void giem_require_clear_sites(const struct giem_sources *sources, const struct giem_sites *sites, const char *path)
-{
-    for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
-        if (source->points)
-            for (size_t n = 0; n < sites->count; n++)
-                if (giem_source_distance(source, sites->point[n]) < GIEM_ON_SOURCE)
-                    giem_refuse(GIEM_IN(path), "site %s lies on source %s", sites->name[n], source->name);
 }

@@ -11,12 +11,15 @@ void giem_write_sources(const char *path, const struct giem_lineage *lineage, co
 struct giem_sources giem_read_sources(const struct giem_file *file);
 struct giem_settings giem_read_settings(const struct giem_file *file);
 
+/* A file without one records all. */
+void giem_put_recording(const struct giem_file *file, const struct giem_recording *recording);
+struct giem_recording giem_read_recording(const struct giem_file *file);
+
 void giem_put_sites(const struct giem_file *file, const struct giem_sites *sites);
 void giem_write_survey(const char *path, const struct giem_lineage *lineage, const struct giem_sites *sites);
 struct giem_sites giem_read_sites(const struct giem_file *file);
 
-/* Files of different cases may meet in a tool, so these refuse there what giem-model refuses in one case. */
+/* Files of different cases may meet in a tool, so this refuses there what giem-model refuses in one case. */
 void giem_require_same_ground(const struct giem_anomaly *anomaly, const double *ground, const char *path);
-void giem_require_clear_sites(const struct giem_sources *sources, const struct giem_sites *sites, const char *path);
 
 #endif

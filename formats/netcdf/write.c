@@ -23,6 +23,8 @@ static void check(const struct giem_file *file, int status)
 
 void giem_put_version(const struct giem_file *file, int version)
 {
+    int before = 0;
+    if (!nc_get_att_int(file->id, NC_GLOBAL, "giem_format_version", &before) && before >= version) return;
     check(file, nc_put_att_int(file->id, NC_GLOBAL, "giem_format_version", NC_INT, 1, &version));
 }
 

@@ -35,6 +35,7 @@ void giem_plot_difference(struct giem_plot_request *request)
         giem_refuse(GIEM_NOWHERE, "a difference takes two fields files: with the body, and without it");
     struct giem_effect effect = giem_read_effect(request->path[0], request->path[1]);
     struct giem_file file = giem_file_open(request->path[0], "fields");
+    giem_require_all_pairs(&file, "a map");
     struct giem_sites sites = giem_read_sites(&file);
     struct giem_selection selection = giem_select_sites(request, &sites);
     struct giem_figure *figure = &request->figure;

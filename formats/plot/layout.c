@@ -69,3 +69,20 @@ void giem_list_mt_plots(FILE *stream, const struct giem_sites *sites, size_t per
     if (profile && periods >= FEWEST_PERIODS) fputs(" pseudosection", stream);
     if (periods >= FEWEST_PERIODS || !(map || profile)) fputs(" sounding", stream);
 }
+
+bool giem_has_moving_receivers(const struct giem_sites *sites)
+{
+    return giem_is_paired(sites) && sites->pairs.sources > 1 &&
+           giem_first_row(sites, sites->pairs.sources) < 2 * sites->count;
+}
+
+void giem_list_time_plots(FILE *stream, const struct giem_sources *sources, const struct giem_sites *sites,
+                          const struct giem_instrument *instrument)
+{
+    const double last = giem_gate_time(&instrument->gate[instrument->gates - 1]);
+    fputs(" decay", stream);
+    if (giem_has_moving_receivers(sites) || giem_profile_among(sites).count >= GIEM_FEWEST_ON_PROFILE)
+        fputs(" gates", stream);
+    if (!giem_is_grounded(sources->source) && giem_time_since_switch_off(instrument, last) > 0)
+        fputs(" late-time", stream);
+}

@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "model/survey.h"
-#include "support/team.h"
+#include "model/pairs.h"
+#include "transient/instrument.h"
 
 enum { GIEM_FEWEST_ON_PROFILE = 5 };
 
@@ -17,5 +17,12 @@ struct giem_range giem_profile_among(const struct giem_sites *sites);
 
 /* Prints " NAME" for each kind of plot that suits the survey's MT responses. */
 void giem_list_mt_plots(FILE *stream, const struct giem_sites *sites, size_t periods);
+
+/* Likewise for a transient. */
+void giem_list_time_plots(FILE *stream, const struct giem_sources *sources, const struct giem_sites *sites,
+                          const struct giem_instrument *instrument);
+
+/* Whether most sites belong to one source alone, as those do that move with it. */
+bool giem_has_moving_receivers(const struct giem_sites *sites);
 
 #endif

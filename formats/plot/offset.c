@@ -32,11 +32,11 @@ struct drawing {
 /* Horizontal, from the source's middle; on a line of sites, negative before the source. In km. */
 static double offset_of(const struct drawing *d, const struct giem_source *source, size_t i)
 {
-    const struct giem_box box = giem_source_box(source);
+    double middle[3];
+    giem_source_middle(source, middle);
     const double *point = d->sites.point[d->selection.site[i]], *first = d->sites.point[d->selection.site[0]],
                  *last = d->sites.point[d->selection.site[d->selection.count - 1]];
-    const double x = point[0] - (source->points ? (box.low[0] + box.high[0]) / 2 : 0),
-                 y = point[1] - (source->points ? (box.low[1] + box.high[1]) / 2 : 0);
+    const double x = point[0] - middle[0], y = point[1] - middle[1];
     const double length = hypot(last[0] - first[0], last[1] - first[1]);
     return (d->on_line && length > 0 ? (x * (last[0] - first[0]) + y * (last[1] - first[1])) / length : hypot(x, y)) /
            GIEM_KM;
@@ -52,7 +52,7 @@ static size_t strongest_field(const struct drawing *d, const struct giem_source 
     size_t best = magnetic ? GIEM_HX : GIEM_EX;
     for (size_t i = 0; i < d->selection.count; i++)
         for (size_t f = 0; f < GIEM_FIELDS; f++)
-            sum[f] += log(cabs(fields[d->selection.site[i] * GIEM_FIELDS + f]) + TINY_FIELD);
+            sum[f] += log(fmax(cabs(fields[d->selection.site[i] * GIEM_FIELDS + f]), TINY_FIELD));
     const size_t last = magnetic ? GIEM_HZ : GIEM_EY;
     for (size_t f = best; f <= last; f++)
         if (sum[f] > sum[best]) best = f;
@@ -106,10 +106,23 @@ static void add_reference(struct drawing *d, const struct giem_source *source, d
     giem_text_free(&text);
 }
 
+/* Takes over a source's rows, which may be NULL. A site that it is not measured at gets nan. */
+static void *at_all_sites(const struct drawing *d, size_t source, void *rows, size_t doubles)
+{
+    if (!rows || !giem_is_paired(&d->sites)) return rows;
+    double *all = GIEM_NEW(double, d->sites.count *doubles);
+    for (size_t i = 0; i < d->sites.count * doubles; i++) all[i] = NAN;
+    for (size_t n = 0; n < giem_row_count(&d->sites, source); n++)
+        memcpy(all + giem_site_of(&d->sites, source, n) * doubles, (double *)rows + n * doubles, doubles * sizeof *all);
+    free(rows);
+    return all;
+}
+
 static void add_source(struct drawing *d, const struct giem_file *file, const struct giem_source *source, size_t s)
 {
-    giem_complex *total = giem_read_fields(file, s, GIEM_TOTAL), *normal = giem_read_fields(file, s, GIEM_NORMAL_PART);
-    double *estimate = giem_read_field_errors(file, s);
+    giem_complex *total = at_all_sites(d, s, giem_read_fields(file, s, GIEM_TOTAL), 2 * (size_t)GIEM_FIELDS),
+                 *normal = at_all_sites(d, s, giem_read_fields(file, s, GIEM_NORMAL_PART), 2 * (size_t)GIEM_FIELDS);
+    double *estimate = at_all_sites(d, s, giem_read_field_errors(file, s, GIEM_TOTAL), 1);
     if (d->field == GIEM_FIELDS) d->field = strongest_field(d, source, d->normalised ? normal : total);
     struct giem_curve *curve =
         giem_chart_add(&d->chart, giem_format("%s, %.4g Hz", source->name, 1 / file->lineage.period), d->drawn);
@@ -173,7 +186,7 @@ static void plot_fields(struct giem_plot_request *request, bool normalised)
 {
     struct drawing d = {.request = request,
                         .chart = {.panels = 2, .unwraps = true},
-                        .field = request->field ? request->field - 1 : GIEM_FIELDS,
+                        .field = giem_field_in_frequency(request),
                         .normalised = normalised};
     struct giem_series series = {0};
     if (request->reference) d.reference = giem_text_read(request->reference, GIEM_LARGEST_TABLE, GIEM_NOWHERE);

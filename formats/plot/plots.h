@@ -7,6 +7,8 @@
 #include "formats/survey/tensors.h"
 #include "formats/text/names.h"
 
+#define GIEM_PLOTTED_FIELDS "ex|ey|ez|hx|hy|hz|bx|by|bz|dbx_dt|dby_dt|dbz_dt"
+
 struct giem_plot_request {
     struct giem_figure figure;
     char *const *path;
@@ -17,7 +19,7 @@ struct giem_plot_request {
     const char *line;           /* as giem_line_of takes it, or NULL */
     double period;              /* 0 for the middle one */
     double at[3];               /* where to cut a model; NaN to choose */
-    size_t field;               /* one more than the component; 0 to choose */
+    size_t field;               /* one more than its place in GIEM_PLOTTED_FIELDS; 0 to choose */
 };
 
 /* Of an mt file, or a data file. */
@@ -41,8 +43,14 @@ void giem_plot_residual(struct giem_plot_request *request);
 /* Of fields files. */
 void giem_plot_offset(struct giem_plot_request *request);
 void giem_plot_normalised(struct giem_plot_request *request);
+void giem_plot_line(struct giem_plot_request *request);
 /* Of two: with a body, and without it. */
 void giem_plot_difference(struct giem_plot_request *request);
+
+/* Of a time file. */
+void giem_plot_decay(struct giem_plot_request *request);
+void giem_plot_gates(struct giem_plot_request *request);
+void giem_plot_late_time(struct giem_plot_request *request);
 
 /* Of an inverted model or a sensitivity file. */
 void giem_plot_slices(struct giem_plot_request *request);
@@ -80,6 +88,9 @@ struct giem_traverse {
 
 struct giem_traverse giem_select_profile(const struct giem_plot_request *request, const struct giem_shown *shown);
 void giem_traverse_free(struct giem_traverse *profile);
+
+/* The chosen component of E or H, or GIEM_FIELDS for none. Refuses one that only a transient has. */
+size_t giem_field_in_frequency(const struct giem_plot_request *request);
 
 bool giem_matches(const char *pattern, const char *name);
 size_t giem_plot_period(const struct giem_plot_request *request, const double *period, size_t periods);

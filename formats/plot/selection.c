@@ -16,6 +16,12 @@
 /* Where the sites have periods of their own, each shows its nearest within this factor. */
 #define NEAREST_OF_SITE 1.2
 
+size_t giem_field_in_frequency(const struct giem_plot_request *request)
+{
+    if (request->field > GIEM_FIELDS) giem_refuse(GIEM_NOWHERE, "in frequency, --field takes a component of e or of h");
+    return request->field ? request->field - 1 : GIEM_FIELDS;
+}
+
 bool giem_matches(const char *pattern, const char *name)
 {
     if (!pattern || strcmp(pattern, name) == 0) return true;

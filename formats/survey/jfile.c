@@ -3,10 +3,10 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/cf.h"
 #include "formats/foreign/convention.h"
 #include "formats/survey/readers.h"
 #include "formats/survey/sensors.h"
+#include "formats/text/text.h"
 #include "support/memory.h"
 
 /* The format's mark of a missing number. */

@@ -14,6 +14,8 @@ struct giem_altitude {
     bool from_ground; /* z counts from the ground, which is not known yet */
     bool anywhere;    /* it is part of a volume, and may well be in the air or buried */
     double elevation; /* as surveyed, to compare with the ground; 0 where none is given */
+    bool carried;     /* the ground that z counts from is not that under it, but that under its carrier */
+    double carrier[2];
     struct giem_place place;
 };
 

@@ -5,8 +5,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "formats/foreign/cf.h"
 #include "formats/survey/readers.h"
+#include "formats/text/text.h"
 #include "support/memory.h"
 
 enum { HEAD_BYTES = 4096, MOST_LINES_BEFORE_BLOCK = 40 };

@@ -153,6 +153,14 @@ char *giem_next_line(struct giem_text *text)
     return giem_trim(line);
 }
 
+bool giem_is_among(const char *word, const char *list)
+{
+    char *padded_word = giem_format("|%s|", word);
+    const bool found = strcasestr(list, padded_word);
+    free(padded_word);
+    return found;
+}
+
 size_t giem_split(char *line, char **words, size_t most)
 {
     size_t count = 0;

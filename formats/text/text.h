@@ -29,6 +29,9 @@ char *giem_next_line(struct giem_text *text);
 
 char *giem_trim(char *text);
 
+/* The list is "|one|two|", in any letter case. */
+bool giem_is_among(const char *word, const char *list);
+
 /* Cuts a line at blanks. Returns the number of words, of which at most `most` are stored. */
 size_t giem_split(char *line, char **words, size_t most);
 

@@ -11,7 +11,8 @@
 #include "support/memory.h"
 
 /* Of the modes. Each step up divides their error by about 2.5, and 3 leaves it under that of the cells. A large
- * imported mesh takes one less, which halves the time of a product; its cells' own error is far greater. */
+ * imported mesh takes one less, which halves the time of a product; its cells' own error is far greater. So does a
+ * transient with padding. */
 enum { USUAL_DEGREE = 3, LARGE_MESH = 50000 };
 
 /* Past this, the modes of an even grid cost too much more than its FFT. */
@@ -139,7 +140,11 @@ void giem_refine_as_wished(struct giem_grid *grid, const struct giem_grid_wish *
 
 static size_t usual_degree(const struct giem_design *design, const struct giem_grid *grid)
 {
-    return giem_takes_imported_cells(design) && giem_cell_count(grid) >= LARGE_MESH ? USUAL_DEGREE - 1 : USUAL_DEGREE;
+    const bool padded_transient = design->longest > 0 && giem_grid_has_levels(design) && giem_is_padded(design, 0, 0) &&
+                                  giem_is_padded(design, 1, 0);
+    return padded_transient || (giem_takes_imported_cells(design) && giem_cell_count(grid) >= LARGE_MESH)
+               ? USUAL_DEGREE - 1
+               : USUAL_DEGREE;
 }
 
 bool giem_is_survey_over_large_mesh(const struct giem_design *design)

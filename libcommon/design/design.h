@@ -43,8 +43,15 @@ struct giem_design {
     const struct giem_sources *sources;
     const struct giem_sites *sites;
     double period;
-    size_t level; /* of a grid that has levels */
+    size_t level;                           /* of a grid that has levels */
+    double longest;                         /* 0, unless the grid serves all periods from `period` up to this one */
+    const struct giem_recording *recording; /* needed only where the sites have pairs */
 };
+
+static inline double giem_longest_period(const struct giem_design *design)
+{
+    return fmax(design->period, design->longest);
+}
 
 /* Why the modes are needed or better; NULL where the FFT is. Neither depends on the period. */
 const char *giem_reason_for_modes(const struct giem_design *design);

@@ -133,19 +133,6 @@ static double skin_depth_under(const struct designer *d, double beneath)
     return skin_depth_between(d, beneath, beneath + DOWN_OF_SKIN_DEPTH * fmin(own, d->span));
 }
 
-static double nearest_offset(const struct designer *d, size_t n)
-{
-    const struct giem_sources *sources = d->design->sources;
-    double offset = HUGE_VAL;
-    if (n < d->sample.sites)
-        for (size_t s = 0; s < sources->count; s++)
-            offset = fmin(offset, giem_source_distance(&sources->source[s], d->sample.point[n]));
-    else
-        for (size_t site = 0; site < d->sample.sites; site++)
-            offset = fmin(offset, giem_distance(d->sample.point[site], d->sample.point[n]));
-    return offset;
-}
-
 static double slope_over(const struct giem_ground *ground, const double point[2], double distance)
 {
     double steepest = 0;
@@ -166,7 +153,8 @@ static void add_offsets(struct designer *d)
                  span = fmax(giem_distance(survey.low, survey.high), SPAN_OF_HEIGHT * flying);
     double between = span / FEWEST_CELLS_IN_SPAN;
     for (size_t n = 0; n < d->sample.points; n++) {
-        const double *point = d->sample.point[n], offset = nearest_offset(d, n);
+        const double *point = d->sample.point[n], offset = giem_nearest_offset(d->design, &d->sample, n);
+        if (isinf(offset)) continue;
         double width = offset * fmin(MOST_OF_OFFSET, OFFSET_TIMES_SLOPE / slope_over(d->ground, point, offset));
         for (size_t b = 0; b < earth->bodies; b++)
             width = fmin(width, OF_CLEARANCE * giem_body_clearance(&earth->body[b], point));

@@ -1,13 +1,16 @@
 #include "design/graded.h"
 
 #include "design/affordable.h"
+#include "design/faint.h"
 #include "design/footing.h"
+#include "design/gaps.h"
 #include "design/host.h"
 #include "design/padding.h"
 #include "design/reach.h"
 #include "design/relief.h"
 #include "design/spacing.h"
 #include "fields/estimate.h"
+#include "model/pairs.h"
 #include "support/memory.h"
 
 /* What a grid of our choosing may cost, beside an imported model's own cells; and its first level, if it has levels. */
@@ -72,6 +75,7 @@ struct designer {
     struct giem_spacing axis[3];
     double finest; /* of the needs across */
     struct giem_focus focus;
+    double *share; /* of each body; see faint.h */
 };
 
 static double distance_from(const struct designer *d, const struct giem_box *box, size_t first_point)
@@ -87,6 +91,12 @@ static struct giem_box face_of(struct giem_box box, size_t axis, size_t side)
     return box;
 }
 
+/* A body's error grows with the square of its cells' width. */
+static double faintness_of(const struct designer *d, const struct giem_body *body)
+{
+    return 1 / sqrt(fmax(d->share[body - d->design->earth->body], GIEM_NEGLIGIBLE * d->design->wish->accuracy));
+}
+
 /* The skin depth that the cells must follow at a depth in a body, stretched by how little of the field gets there.
  * The rock around a resistor changes on its own scale. */
 static double length_to_follow(const struct designer *d, const struct giem_body *body, double depth)
@@ -94,7 +104,17 @@ static double length_to_follow(const struct designer *d, const struct giem_body 
     const struct giem_layers *layers = &d->design->earth->layers;
     const double around = giem_material_skin_depth(&layers->material[giem_layer_at(layers, depth)], d->design->period);
     const double own = giem_material_skin_depth(&body->material, d->design->period);
-    return fmin(own, around) * exp(fmin(giem_attenuation_at(&d->reach, depth), HIDDEN));
+    /* A skin depth that is so many times longer has so many times less attenuation. Of the periods that the grid
+     * serves, the one that needs the finest cells has an attenuation nearest to 1. */
+    const double most = sqrt(giem_longest_period(d->design) / d->design->period);
+    const double attenuation = most * giem_attenuation_at(&d->reach, depth), longer = fmin(fmax(attenuation, 1), most);
+    return fmin(own, around) * longer * fmax(exp(fmin(attenuation / longer, HIDDEN)), faintness_of(d, body));
+}
+
+/* How many times wider a body's cells may be, because it is deep or far. */
+static double hiding_of(const struct designer *d, const struct giem_body *body)
+{
+    return fmax(exp(fmin(giem_attenuation_at(&d->reach, body->bounds.low[2]), HIDDEN)), faintness_of(d, body));
 }
 
 /* The cells need follow the body's shape no more finely than this. */
@@ -111,7 +131,7 @@ static double add_sides(struct designer *d, const struct giem_body *body)
     const double thickness =
         body->follows_ground ? body->under_ground[1] - body->under_ground[0] : box->high[2] - box->low[2];
     const double size = fmin(narrowest, EDGE_OF_THICKNESS * thickness);
-    const double hidden = exp(fmin(giem_attenuation_at(&d->reach, box->low[2]), HIDDEN));
+    const double hidden = hiding_of(d, body);
     const double usual =
         fmin(ACROSS_OF_SIZE * size * hidden, ACROSS_OF_SKIN_DEPTH * length_to_follow(d, body, box->low[2]));
     double least = HUGE_VAL;
@@ -122,7 +142,7 @@ static double add_sides(struct designer *d, const struct giem_body *body)
             const double distance = distance_from(d, &face, 0);
             const double for_sites = fmax(ACROSS_OF_DISTANCE * distance * hidden,
                                           distance > 0 ? FINEST_OF_USUAL * usual : FINEST_FOR_SITE * usual);
-            const double width = fmax(fmin(usual, for_sites), FINEST_OF_DISTANCE * distance);
+            const double width = fmax(fmin(usual, for_sites), FINEST_OF_DISTANCE * distance * faintness_of(d, body));
             giem_add_mark(&d->axis[axis], face.low[axis]);
             giem_add_need(&d->axis[axis], face.low[axis], face.low[axis],
                           giem_body_is_oblique(body, axis) ? width : d->focus.at_sides * width);
@@ -144,7 +164,7 @@ static void add_top_and_bottom(struct designer *d, const struct giem_body *body,
 {
     const struct giem_layers *layers = &d->design->earth->layers;
     const double top = body->bounds.low[2], bottom = body->bounds.high[2];
-    const double hidden = exp(fmin(giem_attenuation_at(&d->reach, top), HIDDEN));
+    const double hidden = hiding_of(d, body);
     const double from_sources = distance_from(d, &body->bounds, d->sites);
     const double by_size = fmin(DOWN_OF_THICKNESS * (bottom - top) * hidden, DOWN_OF_ACROSS * across);
     const double by_shape =
@@ -350,7 +370,8 @@ static struct designer start(const struct giem_design *design, const struct giem
                          .point = sample.point,
                          .axis = {spacing[0], spacing[1], spacing[2]},
                          .finest = HUGE_VAL,
-                         .focus = focus};
+                         .focus = focus,
+                         .share = giem_shares_of_bodies(design)};
     if (giem_earth_has_cube(design->earth)) add_cube(&d);
     if (design->earth->bodies) add_bodies(&d);
     return d;
@@ -362,6 +383,7 @@ void giem_add_structure(const struct giem_design *design, struct giem_spacing sp
     for (size_t axis = 0; axis < 3; axis++) spacing[axis] = d.axis[axis];
     giem_reach_free(&d.reach);
     free(d.point);
+    free(d.share);
 }
 
 double giem_design_graded(struct giem_grid *grid, const struct giem_design *design)
@@ -390,10 +412,14 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
     while (giem_spaced_cells(grid, d.axis, coarsening) > budget) coarsening *= COARSENING_STEP;
     if (levels) coarsening /= pow(GIEM_LEVEL_RATIO, (double)design->level);
     for (size_t axis = 0; axis < 3; axis++) {
-        if (grid->cells[axis] == 0) grid->cells[axis] = giem_spaced_edges(&d.axis[axis], coarsening, &grid->edge[axis]);
+        if (grid->cells[axis] == 0) {
+            grid->cells[axis] = giem_spaced_edges(&d.axis[axis], coarsening, &grid->edge[axis]);
+            if (axis < 2 && giem_is_paired(design->sites)) giem_widen_gaps(grid, design, axis);
+        }
         giem_spacing_free(&d.axis[axis]);
     }
     giem_reach_free(&d.reach);
     free(d.point);
+    free(d.share);
     return coarsening * floor;
 }

@@ -247,7 +247,7 @@ static void add_layers_above(struct giem_layers *host, const struct giem_grid *g
         const struct giem_box core = giem_core_box(grid);
         const double thickness =
             fmin(giem_distance(core.low, core.high),
-                 MOST_AIR_IN_SKIN_DEPTHS * giem_material_skin_depth(level.material, design->period));
+                 MOST_AIR_IN_SKIN_DEPTHS * giem_material_skin_depth(level.material, giem_longest_period(design)));
         add_layer(host, fmin(ground->top, grid->edge[2][0]) - thickness, giem_isotropic(ground->air));
     }
     for (size_t l = 0; l < level.count && level.top[l] < grid->edge[2][0]; l++)

@@ -4,6 +4,7 @@
 
 #include "design/host.h"
 #include "design/reach.h"
+#include "fields/estimate.h"
 #include "support/memory.h"
 
 /* In skin depths. What lies deeper is seen through twice as many. */
@@ -19,9 +20,10 @@
 #define LEAST_GROWTH 1.5
 #define MOST_GROWTH 8.0
 
-/* What the growth gains past the structure, and for each depth of penetration in a cell's width. */
+/* What the growth gains past the structure, and for each depth of penetration in a cell's width; and where it starts.
+ */
 struct pace {
-    double past_structure, with_penetration;
+    double past_structure, with_penetration, least;
 };
 
 /* A cell is well past the structure once it is this part of the structure's extent wide. */
@@ -31,9 +33,14 @@ struct pace {
 
 /* Beside a coast these leave errors of about 0.5 % and 2 %. An imported mesh has padding of its own, and so takes the
  * second. */
-static const struct pace careful = {0.3, 0.3}, quick = {0.7, 2};
+static const struct pace careful = {0.3, 0.3, LEAST_GROWTH}, quick = {0.7, 2, LEAST_GROWTH};
 /* The field of a finite body dies away much faster than a coast's. */
-static const struct pace around_resistors = {1.5, 2};
+static const struct pace around_resistors = {1.5, 2, LEAST_GROWTH};
+
+/* A transient's currents spread through all the padding, and end within a few depths of penetration. So its growth
+ * slows with each level, as the other cells narrow, and its error is then part of the estimate. */
+#define FIRST_GROWTH_OF_TRANSIENT 4.0
+#define WALL_OF_TRANSIENT 10.0
 
 /* m: a uniform axis reaches past any site that a case can have. */
 #define LEAST_UNIFORM_REACH 2e8
@@ -94,7 +101,7 @@ static void pad_side(struct giem_grid *grid, size_t axis, size_t side, const str
     double position = grid->edge[axis][side ? grid->cells[axis] : 0];
     while ((end - position) * outward > 0) {
         const double past_structure = fmin(scales->pace.past_structure, width / (PAST_STRUCTURE * scales->extent));
-        width *= fmin(LEAST_GROWTH + past_structure + scales->pace.with_penetration * width / scales->penetration,
+        width *= fmin(scales->pace.least + past_structure + scales->pace.with_penetration * width / scales->penetration,
                       MOST_GROWTH);
         position += outward * width;
         giem_add_edge(grid, axis, side, position);
@@ -130,7 +137,7 @@ static struct scales scales_of(const struct giem_grid *grid, const struct giem_d
     if (!giem_earth_is_endless_across(design->earth)) {
         /* Only the rock beside the resistors has no end. A sheet of conductance S is felt by the share omega mu S d of
          * the fields, with d the depth of penetration. */
-        const double omega_mu = giem_omega(design->period) * GIEM_MU0;
+        const double omega_mu = giem_omega(giem_longest_period(design)) * GIEM_MU0;
         struct giem_layers layers =
             giem_level_layers(&design->earth->layers, &design->earth->ground, design->earth->ground.top);
         felt *= fmin(1, omega_mu * conductance_above(&layers, core.high[2]) * scales.penetration);
@@ -138,6 +145,11 @@ static struct scales scales_of(const struct giem_grid *grid, const struct giem_d
         scales.pace = around_resistors;
     }
     scales.wall = fmax(scales.wall / 3, WALL_IN_PENETRATIONS * felt);
+    if (design->longest > 0 && giem_grid_has_levels(design)) {
+        scales.pace =
+            (struct pace){0, 2, 1 + (FIRST_GROWTH_OF_TRANSIENT - 1) / pow(GIEM_LEVEL_RATIO, (double)design->level)};
+        scales.wall = fmin(scales.wall, WALL_OF_TRANSIENT * fmax(scales.extent, scales.penetration));
+    }
     giem_reach_free(&reach);
     return scales;
 }

@@ -1,8 +1,9 @@
 #include "design/reach.h"
 
+#include "model/pairs.h"
 #include "support/memory.h"
 
-enum { MOST_INTERVALS = 4096, MOST_POINTS = 1000 };
+enum { MOST_INTERVALS = 4096 };
 
 struct giem_box giem_survey_box(const struct giem_design *design)
 {
@@ -18,21 +19,45 @@ struct giem_sample giem_sample_of_survey(const struct giem_design *design)
 {
     const struct giem_sites *sites = design->sites;
     const struct giem_sources *sources = design->sources;
-    struct giem_sample sample = {.sites = giem_min(sites->count, MOST_POINTS),
-                                 .point = giem_allocate(2 * (size_t)MOST_POINTS, sizeof *sample.point)};
-    for (; sample.points < sample.sites; sample.points++)
-        for (size_t axis = 0; axis < 3; axis++)
-            sample.point[sample.points][axis] = sites->point[sample.points * sites->count / sample.sites][axis];
+    struct giem_sample sample = {.sites = giem_min(sites->count, GIEM_MOST_SAMPLED),
+                                 .point = giem_allocate(2 * (size_t)GIEM_MOST_SAMPLED, sizeof *sample.point)};
+    for (; sample.points < sample.sites; sample.points++) {
+        const size_t site = sample.points * sites->count / sample.sites;
+        for (size_t axis = 0; axis < 3; axis++) sample.point[sample.points][axis] = sites->point[site][axis];
+        sample.owner[sample.points] = (uint32_t)site;
+    }
     size_t all = 0, seen = 0;
     for (size_t s = 0; s < sources->count; s++) all += sources->source[s].points;
     for (size_t s = 0; s < sources->count; s++)
         for (size_t p = 0; p < sources->source[s].points; p++) {
-            if (seen++ % (all / MOST_POINTS + 1)) continue;
+            if (seen++ % (all / GIEM_MOST_SAMPLED + 1)) continue;
             for (size_t axis = 0; axis < 3; axis++)
                 sample.point[sample.points][axis] = sources->source[s].point[p][axis];
-            sample.points++;
+            sample.owner[sample.points++] = (uint32_t)s;
         }
     return sample;
+}
+
+double giem_nearest_offset(const struct giem_design *design, const struct giem_sample *sample, size_t n)
+{
+    const struct giem_sites *sites = design->sites;
+    const size_t owner = sample->owner[n];
+    double offset = HUGE_VAL;
+    if (n < sample->sites) {
+        for (size_t s = 0; s < design->sources->count; s++) {
+            const struct giem_source *source = &design->sources->source[s];
+            if (giem_is_pair(sites, s, owner) && !giem_is_on_source(source, sample->point[n]))
+                offset = fmin(offset, giem_source_distance(source, sample->point[n]));
+        }
+        return offset;
+    }
+    const size_t rows = giem_row_count(sites, owner), count = giem_min(rows, GIEM_MOST_SAMPLED);
+    for (size_t i = 0; i < count; i++) {
+        const double *point = sites->point[giem_site_of(sites, owner, i * rows / count)];
+        if (!giem_is_on_source(&design->sources->source[owner], point))
+            offset = fmin(offset, giem_distance(point, sample->point[n]));
+    }
+    return offset;
 }
 
 /* Every depth at which the conductivity may change. */
@@ -88,7 +113,8 @@ struct giem_reach giem_reach_of(const struct giem_design *design)
     for (size_t i = 0; i < reach.count; i++) {
         const double inside =
             i + 1 < reach.count ? (reach.top[i] + reach.top[i + 1]) / 2 : reach.top[i] + fabs(reach.top[i]) + 1;
-        reach.skin_depth[i] = giem_skin_depth(least_conductivity_at(design->earth, inside), design->period);
+        reach.skin_depth[i] =
+            giem_skin_depth(least_conductivity_at(design->earth, inside), giem_longest_period(design));
         if (i)
             reach.attenuation[i] =
                 reach.attenuation[i - 1] + (reach.top[i] - reach.top[i - 1]) / reach.skin_depth[i - 1];

@@ -1,4 +1,5 @@
-/* How deep the field gets: along the path that conducts least at every depth, so it errs on the deep side. */
+/* How deep the field gets: along the path that conducts least at every depth, so it errs on the deep side.
+ * Where a grid serves many periods, this is of the longest. */
 #ifndef GIEM_DESIGN_REACH_H
 #define GIEM_DESIGN_REACH_H
 
@@ -20,12 +21,18 @@ double giem_depth_of_attenuation(const struct giem_reach *reach, double attenuat
 /* Around the sites and the controlled sources. */
 struct giem_box giem_survey_box(const struct giem_design *design);
 
+enum { GIEM_MOST_SAMPLED = 1000 };
+
 /* Some of the sites, and then some of the sources' points. */
 struct giem_sample {
     size_t points, sites;
     double (*point)[3];
+    uint32_t owner[2 * GIEM_MOST_SAMPLED]; /* the number of each point's site or source */
 };
 
 struct giem_sample giem_sample_of_survey(const struct giem_design *design);
+
+/* From one of those points to the nearest of the other kind that it is measured with. Infinite where there is none. */
+double giem_nearest_offset(const struct giem_design *design, const struct giem_sample *sample, size_t n);
 
 #endif

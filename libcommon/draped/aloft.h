@@ -6,6 +6,7 @@
 #define GIEM_DRAPED_ALOFT_H
 
 #include "draped/sensor.h"
+#include "layered/primary.h"
 
 /* Whether it is such a source, and high enough over the cells that they can follow its free field. */
 bool giem_is_aloft(const struct giem_elements *elements, const struct giem_laid_source *source);
@@ -17,8 +18,5 @@ void giem_add_free_voltages(const struct giem_elements *elements, double period,
 
 /* Adds the currents that such voltages drive in the ground. */
 void giem_add_ground_currents(const struct giem_elements *elements, const giem_lanes *voltage, giem_lanes *current);
-
-void giem_add_free_fields(const struct giem_source *source, double period, const double point[3],
-                          giem_complex fields[GIEM_FIELDS]);
 
 #endif

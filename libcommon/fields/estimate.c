@@ -6,6 +6,8 @@
 #define SAFETY_OF_FIRST_CHANGE 2.5
 /* Of the largest at any site: a field this small, where the normal one is too, is zero by symmetry. */
 #define VANISHING 1e-6
+/* Of its whole vector: the least that a measured component counts for. No sensor is aligned better. */
+#define LEAST_SHARE 1e-3
 
 static double size_of(const giem_complex *values, const giem_complex *less, size_t count)
 {
@@ -14,19 +16,58 @@ static double size_of(const giem_complex *values, const giem_complex *less, size
     return sqrt(sum);
 }
 
-void giem_change_of_fields(struct giem_two_levels fields, size_t sites, double *change)
+double giem_measured_length(const giem_complex vector[3], const double ignored[3])
 {
-    for (size_t n = 0; n < sites; n++) change[n] = 0;
-    for (size_t first = GIEM_EX; first < GIEM_FIELDS; first += 3) {
+    double sum = 0;
+    for (size_t axis = 0; axis < 3; axis++)
+        if (ignored[axis] == 0) sum += giem_norm2(vector[axis]);
+    return sqrt(sum);
+}
+
+static double counted_length(const giem_complex vector[3], const double ignored[3])
+{
+    return fmax(giem_measured_length(vector, ignored), LEAST_SHARE * size_of(vector, NULL, 3));
+}
+
+double giem_reference_length(const struct giem_yardstick *yardstick, enum giem_vector vector,
+                             const giem_complex total[3], const giem_complex part[3])
+{
+    const double *ignored = yardstick->recording->ignored[vector];
+    if (!giem_records(yardstick->recording, vector)) return NAN;
+    const giem_complex rest[3] = {total[0] - part[0], total[1] - part[1], total[2] - part[2]};
+    const double length =
+        fmin(counted_length(rest, ignored), yardstick->part_is_primary ? counted_length(total, ignored) : NAN);
+    return length < yardstick->moment * yardstick->recording->noise_floor[vector] ? NAN : length;
+}
+
+double giem_relative_change(const struct giem_yardstick *yardstick, enum giem_vector vector, const giem_complex fine[3],
+                            const giem_complex coarse[3])
+{
+    const giem_complex step[3] = {fine[0] - coarse[0], fine[1] - coarse[1], fine[2] - coarse[2]};
+    const double change = giem_measured_length(step, yardstick->recording->ignored[vector]);
+    const double length = giem_reference_length(yardstick, vector, fine, yardstick->part + 3 * (size_t)vector);
+    return change == 0 && !isnan(length) ? 0 : change / length;
+}
+
+void giem_change_of_fields(struct giem_two_levels fields, const struct giem_yardstick *yardstick, size_t sites,
+                           double *change)
+{
+    for (size_t n = 0; n < sites; n++) change[n] = NAN;
+    for (enum giem_vector vector = GIEM_ELECTRIC; vector <= GIEM_MAGNETIC; vector++) {
+        const size_t first = 3 * (size_t)vector;
         double largest = 0;
         for (size_t n = 0; n < sites; n++)
             largest = fmax(largest, size_of(fields.fine + n * GIEM_FIELDS + first, NULL, 3));
         for (size_t n = 0; n < sites; n++) {
             const size_t at = n * GIEM_FIELDS + first;
-            const double size = size_of(fields.fine + at, NULL, 3);
-            if (size <= VANISHING * largest && size_of(fields.normal + at, NULL, 3) <= VANISHING * size) continue;
-            /* fmax passes over the nan of a field that cannot be computed. */
-            change[n] = fmax(change[n], size_of(fields.fine + at, fields.coarse + at, 3) / size);
+            struct giem_yardstick own = *yardstick;
+            own.part += n * GIEM_FIELDS;
+            const double size = size_of(fields.fine + at, NULL, 3),
+                         relative = giem_relative_change(&own, vector, fields.fine + at, fields.coarse + at);
+            const bool vanishes =
+                size <= VANISHING * largest && size_of(fields.normal + at, NULL, 3) <= VANISHING * size;
+            /* fmax passes over the nan of a field that is not measured, or cannot be computed. */
+            change[n] = fmax(change[n], vanishes && !isnan(relative) ? 0 : relative);
         }
     }
 }
@@ -52,6 +93,7 @@ void giem_estimate_errors(const double *change, const double *before, size_t sit
     }
     double sum = 0, sum_before = 0;
     for (size_t n = 0; n < sites; n++) {
+        if (isnan(change[n] + before[n])) continue;
         sum += change[n];
         sum_before += before[n];
     }
@@ -59,5 +101,6 @@ void giem_estimate_errors(const double *change, const double *before, size_t sit
     const double gain = oblique ? first_order : fmin(fmax(sum_before / sum, first_order), second_order);
     const double safety = oblique ? SAFETY_IF_OBLIQUE : GIEM_SAFETY;
     /* A change that fell faster than the second order allows did so by chance. */
-    for (size_t n = 0; n < sites; n++) error[n] = safety * fmax(change[n], before[n] / second_order) / (gain - 1);
+    for (size_t n = 0; n < sites; n++)
+        error[n] = isnan(change[n]) ? NAN : safety * fmax(change[n], before[n] / second_order) / (gain - 1);
 }

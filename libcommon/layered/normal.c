@@ -5,7 +5,7 @@
 #include "layered/plane_wave.h"
 #include "support/memory.h"
 
-enum { PORTS_OF_MODE = GIEM_PORTS / GIEM_MODES, REMEMBERED = 64 };
+enum { PORTS_OF_MODE = GIEM_PORTS / GIEM_MODES, REMEMBERED = 64, POINTS_AT_ONCE = 4 };
 
 /* The kernels between two depths: [receiver's port][source's port within the mode][lambda]. */
 struct kernels {
@@ -127,9 +127,11 @@ static struct giem_hankel hankel_for(const struct giem_source *source, const dou
     struct giem_box box = giem_source_box(source);
     double shortest = HUGE_VAL;
     for (size_t n = 0; n < count; n++) {
+        if (giem_is_on_source(source, &points[3 * n])) continue;
         shortest = fmin(shortest, giem_source_distance(source, &points[3 * n]));
         giem_box_include(&box, &points[3 * n]);
     }
+    if (isinf(shortest)) return (struct giem_hankel){0};
     return giem_hankel_design(shortest, giem_distance(box.low, box.high));
 }
 
@@ -138,14 +140,18 @@ static void controlled_fields(const struct giem_layers *layers, double period, c
                               const double *points, size_t count, giem_complex *fields)
 {
     struct giem_hankel hankel = hankel_for(source, points, count);
-#pragma omp parallel
+#pragma omp parallel if (count > POINTS_AT_ONCE)
     {
         struct evaluator e = {.layers = layers,
                               .period = period,
                               .hankel = &hankel,
                               .weights = GIEM_NEW(double, hankel.sampling.count *GIEM_BESSEL_ORDERS)};
-#pragma omp for schedule(dynamic, 4)
+#pragma omp for schedule(dynamic, POINTS_AT_ONCE)
         for (size_t n = 0; n < count; n++) {
+            if (giem_is_on_source(source, &points[3 * n])) {
+                giem_make_unknown(&fields[n * GIEM_FIELDS], GIEM_FIELDS);
+                continue;
+            }
             const struct giem_emitters emitters =
                 giem_emitters_of(source, layers, period, (struct giem_clearance){distance_to, &points[3 * n]});
             for (size_t i = 0; i < emitters.count; i++)

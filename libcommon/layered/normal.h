@@ -5,7 +5,7 @@
 #include "layered/coupling.h"
 #include "model/survey.h"
 
-/* Writes fields[point][GIEM_FIELDS]. No point may lie on the source. */
+/* Writes fields[point][GIEM_FIELDS]. At a point on the source they are nan. */
 void giem_normal_fields(const struct giem_layers *layers, double period, const struct giem_source *source,
                         const double *points, size_t count, giem_complex *fields);
 

@@ -2,6 +2,9 @@
 
 #include "support/memory.h"
 
+/* m: nearer than this, a site is on a source. */
+#define ON_SOURCE 1e-6
+
 struct giem_sources giem_plane_waves(void)
 {
     struct giem_sources sources = {2, GIEM_NEW(struct giem_source, 2)};
@@ -44,8 +47,7 @@ bool giem_swapping_pays(const struct giem_sources *sources, const struct giem_si
                         const struct giem_ground *ground)
 {
     bool pays = GIEM_DIPOLES_AT_SITE * sites->count < sources->count;
-    for (size_t n = 0; n < sites->count; n++)
-        pays = pays && sites->point[n][2] >= giem_top_over(ground, sites->ground ? sites->ground[n] : 0);
+    for (size_t n = 0; n < sites->count; n++) pays = pays && !giem_site_is_in_air(sites, n, ground);
     for (const struct giem_source *source = sources->source; source < sources->source + sources->count; source++)
         for (size_t p = 0; p < source->points; p++)
             pays = pays && source->point[p][2] >= giem_top_over(ground, source->ground ? source->ground[p] : 0);
@@ -60,6 +62,27 @@ void giem_sources_free(struct giem_sources *sources)
         free(sources->source[s].ground);
     }
     free(sources->source);
+}
+
+bool giem_records_all(const struct giem_recording *recording)
+{
+    double sum = 0;
+    for (size_t vector = 0; vector < GIEM_VECTORS; vector++) {
+        sum += recording->noise_floor[vector];
+        for (size_t axis = 0; axis < 3; axis++) sum += recording->ignored[vector][axis];
+    }
+    return sum == 0;
+}
+
+size_t giem_strongest_recorded(const struct giem_recording *recording, enum giem_vector vector, const double typical[3])
+{
+    const double *ignored = recording->ignored[vector];
+    size_t best = 2;
+    for (size_t axis = 2; axis-- > 0;)
+        if (ignored[axis] < ignored[best] ||
+            (ignored[axis] == ignored[best] && fabs(typical[axis]) > fabs(typical[best])))
+            best = axis;
+    return best;
 }
 
 void giem_sites_add(struct giem_sites *sites, char *name, const double point[3])
@@ -77,6 +100,8 @@ void giem_sites_free(struct giem_sites *sites)
     free(sites->name);
     free(sites->point);
     free(sites->ground);
+    free(sites->pairs.first);
+    free(sites->pairs.site);
 }
 
 double giem_distance(const double a[3], const double b[3])
@@ -103,6 +128,11 @@ double giem_source_distance(const struct giem_source *source, const double point
     for (size_t p = 0; p < source->points; p++)
         distance = fmin(distance, giem_segment_distance(source->point[p ? p - 1 : 0], source->point[p], point));
     return distance;
+}
+
+bool giem_is_on_source(const struct giem_source *source, const double point[3])
+{
+    return giem_source_distance(source, point) < ON_SOURCE;
 }
 
 bool giem_segment_meets(const double from[3], const double to[3], const struct giem_box *box)
@@ -133,6 +163,28 @@ struct giem_box giem_source_box(const struct giem_source *source)
     struct giem_box box = giem_empty_box();
     for (size_t p = 0; p < source->points; p++) giem_box_include(&box, source->point[p]);
     return box;
+}
+
+void giem_source_middle(const struct giem_source *source, double middle[3])
+{
+    const struct giem_box box = giem_source_box(source);
+    for (size_t axis = 0; axis < 3; axis++) middle[axis] = source->points ? (box.low[axis] + box.high[axis]) / 2 : 0;
+}
+
+double giem_source_moment(const struct giem_source *source)
+{
+    const double origin[3] = {0, 0, 0};
+    if (source->type != GIEM_WIRE) return giem_distance(source->strength, origin);
+    const double *first = source->point[0], current = fabs(source->strength[0]);
+    if (giem_is_grounded(source)) return current * giem_distance(first, source->point[source->points - 1]);
+    double area[3] = {0, 0, 0};
+    for (size_t p = 1; p < source->points; p++)
+        for (size_t axis = 0; axis < 3; axis++) {
+            const size_t u = (axis + 1) % 3, v = (axis + 2) % 3;
+            const double *from = source->point[p - 1], *to = source->point[p];
+            area[axis] += ((from[u] - first[u]) * (to[v] - first[v]) - (from[v] - first[v]) * (to[u] - first[u])) / 2;
+        }
+    return current * giem_distance(area, origin);
 }
 
 bool giem_is_grounded(const struct giem_source *source)

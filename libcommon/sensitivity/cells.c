@@ -43,7 +43,7 @@ static void part_from_host(const struct giem_grid *grid, const struct giem_sourc
 struct giem_grid giem_grid_of_sensing(const struct giem_sensing *setup, double period)
 {
     struct giem_earth earth = *setup->earth;
-    struct giem_design design = {&earth, setup->wish, setup->sources, setup->sites, period, GIEM_USUAL_LEVEL};
+    struct giem_design design = {&earth, setup->wish, setup->sources, setup->sites, period, GIEM_USUAL_LEVEL, 0, NULL};
     if (!setup->mesh) return giem_design_grid(&design).grid;
     double *zeros = NULL;
     if (has_source_on_mesh(setup)) {

@@ -40,7 +40,7 @@ static double solutions_in_period(const struct giem_sensing *setup, const struct
 
 struct giem_demand giem_demand_of(const struct giem_sensing *setup, bool keeps, struct giem_machine machine)
 {
-    const struct giem_design design = {setup->earth, setup->wish, setup->sources, setup->sites, 0, 0};
+    const struct giem_design design = {setup->earth, setup->wish, setup->sources, setup->sites, 0, 0, 0, NULL};
     struct giem_demand demand = {.method = giem_choose_method(&design), .teams = machine.ranks};
     const struct giem_scheme *scheme = giem_scheme_for(&(struct giem_grid){.method = demand.method});
     demand.shares_cells =

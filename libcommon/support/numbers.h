@@ -60,6 +60,11 @@ static inline double giem_skin_depth(double conductivity, double period)
 /* Zeroes a long array on all threads. */
 void giem_clear(giem_complex *values, size_t count);
 
+static inline void giem_make_unknown(giem_complex *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) values[i] = NAN * (1 + GIEM_I);
+}
+
 /* Rounds to single precision, without subnormal numbers. The output may lie on the input. */
 void giem_round_to_single(const double *values, size_t count, void *rounded);
 

@@ -2,13 +2,14 @@
 #include <string.h>
 
 #include "formats/case/case.h"
-#include "formats/foreign/cf.h"
 #include "formats/foreign/models.h"
 #include "formats/foreign/modem_covariance.h"
 #include "formats/foreign/modem_data.h"
 #include "formats/survey/recognise.h"
 #include "formats/survey/series.h"
+#include "formats/system/system.h"
 #include "formats/terrain/terrain.h"
+#include "formats/text/text.h"
 #include "inverse/start.h"
 #include "model/columns.h"
 #include "model/raster.h"
@@ -94,6 +95,18 @@ static void read_terrain(const char *path)
     giem_ground_free(&ground);
 }
 
+static void read_system(const char *path, size_t channels)
+{
+    for (size_t channel = 1; channel <= channels; channel++) {
+        struct giem_instrument instrument = giem_read_system(path, channel, GIEM_NOWHERE);
+        const struct giem_gate *gate = instrument.gate;
+        instrument.gates = 1;
+        if (instrument.knots < 100 && gate->close - gate->open <= 2 * giem_half_period(&instrument))
+            free(giem_weigh_gates(&instrument));
+        giem_instrument_free(&instrument);
+    }
+}
+
 static void read_with(const char *reader, const char *path)
 {
     double z[] = {0, 1, 2};
@@ -106,6 +119,7 @@ static void read_with(const char *reader, const char *path)
     else if (strcmp(reader, "ubc") == 0) take_apart(giem_read_ubc(path, path, false, GIEM_NOWHERE));
     else if (strcmp(reader, "free-format") == 0) take_apart(giem_read_giem2g_cells(path, &grid, GIEM_NOWHERE));
     else if (giem_is_among(reader, "|data|spectra|zfile|jfile|")) read_data(path);
+    else if (giem_is_among(reader, "|stm|gex|usf|")) read_system(path, strcmp(reader, "stm") == 0 ? 1 : 2);
     else if (strcmp(reader, "covariance") == 0) read_covariance(path);
     else read_listing(path, strcmp(reader, "modem-data") == 0);
     free(notes.record);
@@ -123,7 +137,7 @@ int main(int argc, char **argv)
 {
     if (argc != 3)
         giem_fail("usage: fuzz case|table|edi|modem-data|modem-model|ubc|free-format|terrain|xml|cube|data|covariance|"
-                  "spectra|zfile|jfile|geotiff FILE");
+                  "spectra|zfile|jfile|geotiff|stm|gex|usf FILE");
 #ifdef __AFL_LOOP
     /* A process for each input would be a hundred times slower. What refusals leave allocated goes with the loop. */
     giem_report_in_team(0, go_on);

@@ -4,7 +4,7 @@ set -euo pipefail
 corpus=$(dirname "$0")/corpus
 build=$1
 shift
-[[ $# -gt 0 ]] || set -- case table edi modem-data modem-model ubc free-format terrain xml cube data covariance spectra zfile jfile geotiff
+[[ $# -gt 0 ]] || set -- case table edi modem-data modem-model ubc free-format terrain xml cube data covariance spectra zfile jfile geotiff stm gex usf
 export AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 OMP_NUM_THREADS=1
 status=0
 for reader in "$@"; do

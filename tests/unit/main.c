@@ -52,6 +52,8 @@ int main(int argc, char **argv)
         {"covariance", test_covariance},
         {"misfit", test_misfit},
         {"minimiser", test_minimiser},
+        {"gating", test_gating},
+        {"decays", test_decays},
     };
     if (argc != 2) giem_fail("usage: unit TEST");
     giem_keep_blas_serial();

@@ -59,5 +59,7 @@ void test_projection(void);
 void test_covariance(void);
 void test_misfit(void);
 void test_minimiser(void);
+void test_gating(void);
+void test_decays(void);
 
 #endif

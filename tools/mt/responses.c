@@ -17,6 +17,7 @@ struct chosen {
 
 static struct chosen choose_sources(const struct giem_file *file, const char *wanted)
 {
+    giem_require_all_pairs(file, "an impedance");
     struct giem_sources sources = giem_read_sources(file);
     struct chosen chosen = {wanted ? 0 : sources.count, {0, 1}, sources.source[0].type == GIEM_PLANE_WAVE};
     if (chosen.count > 2)
@@ -72,7 +73,7 @@ void giem_add_responses(struct giem_mt *mt, size_t period, const struct giem_fil
     for (size_t s = 0; s < 2; s++) {
         const size_t source = chosen.source[giem_min(s, chosen.count - 1)];
         fields[s] = giem_read_fields(file, source, GIEM_TOTAL);
-        errors[s] = is_mt ? giem_read_impedance_errors(file) : giem_read_field_errors(file, source);
+        errors[s] = is_mt ? giem_read_impedance_errors(file) : giem_read_field_errors(file, source, GIEM_TOTAL);
     }
     for (size_t n = 0; n < sites->count; n++) {
         const size_t row = period * sites->count + n, base = sites->base ? sites->base - 1 : n;

@@ -12,6 +12,8 @@
 static const char *const results[] = {"mt.csv",
                                       "fields.csv",
                                       "mt.nc",
+                                      "time.csv",
+                                      "time.nc",
                                       "giem2g.done",
                                       "convergence.csv",
                                       "difference.csv",
@@ -25,7 +27,11 @@ static const char *const results[] = {"mt.csv",
                                       "plots/pseudosection.png",
                                       "plots/ellipses.png",
                                       "plots/offset.png",
-                                      "plots/normalised.png"};
+                                      "plots/normalised.png",
+                                      "plots/line.png",
+                                      "plots/decay.png",
+                                      "plots/gates.png",
+                                      "plots/late-time.png"};
 
 char *giem_fit_path(const char *folder, const char *name)
 {
@@ -84,22 +90,48 @@ static bool audit(const struct giem_plan *plan, size_t p, const char *kind)
     return current;
 }
 
-void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep)
+static bool audit_solves(const struct giem_plan *plan)
 {
-    const struct giem_case *job = plan->job;
-    each_result(plan->folder, false);
-    bool current = !giem_case_has_impedance(job) || audit(plan, 0, "mt");
+    bool current = true;
     audit(plan, 0, "network");
-    for (size_t p = 0; p < job->periods; p++) {
+    for (size_t p = 0; p < plan->job->periods && giem_plan_has_period_folders(plan); p++) {
         if (p == 0 || plan->own_grid) audit(plan, p, "hint");
         audit(plan, p, "vint");
         audit(plan, p, "tensor");
         audit(plan, p, "solution");
         current = audit(plan, p, "fields") && current;
     }
+    return current;
+}
+
+/* Gathered fields have the sum of the hashes of the groups' grids. */
+static bool audit_groups(const struct giem_plan *plan, enum giem_keep keep)
+{
+    bool groups_hold = true, current = true;
+    for (size_t n = 0; n < plan->groups; n++) groups_hold = giem_prepare_folder(&plan->group[n], keep) && groups_hold;
+    for (size_t p = 0; p < plan->job->periods && giem_plan_has_period_folders(plan); p++) {
+        struct giem_lineage lineage = giem_plan_lineage(plan, p);
+        char *path = giem_plan_path(plan, p, "fields");
+        lineage.hash[GIEM_OF_GRID] = 0;
+        for (size_t n = 0; n < plan->groups; n++) lineage.hash[GIEM_OF_GRID] += giem_hash_grid(&plan->group[n].grid[p]);
+        current = giem_keep_if_current(path, "fields", &lineage) && current;
+        free(path);
+    }
+    return groups_hold && current;
+}
+
+bool giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep)
+{
+    const struct giem_case *job = plan->job;
+    each_result(plan->folder, false);
+    bool current = !giem_case_has_impedance(job) || audit(plan, 0, "mt");
+    if (giem_case_is_transient(job)) current = audit(plan, 0, "time");
+    current = (plan->groups ? audit_groups(plan, keep) : audit_solves(plan)) && current;
     /* Results of another case must not outlive a run that then fails. */
     if (!current) each_result(plan->folder, true);
-    if (giem_plan_write(plan)) each_result(plan->folder, true);
+    const bool changed = giem_plan_write(plan);
+    if (changed) each_result(plan->folder, true);
     if (!current && job->is_deck) remove_matching(plan->folder, "P[XY]_F[0-9]*.dat");
     sweep(plan->folder, keep);
+    return current && !changed;
 }

@@ -1,6 +1,9 @@
 /* Estimates the discretisation error from a second run on a better grid. */
+#include "fields/estimate.h"
 #include "formats/foreign/csv.h"
 #include "formats/text/output.h"
+#include "layered/primary.h"
+#include "model/pairs.h"
 #include "support/memory.h"
 #include "tools/run/run.h"
 
@@ -10,17 +13,25 @@ static bool halves_cells(const struct giem_grid *grid) { return grid->basis != &
 
 double giem_error_over_change(const struct giem_grid *grid) { return halves_cells(grid) ? 2 : 1; }
 
-struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder)
+static void take_second_grids(struct giem_plan *plan)
 {
-    struct giem_plan second = *plan;
-    second.folder = folder;
-    second.level = NULL;
-    second.grid = GIEM_NEW(struct giem_grid, plan->job->periods);
+    for (size_t n = 0; n < plan->groups; n++) take_second_grids(&plan->group[n]);
+    if (plan->groups) return;
+    free(plan->level);
+    plan->level = NULL;
     for (size_t p = 0; p < plan->job->periods; p++) {
         const size_t parts = halves_cells(&plan->grid[p]) ? 2 : 1;
-        second.grid[p] = giem_refined(&plan->grid[p], (const size_t[3]){parts, parts, parts});
-        if (parts == 1) second.grid[p].basis = &giem_linear_basis;
+        struct giem_grid second = giem_refined(&plan->grid[p], (const size_t[3]){parts, parts, parts});
+        if (parts == 1) second.basis = &giem_linear_basis;
+        giem_grid_free(&plan->grid[p]);
+        plan->grid[p] = second;
     }
+}
+
+struct giem_plan giem_second_plan(const struct giem_plan *plan, const char *folder)
+{
+    struct giem_plan second = giem_plan_copy(plan, folder);
+    take_second_grids(&second);
     return second;
 }
 
@@ -59,12 +70,18 @@ static void compare_fields(const struct giem_case *job, const struct giem_file f
     for (size_t s = 0; s < job->sources.count; s++) {
         giem_complex *const fields[2] = {giem_read_fields(&file[0], s, GIEM_TOTAL),
                                          giem_read_fields(&file[1], s, GIEM_TOTAL)};
-        for (size_t n = 0; n < job->sites.count; n++)
-            for (size_t magnetic = 0; magnetic < 2; magnetic++) {
-                const size_t first = n * GIEM_FIELDS + 3 * magnetic;
-                difference[2 * n + magnetic] =
-                    fmax(difference[2 * n + magnetic], relative(fields[0] + first, fields[1] + first, 3));
+        for (size_t n = 0; n < giem_row_count(&job->sites, s); n++) {
+            const size_t site = giem_site_of(&job->sites, s, n);
+            giem_complex primary[GIEM_FIELDS] = {0};
+            giem_add_counted_primary(&job->sources.source[s], &job->sites, site, &job->earth.ground, primary);
+            const struct giem_yardstick yardstick = {&job->sites.recording, giem_source_moment(&job->sources.source[s]),
+                                                     primary, true};
+            for (enum giem_vector vector = GIEM_ELECTRIC; vector <= GIEM_MAGNETIC; vector++) {
+                const size_t first = n * GIEM_FIELDS + 3 * (size_t)vector;
+                const double change = giem_relative_change(&yardstick, vector, fields[1] + first, fields[0] + first);
+                difference[2 * site + vector] = fmax(difference[2 * site + vector], change);
             }
+        }
         free(fields[0]);
         free(fields[1]);
     }

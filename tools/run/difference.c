@@ -5,6 +5,7 @@
 #include "formats/plot/plots.h"
 #include "formats/text/output.h"
 #include "formats/text/table.h"
+#include "model/pairs.h"
 #include "support/memory.h"
 #include "tools/run/run.h"
 
@@ -46,10 +47,11 @@ static void write_period(FILE *stream, struct giem_twin_plans own, struct giem_t
     if (by_level || second.with) other = by_level ? effect_in(own, p, "coarser") : effect_in(second, p, "fields");
     const double factor = by_level ? GIEM_SAFETY / (GIEM_LEVEL_RATIO - 1) : giem_error_over_change(&own.with->grid[p]);
     for (size_t s = 0; s < effect.sources; s++)
-        for (size_t n = 0; n < effect.sites; n++) {
+        for (size_t i = 0; i < giem_row_count(&job->sites, s); i++) {
+            const size_t row = giem_first_row(&job->sites, s) + i, n = giem_site_of(&job->sites, s, i);
             double size[2], change[2] = {NAN, NAN};
-            giem_size_of_effect(&effect, NULL, s * effect.sites + n, size);
-            if (other.with) giem_size_of_effect(&effect, &other, s * effect.sites + n, change);
+            giem_size_of_effect(&effect, NULL, row, size);
+            if (other.with) giem_size_of_effect(&effect, &other, row, change);
             const double error = factor * fmax(change[0], change[1]);
             if (!effect.of_impedance) {
                 giem_write_field(stream, job->sources.source[s].name);
@@ -57,7 +59,7 @@ static void write_period(FILE *stream, struct giem_twin_plans own, struct giem_t
             }
             giem_write_site(stream, &job->sites, n);
             fprintf(stream, ",%.12g", job->period[p]);
-            write_changes(stream, &effect, s * effect.sites + n, size);
+            write_changes(stream, &effect, row, size);
             if (isnan(error)) fputs(",\n", stream);
             else fprintf(stream, ",%.2g\n", error);
             if (fmax(size[0], size[1]) > largest->change)
@@ -88,7 +90,7 @@ void giem_report_difference(struct giem_twin_plans own, struct giem_twin_plans s
           output.stream);
     for (size_t p = 0; p < job->periods; p++) write_period(output.stream, own, second, p, &largest);
     giem_output_close(&output);
-    if (plots && giem_can_plot()) draw_map(own, largest.period, picture);
+    if (plots && giem_can_plot() && !giem_is_paired(&job->sites)) draw_map(own, largest.period, picture);
     giem_note("without %s, %s changes by at most %.3g %%, at site %s and %s; see %s", name,
               giem_case_is_mt(job) ? "the impedance" : "the field", 100 * largest.change, job->sites.name[largest.site],
               giem_period_text(job->period[largest.period]).text, table);

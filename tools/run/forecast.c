@@ -138,18 +138,21 @@ struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct g
     return (struct giem_outlook){budget_for(&work, run->memory).fits, work.active};
 }
 
-void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream)
-{
-    const struct giem_case *job = plan->job;
-    struct giem_cost total[STAGES] = {{0}};
-    struct giem_workload work = {.grid = plan->grid}, largest = work;
-    struct giem_budget worst = {.fits = true};
+struct forecast {
+    struct giem_cost total[STAGES];
+    const struct giem_plan *plan; /* of the solve that takes most memory, as the next two are */
+    struct giem_workload largest;
+    struct giem_budget worst;
+};
 
-    for (size_t p = 0; p < job->periods; p++) {
+static void add_solves(struct forecast *forecast, const struct giem_plan *plan, const struct giem_run *run)
+{
+    struct giem_workload work = {.grid = plan->grid};
+    for (size_t p = 0; p < plan->job->periods; p++) {
         if (p == 0 || giem_hash_grid(&plan->grid[p]) != giem_hash_grid(&plan->grid[p - 1]))
             work = workload_of(plan, run, p, &plan->grid[p]);
-        const struct giem_budget budget = budget_for(&work, run->memory);
-        struct giem_cost cost[STAGES];
+        const struct giem_budget budget = budget_for(&work, run->memory), *worst = &forecast->worst;
+        struct giem_cost cost[STAGES], *total = forecast->total;
         estimate(plan, &work, &budget, cost);
         for (enum stage stage = MODEL; stage < STAGES; stage++) {
             const bool again = p == 0 || stage > HINT || (stage == HINT ? plan->own_grid : plan->own_model);
@@ -160,13 +163,25 @@ void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FIL
                                                       : total[stage].disk + again * cost[stage].disk,
                                               total[stage].flops + again * cost[stage].flops};
         }
-        if (p > 0 && (budget.fits > worst.fits || (budget.fits == worst.fits && budget.bytes <= worst.bytes))) continue;
-        worst = budget;
-        largest = work;
+        if (forecast->plan &&
+            (budget.fits > worst->fits || (budget.fits == worst->fits && budget.bytes <= worst->bytes)))
+            continue;
+        forecast->plan = plan;
+        forecast->worst = budget;
+        forecast->largest = work;
     }
-    if (stream) print_costs(stream, plan, &largest, &worst, total);
-    require_fit(plan, run, largest, &worst);
-    if (worst.resident_columns < worst.columns)
+}
+
+void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream)
+{
+    struct forecast forecast = {0};
+    const struct giem_budget *worst = &forecast.worst;
+    for (size_t n = 0; n < giem_plan_parts(plan); n++) add_solves(&forecast, giem_plan_part(plan, n), run);
+    if (!forecast.plan) return;
+    if (stream && plan->groups) fprintf(stream, "%zu groups of soundings; the largest has ", plan->groups);
+    if (stream) print_costs(stream, forecast.plan, &forecast.largest, worst, forecast.total);
+    require_fit(plan, run, forecast.largest, worst);
+    if (worst->resident_columns < worst->columns)
         giem_note("only %.0f %% of the tensor fits in memory; the rest is expanded in each iteration, which is slower",
-                  100.0 * (double)worst.resident_columns / (double)worst.columns);
+                  100.0 * (double)worst->resident_columns / (double)worst->columns);
 }

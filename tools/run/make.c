@@ -69,7 +69,8 @@ static void leave_launcher(void)
         }
 }
 
-static void set_environment(const struct giem_run *run)
+/* Many short solves would fill the screen, so they are quiet. */
+static void set_environment(const struct giem_run *run, bool quiet)
 {
     static const char *const foreign[] = {"MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS",   "MAKELEVEL",
                                           "MAKEFILES", "GIEM_CASE",    "GIEM_OUT", "GIEM_LAUNCH"};
@@ -87,7 +88,7 @@ static void set_environment(const struct giem_run *run)
             giem_format("%s -n %zu env OMP_NUM_THREADS=%zu GIEM_RANKS=%zu GIEM_CHECKPOINT_REQUEST=" REQUEST_FILE,
                         run->launcher ? run->launcher : "mpirun", run->ranks, run->threads, run->ranks));
     setenv("GIEM_KEEP", (const char *const[]){"all", "solutions", "results"}[run->keep], 1);
-    setenv("GIEM_FLAGS", verbosity[giem_verbosity()], 1);
+    setenv("GIEM_FLAGS", verbosity[quiet && giem_verbosity() == GIEM_NORMAL ? GIEM_QUIET : giem_verbosity()], 1);
     setenv("GIEM_CHECKPOINT_REQUEST", REQUEST_FILE, 1);
     /* On one machine, Open MPI need not spend a fifth of a second of each stage looking for networks. */
     if (!run->launcher) setenv("OMPI_MCA_pml", "ob1", 0);
@@ -155,11 +156,17 @@ bool giem_can_plot(void)
     return found;
 }
 
+static bool solve_round(const struct giem_plan *plan, const struct giem_run *run)
+{
+    giem_prepare_folder(plan, run->keep);
+    const struct giem_run shared = giem_share_machine(run, plan);
+    set_environment(&shared, plan->groups || giem_case_is_transient(plan->job));
+    return run_make(plan->folder, "giem-periods", shared.jobs);
+}
+
 void giem_execute(struct giem_plan *plan, const struct giem_run *run)
 {
     leave_launcher();
-    giem_prepare_folder(plan, run->keep);
-    set_environment(run);
     request_path = giem_format("%s/" REQUEST_FILE, plan->folder);
     solving_path = giem_format("%s/" REQUEST_FILE GIEM_SOLVING, plan->folder);
     unlink(solving_path);
@@ -167,11 +174,8 @@ void giem_execute(struct giem_plan *plan, const struct giem_run *run)
     giem_on_stop_signals(pass_on);
     /* Tables and pictures take one core each. */
     const size_t light_jobs = giem_min(run->threads * run->ranks * run->jobs, 4);
-    bool solved = run_make(plan->folder, "giem-periods", run->jobs);
-    while (solved && plan->level && !run->keeps_grids && giem_refine(plan, run)) {
-        giem_prepare_folder(plan, run->keep);
-        solved = run_make(plan->folder, "giem-periods", run->jobs);
-    }
+    bool solved = solve_round(plan, run);
+    while (solved && !run->keeps_grids && giem_refine(plan, run)) solved = solve_round(plan, run);
     if (!solved || !run_make(plan->folder, "giem-results", light_jobs))
         giem_fail("a stage failed in %s; the stages before it are kept", plan->folder);
     if (run->plots && !giem_can_plot()) giem_note("no pictures, since gnuplot is not installed");

@@ -3,6 +3,7 @@
 #define GIEM_TOOLS_RUN_RUN_H
 
 #include "formats/folder/plan.h"
+#include "formats/netcdf/time_files.h"
 
 #define GIEM_KEEP_CHOICES "all|solutions|results"
 
@@ -17,15 +18,21 @@ struct giem_run {
     enum giem_keep keep;
     double checkpoint; /* s */
     bool plots;
-    bool keeps_grids; /* even where they have levels */
+    bool keeps_grids; /* even where they have levels; and a transient keeps its frequencies */
+    bool spreads;     /* the solves of each round share the threads and the memory, as many at once as fit */
 };
+
+/* Fills in what the user has left open. */
+void giem_fill_defaults(struct giem_run *run, const struct giem_plan *plan);
+/* The run for the solves that are still to do. */
+struct giem_run giem_share_machine(const struct giem_run *run, const struct giem_plan *plan);
 
 /* Refuses a run that cannot fit, with the number of ranks that would. With a stream, first prints what each stage
  * takes. */
 void giem_forecast(const struct giem_plan *plan, const struct giem_run *run, FILE *stream);
 
-/* Brings the folder in line with the plan. */
-void giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
+/* Brings the folder in line with the plan. Returns whether its results still hold. */
+bool giem_prepare_folder(const struct giem_plan *plan, enum giem_keep keep);
 
 char *giem_makefile_path(void);
 /* Of a file about the fit to the data. In the folder of an inversion, which has its own, it begins with "run-". */
@@ -42,10 +49,24 @@ struct giem_outlook giem_outlook_on(const struct giem_plan *plan, const struct g
 
 /* Whether the folder has the period's fields, on the plan's grid. */
 bool giem_is_solved(const struct giem_plan *plan, size_t period);
+/* Whether it has all that the refining goes by. */
+bool giem_is_all_solved(const struct giem_plan *plan);
 /* Renames the period's fields, so that the next ones get an estimate from them. */
 void giem_keep_as_coarser(const struct giem_plan *plan, size_t period);
-/* Moves each solved period that is short of the accuracy to its next level. Returns whether any moved. */
+/* Moves each solved period that is short of the accuracy to its next level, or gives a transient more frequencies.
+ * Returns whether there is more to solve. */
 bool giem_refine(struct giem_plan *plan, const struct giem_run *run);
+
+/* The largest estimate, and where it is. */
+struct giem_worst {
+    double error; /* infinite where no estimate has been made */
+    size_t source, site, gate;
+};
+
+/* Of a period: of the impedance, or over all the sources. */
+struct giem_worst giem_worst_error(const struct giem_plan *plan, size_t period);
+/* Of a transient. It passes over the gates that have no estimate. */
+struct giem_worst giem_worst_in_time(const struct giem_plan *plan, enum giem_time_error which);
 
 /* Tells the grids that the refining ended on and their errors, and warns where those are too large. */
 void giem_report_accuracy(const struct giem_plan *plan);
@@ -77,5 +98,9 @@ struct giem_twin_plans {
 };
 /* The second twins are those on the second grid; without one, their plan with the body is NULL. */
 void giem_report_difference(struct giem_twin_plans own, struct giem_twin_plans second, const char *name, bool plots);
+
+/* Those two reports, for a transient. */
+void giem_report_convergence_in_time(const struct giem_plan *plan, const struct giem_plan *second);
+void giem_report_difference_in_time(struct giem_twin_plans own, struct giem_twin_plans second, const char *name);
 
 #endif

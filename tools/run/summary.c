@@ -3,6 +3,7 @@
 #include <unistr.h>
 
 #include "formats/netcdf/result_files.h"
+#include "model/pairs.h"
 #include "support/memory.h"
 #include "tools/run/run.h"
 
@@ -66,9 +67,9 @@ static void print_fields_at(const struct giem_plan *plan, size_t p, struct shown
     struct giem_file file = giem_file_open_cached(path, "fields");
     for (size_t source = 0; source < shown.sources; source++) {
         giem_complex *fields = giem_read_fields(&file, source, GIEM_TOTAL);
-        for (size_t site = 0; site < shown.sites; site++) {
+        for (size_t site = 0; site < giem_min(shown.sites, giem_row_count(&job->sites, source)); site++) {
             print_name(job->sources.source[source].name);
-            print_name(job->sites.name[site]);
+            print_name(job->sites.name[giem_site_of(&job->sites, source, site)]);
             print_period(job->period[p]);
             for (size_t f = 0; f < GIEM_FIELDS; f++) printf(" %10.3e", cabs(fields[site * GIEM_FIELDS + f]));
             printf("\n");
@@ -86,34 +87,68 @@ static void print_fields(const struct giem_plan *plan, struct shown shown)
     for (size_t p = 0; p < shown.periods; p++) print_fields_at(plan, p, shown);
 }
 
-static void tell_of_rest(struct shown shown, struct shown all, const char *folder, const char *table)
+static void print_transients(const struct giem_plan *plan, struct shown shown)
 {
+    const struct giem_case *job = plan->job;
+    const struct giem_instrument *instrument = &job->instrument;
+    char *path = giem_plan_path(plan, 0, "time");
+    struct giem_file file = giem_file_open_cached(path, "time");
+    size_t axis[GIEM_VECTORS] = {0};
+    for (size_t s = 0; s < shown.sources; s++) {
+        struct giem_gate_values *values = giem_read_gates(&file, s, GIEM_TOTAL);
+        if (s == 0) {
+            for (enum giem_vector v = GIEM_ELECTRIC; v < GIEM_VECTORS; v++)
+                axis[v] = giem_strongest_recorded(&instrument->recording, v, values[instrument->gates / 2].of[v]);
+            printf("%-*s%-*s%10s %11s %11s %11s\n", NAME_WIDTH, "source", NAME_WIDTH, "site", "time",
+                   giem_gate_columns[0][axis[0]], giem_gate_columns[1][axis[1]], giem_gate_columns[2][axis[2]]);
+        }
+        for (size_t n = 0; n < giem_min(shown.sites, giem_row_count(&job->sites, s)); n++)
+            for (size_t g = 0; g < shown.periods; g++) {
+                print_name(job->sources.source[s].name);
+                print_name(job->sites.name[giem_site_of(&job->sites, s, n)]);
+                printf("%10.5g", giem_gate_time(&instrument->gate[g]));
+                for (size_t v = 0; v < GIEM_VECTORS; v++)
+                    printf(" %11.3e", values[n * instrument->gates + g].of[v][axis[v]]);
+                printf("\n");
+            }
+        free(values);
+    }
+    giem_file_close(&file);
+    free(path);
+}
+
+static void tell_of_rest(const struct giem_plan *plan, struct shown shown, struct shown all, const char *table)
+{
+    const char *const in_frequency = giem_speaks_hertz() ? "frequencies" : "periods";
     const struct {
         size_t shown, all;
         const char *name;
     } counts[] = {{shown.sources, all.sources, "sources"},
                   {shown.sites, all.sites, "sites"},
-                  {shown.periods, all.periods, giem_speaks_hertz() ? "frequencies" : "periods"}};
-    const size_t rows = all.sources * all.periods * all.sites;
+                  {shown.periods, all.periods, giem_case_is_transient(plan->job) ? "gates" : in_frequency}};
+    const size_t rows = all.periods * giem_first_row(&plan->job->sites, all.sources);
     char cut[160] = "";
     size_t length = 0;
     for (size_t i = 0; i < GIEM_COUNT(counts); i++)
         if (counts[i].shown < counts[i].all)
             length += (size_t)snprintf(cut + length, sizeof cut - length, "%s%zu of %zu %s", length ? " and " : "",
                                        counts[i].shown, counts[i].all, counts[i].name);
-    if (length) giem_note("these are the first %s; all %zu rows are in %s/%s", cut, rows, folder, table);
-    else giem_note("these %zu rows are in %s/%s", rows, folder, table);
+    if (length) giem_note("these are the first %s; all %zu rows are in %s/%s", cut, rows, plan->folder, table);
+    else giem_note("these %zu rows are in %s/%s", rows, plan->folder, table);
 }
 
 void giem_print_summary(const struct giem_plan *plan)
 {
     const struct giem_case *job = plan->job;
-    const bool mt = giem_case_is_mt(job);
-    const struct shown all = {mt ? 1 : job->sources.count, job->periods, job->sites.count}, shown = shown_of(all);
+    const bool mt = giem_case_is_mt(job), transient = giem_case_is_transient(job);
+    struct shown all = {mt ? 1 : job->sources.count, transient ? job->instrument.gates : job->periods, 0};
+    for (size_t s = 0; s < all.sources; s++) all.sites = giem_max(all.sites, giem_row_count(&job->sites, s));
+    const struct shown shown = shown_of(all);
     if (mt) print_responses(plan, shown);
+    else if (transient) print_transients(plan, shown);
     else print_fields(plan, shown);
     fflush(stdout);
-    tell_of_rest(shown, all, plan->folder, mt ? "mt.csv" : "fields.csv");
+    tell_of_rest(plan, shown, all, mt ? "mt.csv" : (transient ? "time.csv" : "fields.csv"));
     const struct giem_design design = giem_case_design(job, job->period[0]);
     if (giem_takes_imported_cells(&design) && job->wish.refine[0] <= 1)
         giem_note("an imported mesh is often too coarse for its own model, by 20 %% or more. To find out, add "

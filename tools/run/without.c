@@ -31,27 +31,24 @@ void giem_require_body(const struct giem_case *job, const char *name)
     free(names);
 }
 
-/* Borrows all but the list of bodies. All bodies of that name go. */
-static struct giem_case case_without(const struct giem_case *job, const char *name)
+/* All bodies of that name go. */
+static void leave_out(struct giem_earth *earth, const char *name)
 {
-    struct giem_case less = *job;
-    less.earth.body = GIEM_NEW(struct giem_body, job->earth.bodies);
-    less.earth.bodies = 0;
-    for (size_t b = 0; b < job->earth.bodies; b++)
-        if (!is_named(&job->earth.body[b], name)) less.earth.body[less.earth.bodies++] = job->earth.body[b];
-    return less;
+    size_t kept = 0;
+    for (size_t b = 0; b < earth->bodies; b++)
+        if (!is_named(&earth->body[b], name)) earth->body[kept++] = earth->body[b];
+    earth->bodies = kept;
 }
 
-static struct giem_plan plan_on_same_cells(const struct giem_plan *plan, const struct giem_case *less,
-                                           const char *folder)
+static struct giem_plan plan_without(const struct giem_plan *plan, const char *name, const char *folder)
 {
-    struct giem_plan same = *plan;
-    same.job = less;
-    same.folder = folder;
-    same.common.hash[GIEM_OF_EARTH] = giem_hash_earth(&less->earth);
-    same.level = plan->level ? giem_duplicate(plan->level, less->periods, sizeof *plan->level) : NULL;
-    same.grid = GIEM_NEW(struct giem_grid, less->periods);
-    for (size_t p = 0; p < less->periods; p++) same.grid[p] = giem_grid_copy(&plan->grid[p]);
+    struct giem_plan same = giem_plan_copy(plan, folder);
+    leave_out(&same.job->earth, name);
+    same.common.hash[GIEM_OF_EARTH] = giem_hash_earth(&same.job->earth);
+    for (size_t n = 0; n < same.groups; n++) {
+        leave_out(&same.group[n].job->earth, name);
+        same.group[n].common.hash[GIEM_OF_EARTH] = same.common.hash[GIEM_OF_EARTH];
+    }
     return same;
 }
 
@@ -68,7 +65,7 @@ static bool has_coarser(const struct giem_plan *plan, size_t p)
 /* Gives each period of the run without the body the level before its last, as the run with it has. */
 static void solve_coarser(const struct giem_plan *with, const struct giem_plan *without, struct giem_run run)
 {
-    struct giem_plan coarse = plan_on_same_cells(with, without->job, without->folder);
+    struct giem_plan coarse = giem_plan_copy(without, without->folder);
     bool any = false;
     for (size_t p = 0; p < with->job->periods; p++) {
         if (!with->level[p].coarser_grid || has_coarser(without, p)) continue;
@@ -84,13 +81,14 @@ static void solve_coarser(const struct giem_plan *with, const struct giem_plan *
     giem_plan_free(&coarse);
 }
 
-static struct giem_plan solve_without(const struct giem_plan *with, const struct giem_case *less, const char *folder,
+static struct giem_plan solve_without(const struct giem_plan *with, const char *name, const char *folder,
                                       struct giem_run run)
 {
-    struct giem_plan without = plan_on_same_cells(with, less, folder);
+    struct giem_plan without = plan_without(with, name, folder);
     run.keeps_grids = true;
     giem_lock_folder(folder);
-    if (with->level) solve_coarser(with, &without, run);
+    for (size_t n = 0; n < giem_plan_parts(with) && giem_plan_has_levels(with); n++)
+        solve_coarser(giem_plan_part(with, n), giem_plan_part(&without, n), run);
     giem_execute(&without, &run);
     return without;
 }
@@ -98,19 +96,18 @@ static struct giem_plan solve_without(const struct giem_plan *with, const struct
 void giem_run_without(const struct giem_plan *plan, const struct giem_plan *second, const struct giem_run *run,
                       const char *name)
 {
-    const struct giem_case less = case_without(plan->job, name);
     char *folder = giem_format("%s/without-%s", plan->folder, name),
          *second_folder = giem_format("%s/convergence", folder);
     giem_note("repeating the case without %s, in %s", name, folder);
-    struct giem_plan without = solve_without(plan, &less, folder, *run), second_without = {0};
+    struct giem_plan without = solve_without(plan, name, folder, *run), second_without = {0};
     struct giem_run unseen = *run;
     unseen.plots = false;
-    if (second) second_without = solve_without(second, &less, second_folder, unseen);
-    giem_report_difference((struct giem_twin_plans){plan, &without}, (struct giem_twin_plans){second, &second_without},
-                           name, run->plots);
+    if (second) second_without = solve_without(second, name, second_folder, unseen);
+    const struct giem_twin_plans own = {plan, &without}, others = {second, &second_without};
+    if (giem_case_is_transient(plan->job)) giem_report_difference_in_time(own, others, name);
+    else giem_report_difference(own, others, name, run->plots);
     if (second) giem_plan_free(&second_without);
     giem_plan_free(&without);
-    free(less.earth.body);
     free(second_folder);
     free(folder);
 }
