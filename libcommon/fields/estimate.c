@@ -98,9 +98,10 @@ void giem_estimate_errors(const double *change, const double *before, size_t sit
         sum_before += before[n];
     }
     /* If each level divides the error by the gain, the error that is left is change / (gain - 1) (Richardson 1911). */
-    const double gain = oblique ? first_order : fmin(fmax(sum_before / sum, first_order), second_order);
+    const double most_gain = oblique ? first_order : second_order;
+    const double gain = fmin(fmax(sum_before / sum, first_order), most_gain);
     const double safety = oblique ? SAFETY_IF_OBLIQUE : GIEM_SAFETY;
-    /* A change that fell faster than the second order allows did so by chance. */
+    /* A change that fell faster than the order allows did so by chance. */
     for (size_t n = 0; n < sites; n++)
-        error[n] = isnan(change[n]) ? NAN : safety * fmax(change[n], before[n] / second_order) / (gain - 1);
+        error[n] = isnan(change[n]) ? NAN : safety * fmax(change[n], before[n] / most_gain) / (gain - 1);
 }
