@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # validation.sh [PART]...: remakes the figures of docs/validation.md and its pictures. Run it with `make validation`.
-# The parts are references, modes, staggered, traps, ground, converged, profiles, soundings, maps, sources, estimate, inversion and hill.
+# The parts are references, modes, staggered, traps, ground, converged, profiles, soundings, maps, sources, transients, estimate, inversion and hill.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 data=$root/tests/data examples=$root/pipelines/examples pictures=$root/docs/pictures
@@ -120,6 +120,16 @@ sources() {
     done
 }
 
+transients() {
+    for name in waveform brick cole-cole; do
+        run "time-$name" "$data/transients/$name.yaml"
+        echo "$name: $(error "time-$name/time.csv" "$data/transients/$name.csv")"
+    done
+    for name in ground-loop airborne-line; do run $name "$examples/$name.yaml"; done
+    giem-plot ground-loop/time.nc -o "$pictures/ground-loop.png"
+    giem-plot --kind gates airborne-line/time.nc -o "$pictures/airborne-line.png"
+}
+
 ground() {
     awk 'BEGIN {print "y,elevation"; for (y = -4250; y <= 4250; y += 25) print y "," (-5000 - 100 * cos(y * atan2(0, -1) / 500))}' >waves.csv
     echo "{background: {resistivity: [100]}, topography: waves.csv, sea: {level: 0, conductivity: 3}, periods: [100, 1000],
@@ -222,7 +232,7 @@ END
 [[ $# -gt 0 ]] || set -- references modes staggered traps ground converged profiles soundings maps sources estimate inversion hill
 for part in "$@"; do
     case $part in
-    references | modes | staggered | traps | ground | converged | profiles | soundings | maps | sources | estimate | inversion | hill) "$part" ;;
+    references | modes | staggered | traps | ground | converged | profiles | soundings | maps | sources | transients | estimate | inversion | hill) "$part" ;;
     *) echo "no such part: $part" >&2 && exit 2 ;;
     esac
 done
