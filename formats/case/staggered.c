@@ -16,8 +16,8 @@
 
 static const struct giem_body *first_cover(const struct giem_earth *earth)
 {
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
-        if (body->follows_ground) return body;
+    for (size_t b = 0; b < earth->bodies; b++)
+        if (earth->body[b].follows_ground) return &earth->body[b];
     return NULL;
 }
 

@@ -243,7 +243,8 @@ static void check_scale(const struct giem_sites *sites, struct giem_place place)
 /* A receiver whose name is taken gets its source's before it. */
 static void list_receivers(const struct giem_reading *reading, struct giem_listing *listing)
 {
-    for (const struct giem_receiver *r = reading->receiver; r < reading->receiver + reading->receivers; r++) {
+    for (size_t n = 0; n < reading->receivers; n++) {
+        const struct giem_receiver *r = &reading->receiver[n];
         char *longer = giem_format("%s-%s", reading->job->sources.source[r->source].name, r->name);
         giem_list_site(listing, giem_names_find(&listing->names, r->name) == SIZE_MAX ? r->name : longer, r->point,
                        r->altitude, false);
