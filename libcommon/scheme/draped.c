@@ -28,10 +28,14 @@ static void assemble(const struct giem_grid *grid, struct giem_green *green)
     giem_staggered_scheme.assemble(grid, green);
 }
 
-static bool is_within_core(const struct giem_grid *grid, const double point[3])
+/* The grid's z are levels, and not depths. */
+static bool is_within_core(const struct giem_anomaly *anomaly, const double point[3])
 {
-    const struct giem_box walls = giem_grid_box(grid);
-    bool within = point[2] < walls.high[2] && point[2] > grid->edge[2][2];
+    const struct giem_grid *grid = &anomaly->grid;
+    const struct giem_knots knots =
+        giem_knots_of(&grid->drape, &anomaly->ground, giem_ground_at(&anomaly->ground, point));
+    const double level = giem_level_of_depth(&knots, point[2]);
+    bool within = level < giem_grid_box(grid).high[2] && level > grid->edge[2][2];
     for (size_t axis = 0; axis < 2; axis++)
         within = within && point[axis] > grid->edge[axis][1] && point[axis] < grid->edge[axis][grid->cells[axis] - 1];
     return within;
@@ -40,7 +44,7 @@ static bool is_within_core(const struct giem_grid *grid, const double point[3])
 static void require_sites_within(const struct giem_anomaly *anomaly, const struct giem_sites *sites)
 {
     for (size_t n = 0; n < sites->count; n++)
-        if (!is_within_core(&anomaly->grid, sites->point[n]))
+        if (!is_within_core(anomaly, sites->point[n]))
             giem_refuse(GIEM_NOWHERE, "site %s lies outside the grid; make the model and the survey from the same case",
                         sites->name[n]);
 }
@@ -49,7 +53,7 @@ static void require_sources_within(const struct giem_anomaly *anomaly, const str
 {
     for (const struct giem_source *source = sources; source < sources + count; source++)
         for (size_t p = 0; p < source->points; p++)
-            if (!is_within_core(&anomaly->grid, source->point[p]))
+            if (!is_within_core(anomaly, source->point[p]))
                 giem_refuse(GIEM_NOWHERE,
                             "source %s lies outside the grid; make the model and the sources from the same case",
                             source->name);
