@@ -126,6 +126,18 @@ CASE
     close out/time.csv expected.csv 0.015
 }
 
+@test "a grounded wire on a long slope has the transient of the turned half-space, with no warning" {
+    awk 'BEGIN {print "x,y,elevation"; for (x = -2e4; x <= 2e4; x += 4e4) for (y = -2e4; y <= 2e4; y += 4e4) print x "," y "," x * 7 / 24}' >ground.csv
+    layered 100 'times: [1e-3, 1e-2]' 'sources: [{type: wire, points: [[0, -100], [0, 100]]}]' 'sites: [{x: 500, y: 200}]'
+    solve case.yaml level
+    edit 's/x: 500/x: 480/' '1a topography: ground.csv\naccuracy: 0.1'
+    run -0 solve case.yaml
+    [ -z "$output" ]
+    awk -F, 'NR == 1 {print "source,site,time,ey,bx,bz"; next}
+        {print $1 "," $2 "," $6 "," $8 "," ($10 * 24 + $12 * 7) / 25 "," ($12 * 24 - $10 * 7) / 25}' level/time.csv >expected.csv
+    close out/time.csv expected.csv 0.02
+}
+
 @test "other gates and another waveform solve nothing anew, and later gates only add frequencies" {
     brick
     solve case.yaml

@@ -171,12 +171,21 @@ double giem_case_budget(const struct giem_case *job)
     return floor(giem_cell_budget(&design) * (shared ? fmin(1, BUDGETS_OF_TRANSIENT / (double)job->periods) : 1));
 }
 
+static bool is_polarisable(const struct giem_earth *earth)
+{
+    for (size_t l = 0; l < earth->layers.count; l++)
+        if (earth->layers.material[l].chargeability > 0) return true;
+    for (size_t b = 0; b < earth->bodies; b++)
+        if (earth->body[b].material.chargeability > 0) return true;
+    return false;
+}
+
 void giem_case_take_band(struct giem_case *job, const struct giem_time_band *band)
 {
     job->band = *band;
     free(job->period);
     job->period = GIEM_NEW(double, GIEM_STEPS + 1);
-    job->periods = giem_band_periods(band, job->period);
+    job->periods = giem_band_periods(band, is_polarisable(&job->earth), job->period);
 }
 
 void giem_case_free(struct giem_case *job)

@@ -8,6 +8,8 @@
 /* The first band's angular frequencies reach from this part of the slow rate to this multiple of the fast one. */
 #define OF_SLOW 0.4
 #define OF_FAST 1.5
+/* From the first band's longest period to the one that stands for direct current. */
+#define DECADES_TO_STEADY 7
 
 /* In steps: how far frequencies may be added past those that the grid is made for; and how far under the highest of
  * those the earliest gate takes most of its signal. */
@@ -75,10 +77,11 @@ bool giem_band_add_beside(struct giem_time_band *band, const struct giem_time_ba
     return added;
 }
 
-size_t giem_band_periods(const struct giem_time_band *band, double *period)
+size_t giem_band_periods(const struct giem_time_band *band, bool polarisable, double *period)
 {
+    const double enough = pow(10, ceil(log10(period_of(band->first))) + DECADES_TO_STEADY);
     size_t count = 0;
-    period[count++] = GIEM_STEADY_PERIOD;
+    period[count++] = polarisable ? GIEM_STEADY_PERIOD : fmin(enough, GIEM_STEADY_PERIOD);
     for (size_t step = 0; step < GIEM_STEPS; step++)
         if (band->solved[step]) period[count++] = period_of(step);
     return count;

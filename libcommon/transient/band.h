@@ -9,7 +9,7 @@
 
 enum { GIEM_STEPS_IN_DECADE = 6, GIEM_STEPS = 18 * GIEM_STEPS_IN_DECADE + 1 };
 
-/* s: it stands for direct current, and is always solved. */
+/* s: the longest that stands for direct current. */
 #define GIEM_STEADY_PERIOD 1e10
 
 struct giem_time_band {
@@ -29,8 +29,10 @@ bool giem_band_take_in(struct giem_time_band *band, const struct giem_time_band 
 /* Adds the steps beside a period that was solved in `before`. Returns whether any was new. */
 bool giem_band_add_beside(struct giem_time_band *band, const struct giem_time_band *before, double period);
 
-/* Writes at most GIEM_STEPS + 1 falling periods, and returns their number. */
-size_t giem_band_periods(const struct giem_time_band *band, double *period);
+/* Writes at most GIEM_STEPS + 1 falling periods, and returns their number. The first stands for direct current. It is
+ * no longer than it must be, since a staggered grid takes H from curl E over omega, and rounding then grows with the
+ * period. Polarisable rock nears direct current slowly, and needs the longest. */
+size_t giem_band_periods(const struct giem_time_band *band, bool polarisable, double *period);
 
 /* The grid's cells follow the skin depth at the first period, and reach as far as the field does at the second. */
 double giem_band_shortest(const struct giem_time_band *band);
