@@ -50,7 +50,8 @@ static struct giem_setting_list numbered(const struct gex *gex, const char *befo
 {
     struct giem_setting_list found = {0};
     char *stem = giem_format("%s%s%s", before, moment, after);
-    for (const struct giem_setting *s = gex->list.setting; s < gex->list.setting + gex->list.count; s++) {
+    for (size_t n = 0; n < gex->list.count; n++) {
+        const struct giem_setting *s = &gex->list.setting[n];
         const size_t number = number_in_key(s, stem);
         if (number && number != found.count + 1)
             giem_refuse(s->place, "expected %.40s%02zu here, and not %.60s", stem, found.count + 1, s->key);

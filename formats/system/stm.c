@@ -153,9 +153,11 @@ void giem_read_stm(struct giem_instrument *instrument, struct giem_text *text, s
     const struct giem_setting *type = giem_find_setting(&list, "System", "Type");
     if (type && !strcasestr(type->value, "time"))
         giem_refuse(type->place, "this system is of the type '%.60s', and not of the time domain", type->value);
-    for (const struct giem_setting *s = list.setting; s < list.setting + list.count; s++)
+    for (size_t n = 0; n < list.count; n++) {
+        const struct giem_setting *s = &list.setting[n];
         if (is_row_of(s, "Transmitter") || is_row_of(s, "Receiver") || is_row_of(s, "LowPassFilter"))
             giem_refuse(s->place, "expected 'Key = value', and not '%.60s'", s->value);
+    }
     giem_choose_channel(channel, 1, text->place.file);
     read_transmitter(instrument, &list, text->place);
     read_windows(instrument, &list);

@@ -185,7 +185,8 @@ static void spread_equal_poles(struct poles *poles)
 static struct poles poles_of(const struct giem_instrument *instrument)
 {
     struct poles poles = {0};
-    for (const struct giem_low_pass *f = instrument->filter; f < instrument->filter + instrument->filters; f++) {
+    for (size_t index = 0; index < instrument->filters; index++) {
+        const struct giem_low_pass *f = &instrument->filter[index];
         const giem_complex root = csqrt(f->damping * f->damping - 1);
         for (size_t n = 0; n < (size_t)f->order; n++)
             poles.rate[poles.count++] =
