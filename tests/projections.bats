@@ -45,6 +45,15 @@ on_plane() {
     done
 }
 
+@test "a GeoTIFF whose projection has huge numbers is refused" {
+    cat "$CORPUS/geotiff/feet-scaled.tif" >ground.tif
+    # Its parameters begin at this byte, and eight of these letters are about 2e267.
+    printf 'w%.0s' {1..40} | dd of=ground.tif bs=1 seek=622 conv=notrunc
+    echo '{background: {resistivity: [100]}, periods: [1], topography: ground.tif, sites: [{x: 0, y: 0}]}' >case.yaml
+    run -2 giem-model case.yaml
+    says "ground.tif: its projection has numbers that are too large"
+}
+
 @test "scattered elevations that repeat get their mean, and a warning" {
     printf 'x,y,elevation\n0,0,10\n900,70,20\n-300,800,30\n40,-700,5\n10,10,15\n10,10,25\n' >ground.csv
     echo '{background: {resistivity: [100]}, periods: [1], topography: ground.csv, sites: [{x: 10, y: 10}]}' >case.yaml

@@ -11,6 +11,8 @@
 
 enum { LARGEST_BLOCK = 1 << 30 };
 
+#define LARGEST_OF_PROJECTION 1e9
+
 struct image {
     struct giem_tiff file;
     uint32_t count[2], block[2]; /* rows and columns: of the whole, and of a strip or a tile */
@@ -96,15 +98,27 @@ static double sample_at(const struct image *image, const void *block, size_t n)
 
 static bool is_code(int code) { return code > 0 && code != KvUserDefined; }
 
+/* libgeotiff prints these in full into a short buffer, which huge numbers would overrun. */
+static char *parameters_of(const struct image *image, GTIFDefn *stated)
+{
+    double sum = fabs(stated->SemiMajor) + fabs(stated->SemiMinor) + fabs(stated->UOMLengthInMeters) +
+                 fabs(stated->PMLongToGreenwich);
+    for (size_t n = 0; n < GIEM_COUNT(stated->ProjParm); n++) sum += fabs(stated->ProjParm[n]);
+    for (size_t n = 0; n < GIEM_COUNT(stated->TOWGS84); n++) sum += fabs(stated->TOWGS84[n]);
+    if (!(sum < LARGEST_OF_PROJECTION))
+        giem_refuse(image->file.place, "its projection has numbers that are too large for the earth; is it damaged?");
+    return GTIFGetProj4Defn(stated);
+}
+
 /* Returns whether the file says that it is in degrees. */
 static bool take_system(const struct image *image, struct giem_terrain_request *request, double *metres)
 {
-    GTIFDefn stated;
+    GTIFDefn stated = {0};
     if (!GTIFGetDefn(image->file.keys, &stated)) return false;
     const bool in_degrees = stated.Model == ModelTypeGeographic;
     if (!in_degrees && stated.UOMLengthInMeters > 0) *metres = stated.UOMLengthInMeters;
     const int code = in_degrees ? stated.GCS : stated.PCS;
-    char *parameters = is_code(code) || in_degrees ? NULL : GTIFGetProj4Defn(&stated);
+    char *parameters = is_code(code) || in_degrees ? NULL : parameters_of(image, &stated);
     char *definition = is_code(code) ? giem_format("EPSG:%d", code) : giem_format("%s", parameters ? parameters : "");
     char *datum = parameters && is_code(stated.GCS) ? giem_format("EPSG:%d", stated.GCS) : NULL;
     if (is_code(code) || stated.Model == ModelTypeProjected) giem_take_system(request, definition, datum);
