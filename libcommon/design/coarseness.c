@@ -23,7 +23,8 @@ struct giem_coarseness giem_coarseness_of(const struct giem_design *design, cons
     for (size_t axis = 0; axis < 3; axis++)
         counts[axis] = grid->method == GIEM_BY_FFT || design->wish->given.cells[axis] ||
                        (axis < 2 && design->wish->cell[axis] > 0);
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+    for (size_t index = 0; index < earth->bodies; index++) {
+        const struct giem_body *body = &earth->body[index];
         const double skin_depth = giem_material_skin_depth(&body->material, design->period);
         const double ratio = side_at_faces(grid, &body->bounds, counts) / skin_depth;
         if (ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, body};

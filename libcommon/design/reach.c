@@ -70,7 +70,8 @@ static size_t list_tops(const struct giem_earth *earth, double **tops)
         top[count++] = l ? earth->layers.top[l] : fmin(earth->ground.top, 0);
     if (cube->conductivity)
         for (size_t k = 0; k <= cube->cells[2]; k++) top[count++] = cube->edge[2][k];
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
+    for (size_t index = 0; index < earth->bodies; index++) {
+        const struct giem_body *body = &earth->body[index];
         top[count++] = body->bounds.low[2];
         if (isfinite(body->bounds.high[2])) top[count++] = body->bounds.high[2];
     }
@@ -85,9 +86,11 @@ static double least_conductivity_at(const struct giem_earth *earth, double depth
 {
     const struct giem_cube *cube = &earth->cube;
     double sigma = earth->layers.material[giem_layer_at(&earth->layers, depth)].conductivity[0];
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
+    for (size_t index = 0; index < earth->bodies; index++) {
+        const struct giem_body *body = &earth->body[index];
         if (body->bounds.low[2] <= depth && depth < body->bounds.high[2])
             sigma = fmin(sigma, fmin(body->material.conductivity[0], body->material.conductivity[1]));
+    }
     if (!giem_earth_has_cube(earth) || depth < cube->anomaly.low[2] || depth >= cube->anomaly.high[2]) return sigma;
     const size_t k = giem_count_below(cube->edge[2] + 1, cube->cells[2] - 1, depth);
     for (size_t column = 0; column < cube->cells[0] * cube->cells[1]; column++) {
