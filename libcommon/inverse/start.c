@@ -1,30 +1,20 @@
 #include "inverse/start.h"
 
 #include "support/memory.h"
+#include "support/reals.h"
 
 /* Of the bell that smooths the layers, in ln(depth). */
 #define SMOOTHING 0.5
 /* Degrees: nearer to 0 or 90 the transform gives extreme values. */
 #define LEAST_PHASE 10.0
 
-struct samples {
-    size_t count;
-    double *value;
-};
-
-static void add_sample(struct samples *samples, double value)
-{
-    samples->value = giem_grow(samples->value, samples->count, sizeof value);
-    samples->value[samples->count++] = value;
-}
-
 /* Frees the samples. */
-static double median(struct samples samples, double otherwise)
+static double median(struct giem_reals samples, double otherwise)
 {
     if (samples.count == 0) return otherwise;
-    giem_sort_unique(samples.value, samples.count, -1);
-    const double middle = samples.value[samples.count / 2];
-    free(samples.value);
+    giem_sort_unique(samples.at, samples.count, -1);
+    const double middle = samples.at[samples.count / 2];
+    free(samples.at);
     return middle;
 }
 
@@ -36,18 +26,18 @@ struct giem_sounding giem_average_sounding(const struct giem_data *data, const d
     struct giem_sounding sounding = {0};
     for (size_t d = 0; d < data->count;) {
         const size_t period = data->datum[d].period;
-        struct samples resistivities = {0}, phases = {0};
+        struct giem_reals resistivities = {0}, phases = {0};
         for (; d < data->count && data->datum[d].period == period; d++) {
             const struct giem_observation *datum = &data->datum[d];
-            if (giem_is_resistivity(datum->measure)) add_sample(&resistivities, datum->value);
-            if (giem_is_phase(datum->measure)) add_sample(&phases, folded(datum->value));
+            if (giem_is_resistivity(datum->measure)) giem_append_real(&resistivities, datum->value);
+            if (giem_is_phase(datum->measure)) giem_append_real(&phases, folded(datum->value));
             if ((datum->measure != XY && datum->measure != YX) || d + 1 == data->count ||
                 datum[1].measure != datum->measure + 1)
                 continue;
             const giem_complex z = datum[0].value + GIEM_I * datum[1].value;
             if (z == 0) continue;
-            add_sample(&resistivities, giem_apparent_resistivity(z, seconds[period]));
-            add_sample(&phases, folded(giem_phase(z)));
+            giem_append_real(&resistivities, giem_apparent_resistivity(z, seconds[period]));
+            giem_append_real(&phases, folded(giem_phase(z)));
         }
         const struct giem_sounding_point point = {seconds[period], median(resistivities, 0), median(phases, 45)};
         if (point.resistivity == 0) continue;

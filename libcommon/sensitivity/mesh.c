@@ -4,6 +4,7 @@
 #include "model/raster.h"
 #include "sensitivity/setup.h"
 #include "support/memory.h"
+#include "support/reals.h"
 
 /* Two cells lie between neighbouring sites, and two beyond the last. */
 #define CELLS_BETWEEN_SITES 2.0
@@ -77,28 +78,17 @@ static double two_digits(double length)
 
 static double given_or(double given, double usual) { return given > 0 ? given : usual; }
 
-struct edges {
-    size_t count;
-    double *at;
-};
-
-static void add_edge(struct edges *edges, double position)
-{
-    edges->at = giem_grow(edges->at, edges->count, sizeof position);
-    edges->at[edges->count++] = position;
-}
-
 /* Cells that grow from the width, until they have passed the end. A negative width goes towards lower positions. */
-static void add_growing(struct edges *edges, double from, double width, double growth, double end)
+static void add_growing(struct giem_reals *edges, double from, double width, double growth, double end)
 {
     while ((end - from) * width > 0) {
         width *= growth;
         from += copysign(two_digits(fabs(width)), width);
-        add_edge(edges, from);
+        giem_append_real(edges, from);
     }
 }
 
-static void set_axis(struct giem_cube *mesh, size_t axis, struct edges edges)
+static void set_axis(struct giem_cube *mesh, size_t axis, struct giem_reals edges)
 {
     mesh->cells[axis] = giem_sort_unique(edges.at, edges.count, 0) - 1;
     mesh->edge[axis] = edges.at;
@@ -123,20 +113,20 @@ static double cell_width(const struct giem_design *design, const struct giem_box
 #define GROWTH_STEP 1.02
 
 /* The count of even cells is odd, so that the sites of a lattice stand in the middle of cells. */
-static struct edges edges_across(double low, double high, double width, double reach, double growth)
+static struct giem_reals edges_across(double low, double high, double width, double reach, double growth)
 {
     const double half = (ceil((high - low) / (2 * width) - SLACK) + CELLS_OF_MARGIN + 0.5) * width,
                  centre = width / PARTS_OF_CELL * round(PARTS_OF_CELL * (low + high) / (2 * width));
     const size_t cells = (size_t)round(2 * half / width);
-    struct edges edges = {0};
-    for (size_t i = 0; i <= cells; i++) add_edge(&edges, centre - half + (double)i * width);
+    struct giem_reals edges = {0};
+    for (size_t i = 0; i <= cells; i++) giem_append_real(&edges, centre - half + (double)i * width);
     add_growing(&edges, centre - half, -width, growth, centre - half - reach);
     add_growing(&edges, centre + half, width, growth, centre + half + reach);
     return edges;
 }
 
 /* The layers are thinnest at the depths of the ground under the sites. */
-static struct edges edges_down(const struct giem_design *design, double first, double reach)
+static struct giem_reals edges_down(const struct giem_design *design, double first, double reach)
 {
     const struct giem_ground *ground = &design->earth->ground;
     const struct giem_sites *sites = design->sites;
@@ -149,10 +139,10 @@ static struct edges edges_down(const struct giem_design *design, double first, d
     const struct giem_mesh_shape *shape = &design->wish->shape;
     const double thickness =
         given_or(shape->first_layer, two_digits(fmax(first, (low - high) / MOST_LAYERS_AMONG_SITES)));
-    struct edges edges = {0};
+    struct giem_reals edges = {0};
     if (high - ground->top < thickness) high = ground->top;
     const size_t even = (size_t)ceil((low - high) / thickness) + 1;
-    for (size_t k = 0; k <= even; k++) add_edge(&edges, high + (double)k * thickness);
+    for (size_t k = 0; k <= even; k++) giem_append_real(&edges, high + (double)k * thickness);
     add_growing(&edges, high, -thickness, GROWTH_ACROSS, ground->top);
     if (high > ground->top) edges.at[edges.count - 1] = ground->top;
     /* A last piece that is too thin joins its neighbour. */
@@ -165,7 +155,7 @@ static struct edges edges_down(const struct giem_design *design, double first, d
     return edges;
 }
 
-static void add_staggered_layers(struct edges *edges, const struct giem_design *design, double penetration)
+static void add_staggered_layers(struct giem_reals *edges, const struct giem_design *design, double penetration)
 {
     edges->count = giem_sort_unique(edges->at, edges->count, 0);
     const double top = edges->at[0], first = edges->at[1] - top, bottom = edges->at[edges->count - 1];
@@ -174,7 +164,7 @@ static void add_staggered_layers(struct edges *edges, const struct giem_design *
         add_growing(edges, bottom, bottom - edges->at[edges->count - 2], given_or(shape->growth[1], 2),
                     design->earth->ground.bottom + REACH_OF_BOTTOM * penetration);
     if (design->wish->draped || shape->first_layer > 0) return;
-    for (int32_t n = 1; n <= HALVINGS_OF_TOP; n++) add_edge(edges, top + ldexp(first, -n));
+    for (int32_t n = 1; n <= HALVINGS_OF_TOP; n++) giem_append_real(edges, top + ldexp(first, -n));
 }
 
 struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_penetration penetration)
@@ -193,8 +183,8 @@ struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_
             edges_across(survey.low[axis], survey.high[axis], width, reach, given_or(shape->growth[0], GROWTH_ACROSS)));
         narrowest = fmin(narrowest, width);
     }
-    struct edges down = edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest),
-                                   REACH * penetration.deep);
+    struct giem_reals down = edges_down(
+        design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest), REACH * penetration.deep);
     if (design->wish->on_mesh) add_staggered_layers(&down, design, penetration.deep);
     set_axis(&mesh, 2, down);
     return mesh;

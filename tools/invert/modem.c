@@ -6,6 +6,7 @@
 #include "formats/foreign/modem_covariance.h"
 #include "formats/foreign/modem_model.h"
 #include "formats/text/output.h"
+#include "support/reals.h"
 #include "tools/invert/invert.h"
 
 /* Of the cells that are added around the mesh. */
@@ -23,24 +24,13 @@ struct handover {
     double rms;
 };
 
-struct edges {
-    size_t count;
-    double *at;
-};
-
-static void add_edge(struct edges *edges, double position)
-{
-    edges->at = giem_grow(edges->at, edges->count, sizeof position);
-    edges->at[edges->count++] = position;
-}
-
 /* From an edge, outward by the sign of the width. The last cell ends at the end, and is at least half a cell. */
-static void add_growing(struct edges *edges, double from, double width, double end)
+static void add_growing(struct giem_reals *edges, double from, double width, double end)
 {
     while ((end - from) * width > 0) {
         width *= GROWTH;
         from = (end - from) / width < GROWTH ? end : from + width;
-        add_edge(edges, from);
+        giem_append_real(edges, from);
     }
 }
 
@@ -49,14 +39,14 @@ static void lay_axis(struct handover *handover, size_t axis, double margin)
     const struct giem_case *job = handover->folder->job;
     const struct giem_cube *own = &handover->folder->problem->start->cube;
     const double *edge = own->edge[axis], *last = edge + own->cells[axis];
-    struct edges edges = {0};
+    struct giem_reals edges = {0};
     if (axis == 2 && job->import.layers > own->cells[2])
         for (size_t k = 0; k < job->import.layers - own->cells[2]; k++)
-            add_edge(&edges, job->import.edge[k] - job->import.surface);
+            giem_append_real(&edges, job->import.edge[k] - job->import.surface);
     else
         add_growing(&edges, edge[0], edge[0] - edge[1], axis < 2 ? edge[0] - margin : giem_surface(&job->earth.ground));
     handover->before[axis] = edges.count;
-    for (size_t i = 0; i <= own->cells[axis]; i++) add_edge(&edges, edge[i]);
+    for (size_t i = 0; i <= own->cells[axis]; i++) giem_append_real(&edges, edge[i]);
     add_growing(&edges, last[0], last[0] - last[-1], last[0] + margin);
     handover->mesh.cells[axis] = giem_sort_unique(edges.at, edges.count, -1) - 1;
     handover->mesh.edge[axis] = edges.at;
