@@ -1,12 +1,9 @@
 /* What can only be judged of a case together with its grid. */
 #include "design/coarseness.h"
-#include "design/footing.h"
-#include "design/host.h"
 #include "fields/detour.h"
 #include "formats/case/sections.h"
 #include "model/pairs.h"
 #include "model/raster.h"
-#include "solve/embedded.h"
 #include "support/memory.h"
 
 /* Cells up to this much wider than they should be still give about 2 %. */

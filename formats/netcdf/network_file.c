@@ -89,9 +89,10 @@ static struct giem_network_factor get_factor(const struct giem_file *file, const
                                              size_t patch, bool single)
 {
     const size_t spans = length[patch][SPANS];
-    const struct giem_nodes nodes = {.count = spans, .span = GIEM_NEW(struct giem_span, spans)};
+    const struct giem_nodes nodes = {.count = spans, .span = GIEM_NEW(struct giem_node_span, spans)};
     uint32_t(*span)[2] = get_list(file, "spans", part_of(length, patch, SPANS), sizeof *span);
-    for (size_t s = 0; s < spans; s++) nodes.span[s] = (struct giem_span){.count = span[s][0], .lower = span[s][1]};
+    for (size_t s = 0; s < spans; s++)
+        nodes.span[s] = (struct giem_node_span){.count = span[s][0], .lower = span[s][1]};
     free(span);
     const struct giem_cholesky cholesky = {
         .supernodes = length[patch][SUPERNODES] - 1,

@@ -8,7 +8,7 @@
 #include "support/report.h"
 
 /* Of the data's range, at each end. */
-#define MARGIN 0.04
+#define MARGIN_OF_AXIS 0.04
 /* A logarithmic axis spans no more than this factor, which is the precision of a double. */
 #define WIDEST_FACTOR 1e16
 /* In decades: over a shorter range, a logarithmic axis gets the ticks of a linear one. */
@@ -18,7 +18,7 @@
 #define GAP_ABOVE 14.0
 #define GAP_OF_MINOR 2.5
 /* A value this near to the end of an axis is on it, as a part of the axis. */
-#define ROUNDING 1e-9
+#define ON_END 1e-9
 
 /* Labels from 0.0001 to 10000 are written out, and others as powers. A linear axis has at most so many. */
 enum { MOST_ZEROS = 4, MOST_STEPS = 12 };
@@ -32,7 +32,8 @@ void giem_span_include(struct giem_span *span, double value)
 
 static struct giem_span widened(struct giem_span span, double least, bool tight)
 {
-    const double length = span.high - span.low, margin = fmax(tight ? 0 : MARGIN * length, (least - length) / 2);
+    const double length = span.high - span.low,
+                 margin = fmax(tight ? 0 : MARGIN_OF_AXIS * length, (least - length) / 2);
     return (struct giem_span){span.low - margin, span.high + margin};
 }
 
@@ -69,7 +70,7 @@ static double part_of(const struct ruler *ruler, double value)
 static void add_tick(struct giem_ticks *ticks, const struct ruler *ruler, struct giem_tick tick)
 {
     const double part = part_of(ruler, tick.value);
-    if (!(part >= -ROUNDING && part <= 1 + ROUNDING) || ticks->count == GIEM_MOST_TICKS) return;
+    if (!(part >= -ON_END && part <= 1 + ON_END) || ticks->count == GIEM_MOST_TICKS) return;
     ticks->tick[ticks->count++] = tick;
     ticks->longest = giem_max(ticks->longest, u8_mbsnlen((const uint8_t *)tick.label, strlen(tick.label)));
 }

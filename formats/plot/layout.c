@@ -3,7 +3,7 @@
 #include "support/memory.h"
 
 /* Degrees: a line of sites may bend this much at a site. */
-#define MOST_BEND 15.0
+#define MOST_TURN 15.0
 
 /* Scattered sites make a map once there are so many times as many as lie on one line. */
 enum { FEWEST_ON_MAP = 9, LINES_IN_MAP = 3, FEWEST_PERIODS = 3 };
@@ -13,7 +13,7 @@ static bool continues(const double a[3], const double b[3], const double c[3])
 {
     double along = 0;
     for (size_t axis = 0; axis < 3; axis++) along += (b[axis] - a[axis]) * (c[axis] - b[axis]);
-    return along > cos(MOST_BEND * GIEM_DEGREE) * giem_distance(a, b) * giem_distance(b, c);
+    return along > cos(MOST_TURN * GIEM_DEGREE) * giem_distance(a, b) * giem_distance(b, c);
 }
 
 struct giem_range giem_longest_line(const struct giem_sites *sites, const size_t *list, size_t count)

@@ -6,7 +6,7 @@
 /* Of the survey's longer side: the least that a plan's other side spans, the margin around scattered sites, and the
  * largest spacing of symbols. */
 #define LEAST_SIDE 0.5
-#define MARGIN 0.05
+#define MARGIN_OF_MAP 0.05
 #define WIDEST_SPACING 0.2
 /* m: the side of a survey whose sites are all in one place. */
 #define LONE_SIDE 1.0
@@ -60,7 +60,7 @@ struct giem_slice giem_plan_around(const struct giem_look *look, const struct gi
     const double side = longer_side(&plan.view);
     for (size_t axis = 0; axis < 2; axis++) {
         const double lacking = LEAST_SIDE * side - (plan.view.high[axis] - plan.view.low[axis]);
-        const double added = fmax(fmax(margin, MARGIN * side), lacking / 2);
+        const double added = fmax(fmax(margin, MARGIN_OF_MAP * side), lacking / 2);
         plan.view.low[axis] -= added;
         plan.view.high[axis] += added;
     }

@@ -8,7 +8,7 @@
 #include "support/memory.h"
 
 /* The view has this margin around the sites, and reaches this deep; both as parts of the survey's width. */
-#define MARGIN 0.12
+#define MARGIN_OF_MESH 0.12
 #define DEPTH 0.5
 /* The colours leave out this share of the cells at each end, and those of a sensitivity span at most this factor. */
 #define EXTREMES 0.003
@@ -40,7 +40,7 @@ static struct scene scene_of(struct giem_figure *figure, const struct giem_mesh_
     const double width = fmax(fmax(view->high[0] - view->low[0], view->high[1] - view->low[1]),
                               FEWEST_CELLS * (mesh->edge[0][middle + 1] - mesh->edge[0][middle]));
     for (size_t axis = 0; axis < 2; axis++) {
-        const double margin = fmax(MARGIN * width, (width / 2 - (view->high[axis] - view->low[axis])) / 2);
+        const double margin = fmax(MARGIN_OF_MESH * width, (width / 2 - (view->high[axis] - view->low[axis])) / 2);
         view->low[axis] -= margin;
         view->high[axis] += margin;
     }

@@ -16,7 +16,7 @@
 
 /* The view holds the sites and sources within so many of the model's diagonals, and this part more on each side. */
 #define NEAR_MODEL 1.5
-#define MARGIN 0.08
+#define MARGIN_OF_MODEL 0.08
 
 enum { WIDTH = 1300, HEIGHT = 680 };
 
@@ -116,7 +116,7 @@ static struct giem_box view_of(const struct scene *scene)
             include_if_near(&view, &box, scene->sources->source[s].point[p]);
     view.low[2] = fmin(view.low[2], giem_surface(&scene->anomaly->ground));
     for (size_t axis = 0; axis < 3; axis++) {
-        const double margin = MARGIN * (view.high[axis] - view.low[axis]);
+        const double margin = MARGIN_OF_MODEL * (view.high[axis] - view.low[axis]);
         view.low[axis] -= axis < 2 ? margin : margin / 2;
         view.high[axis] += margin;
     }

@@ -2,9 +2,6 @@
 #include "formats/plot/soundings.h"
 #include "support/memory.h"
 
-/* A period of a table or of data is the drawn one if it is this near, as a fraction. */
-#define SAME_PERIOD 0.01
-
 enum { SOUNDINGS_BY_DEFAULT = 4 };
 
 static struct giem_curve *add_observed(struct giem_chart *chart, const struct giem_soundings *soundings, size_t mode,
@@ -68,7 +65,7 @@ static void add_at_period(struct giem_curve *curve, const struct giem_mode_sound
                           double position)
 {
     const struct giem_reading_at *nearest = NULL;
-    double least = SAME_PERIOD;
+    double least = GIEM_NEAR_PERIOD;
     for (const struct giem_reading_at *at = sounding->at; at < sounding->at + sounding->count; at++) {
         if (fabs(at->period / period - 1) >= least) continue;
         least = fabs(at->period / period - 1);

@@ -1,6 +1,7 @@
 /* A controlled source's amplitude and phase against offset: as they are, or divided by those without the bodies. */
 #include <string.h>
 
+#include "fields/estimate.h"
 #include "formats/netcdf/estimates.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/plot/curves.h"
@@ -10,11 +11,9 @@
 #include "support/memory.h"
 
 /* A reference's period is the drawn one if it is this near, as a fraction. */
-#define SAME_PERIOD 1e-3
+#define SAME_AS_REFERENCE 1e-3
 /* Keeps the logarithm of a field that is zero finite. */
 #define TINY_FIELD 1e-30
-/* Of the normal field's vector: a component this small is zero by symmetry, and nothing can be divided by it. */
-#define VANISHING 1e-6
 
 static const char *const field_names[GIEM_FIELDS] = {"ex", "ey", "ez", "hx", "hy", "hz"};
 
@@ -71,7 +70,7 @@ static giem_complex divisor_at(const struct drawing *d, const giem_complex *norm
 {
     if (!d->normalised) return 1;
     const giem_complex own = normal[d->selection.site[i] * GIEM_FIELDS + d->field];
-    return cabs(own) < VANISHING * length_of_vector(d, normal, i) ? NAN : own;
+    return cabs(own) < GIEM_VANISHING * length_of_vector(d, normal, i) ? NAN : own;
 }
 
 /* The error is relative. */
@@ -98,7 +97,7 @@ static void add_reference(struct drawing *d, const struct giem_source *source, d
     while (giem_table_next(&table)) {
         const size_t site = giem_names_find(&d->selection.names, giem_table_text(&table, SITE));
         if (site == SIZE_MAX || strcmp(giem_table_text(&table, SOURCE), source->name) != 0 ||
-            fabs(giem_table_number(&table, PERIOD) / period - 1) > SAME_PERIOD)
+            fabs(giem_table_number(&table, PERIOD) / period - 1) > SAME_AS_REFERENCE)
             continue;
         const giem_complex value = giem_table_number(&table, REAL) + GIEM_I * giem_table_number(&table, IMAGINARY);
         giem_curve_add(curve, point_of(offset_of(d, source, site), value / divisor_at(d, normal, site), 0));

@@ -101,4 +101,7 @@ static inline double giem_folded_phase(const struct giem_transfer *transfer, siz
     return giem_phase(mode ? -transfer->impedance[1][0] : transfer->impedance[0][1]);
 }
 
+/* A period that is asked for, or that of a table or of data, counts as the drawn one within this fraction. */
+#define GIEM_NEAR_PERIOD 0.01
+
 #endif

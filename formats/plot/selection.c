@@ -11,8 +11,6 @@
 #define ALONG_AXIS 0.999
 /* km */
 #define SHORTEST_PROFILE 0.01
-/* A period that is asked for may be this far from the one drawn, as a fraction, without a warning. */
-#define NEAR_PERIOD 0.01
 /* Where the sites have periods of their own, each shows its nearest within this factor. */
 #define NEAREST_OF_SITE 1.2
 
@@ -155,7 +153,7 @@ size_t giem_plot_period(const struct giem_plot_request *request, const double *p
     size_t nearest = 0;
     for (size_t p = 0; p < periods; p++)
         if (fabs(log(period[p] / request->period)) < fabs(log(period[nearest] / request->period))) nearest = p;
-    if (fabs(period[nearest] / request->period - 1) > NEAR_PERIOD)
+    if (fabs(period[nearest] / request->period - 1) > GIEM_NEAR_PERIOD)
         giem_warn(GIEM_IN(request->path[0]), "has no period of %s; drawing %s", giem_period_text(request->period).text,
                   giem_period_text(period[nearest]).text);
     return nearest;

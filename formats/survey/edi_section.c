@@ -147,12 +147,13 @@ static struct element_blocks blocks_of_element(const struct section *section, si
 }
 
 /* Both parts get the largest of the errors that are given, or a negative one, to be refused. */
-static struct giem_element element_at(struct section *section, const struct element_blocks *own, double unit, size_t f)
+static struct giem_measured_element element_at(struct section *section, const struct element_blocks *own, double unit,
+                                               size_t f)
 {
-    if (!own->real.block) return (struct giem_element){0};
+    if (!own->real.block) return (struct giem_measured_element){0};
     const double imaginary = section->site->minus ? -value_of(own->imaginary, f) : value_of(own->imaginary, f);
-    struct giem_element element = {true, unit * (value_of(own->real, f) + GIEM_I * imaginary), NAN,
-                                   sensors_at(section, own->axes, f), place_of(own->real, f)};
+    struct giem_measured_element element = {true, unit * (value_of(own->real, f) + GIEM_I * imaginary), NAN,
+                                            sensors_at(section, own->axes, f), place_of(own->real, f)};
     if (error_at(own->of_phase, f) > 0) element.error = error_at(own->of_phase, f) * GIEM_DEGREE * cabs(element.value);
     for (size_t part = 0; part < GIEM_COUNT(own->errors) && !(element.error < 0); part++) {
         const double error = unit * error_at(own->errors[part], f);
@@ -170,7 +171,7 @@ static bool record_elements(struct section *section)
     bool has_impedance = false;
     for (size_t e = 0; e < GIEM_ELEMENTS; e++) blocks[e] = blocks_of_element(section, e);
     for (size_t f = 0; f < section->frequencies->count; f++) {
-        struct giem_element element[GIEM_ELEMENTS];
+        struct giem_measured_element element[GIEM_ELEMENTS];
         for (size_t e = 0; e < GIEM_ELEMENTS; e++) {
             element[e] = element_at(section, &blocks[e], e < GIEM_OF_IMPEDANCE ? section->site->ohms : 1, f);
             has_impedance = has_impedance || (e < GIEM_OF_IMPEDANCE && cabs(element[e].value) > 0);

@@ -67,7 +67,8 @@ static giem_complex power_of(const struct spectra *spectra, enum channel a, enum
 
 /* For an output O, the responses are <O R*> inverse(<H R*>). The variance of each is the power of what they leave of O,
  * times the inverse signal power, over the number of averages (Gamble, Goubau and Clarke, 1979). */
-static void estimate(const struct spectra *s, enum channel output, double averages, struct giem_element element[2])
+static void estimate(const struct spectra *s, enum channel output, double averages,
+                     struct giem_measured_element element[2])
 {
     static const enum channel local[2] = {HX, HY}, remote[2] = {RX, RY};
     const giem_complex determinant =
@@ -94,19 +95,19 @@ static void record_spectrum(const struct giem_edi_site *site, struct spectra spe
 {
     const struct giem_edi_numbers numbers = giem_edi_numbers_of(block, site->empty);
     const double averages = giem_edi_option(block, "AVGT");
-    struct giem_element element[GIEM_ELEMENTS] = {0};
+    struct giem_measured_element element[GIEM_ELEMENTS] = {0};
     if (numbers.count != spectra.count * spectra.count)
         giem_refuse(block->place, "these spectra have %zu numbers, but %zu channels need %zu", numbers.count,
                     spectra.count, spectra.count * spectra.count);
     spectra.matrix = numbers.entry;
     for (enum channel output = EX; output <= HZ; output++) {
-        struct giem_element *pair = element + 2 * (size_t)output;
+        struct giem_measured_element *pair = element + 2 * (size_t)output;
         const double unit = output == HZ ? 1 : site->ohms;
         if (spectra.place[output] == ABSENT) continue;
         estimate(&spectra, output, averages > 0 ? averages : NAN, pair);
         for (size_t j = 0; j < 2; j++)
-            pair[j] = (struct giem_element){true, unit * (site->minus ? conj(pair[j].value) : pair[j].value),
-                                            unit * pair[j].error, sensors, block->place};
+            pair[j] = (struct giem_measured_element){true, unit * (site->minus ? conj(pair[j].value) : pair[j].value),
+                                                     unit * pair[j].error, sensors, block->place};
     }
     giem_record_elements(site->records, site->site,
                          giem_checked_period(giem_edi_option(block, "FREQ"), true, block->place), element);

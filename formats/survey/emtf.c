@@ -168,7 +168,7 @@ static double power_in(const xmlNode *matrix, const char *channel, const char *p
 }
 
 /* A variance that is not given follows from the two covariances, as in a Z-file. */
-static struct giem_element element_of(const xmlNode *period, size_t e, const struct conventions *file)
+static struct giem_measured_element element_of(const xmlNode *period, size_t e, const struct conventions *file)
 {
     static const struct element elements[] = {{"Zxx", "Ex", "Hx"}, {"Zxy", "Ex", "Hy"}, {"Zyx", "Ey", "Hx"},
                                               {"Zyy", "Ey", "Hy"}, {"Tx", "Hz", "Hx"},  {"Ty", "Hz", "Hy"}};
@@ -178,16 +178,16 @@ static struct giem_element element_of(const xmlNode *period, size_t e, const str
     const xmlNode *matrix = child_of(period, tags[is_tipper][0]), *value = value_in(matrix, &elements[e]);
     const xmlNode *variance = value_in(child_of(period, tags[is_tipper][1]), &elements[e]);
     double parts[2] = {0, 0}, squared = NAN;
-    if (!value) return (struct giem_element){0};
+    if (!value) return (struct giem_measured_element){0};
     read_numbers(value, file->path, 2, parts);
     if (variance) read_numbers(variance, file->path, 1, &squared);
     else
         squared = power_in(child_of(period, tags[is_tipper][2]), elements[e].output, file->path) *
                   power_in(child_of(period, tags[is_tipper][3]), elements[e].input, file->path);
     const double unit = is_tipper ? 1 : ohms_in(matrix, file->path, file->ohms);
-    return (struct giem_element){true, unit * (parts[0] + GIEM_I * (file->minus ? -parts[1] : parts[1])),
-                                 unit * giem_root_of_variance(squared), file->sensors,
-                                 place_of(variance ? variance : value, file->path)};
+    return (struct giem_measured_element){true, unit * (parts[0] + GIEM_I * (file->minus ? -parts[1] : parts[1])),
+                                          unit * giem_root_of_variance(squared), file->sensors,
+                                          place_of(variance ? variance : value, file->path)};
 }
 
 static void record_site(struct giem_records *records, const xmlNode *root, size_t site, const char *path)
@@ -198,7 +198,7 @@ static void record_site(struct giem_records *records, const xmlNode *root, size_
         strchr(text_of(child_of(child_of(root, "ProcessingInfo"), "SignConvention")), '-')};
     const xmlNode *data = child_of(root, "Data");
     for (const xmlNode *node = data ? data->children : NULL; node; node = node->next) {
-        struct giem_element element[GIEM_ELEMENTS];
+        struct giem_measured_element element[GIEM_ELEMENTS];
         if (!is_named(node, "Period")) continue;
         for (size_t e = 0; e < GIEM_ELEMENTS; e++) element[e] = element_of(node, e, &file);
         giem_record_elements(records, site, seconds_of(node, path), element);

@@ -178,7 +178,7 @@ static void check_units(struct jfile *file)
 
 static void record_period(const struct jfile *file, struct giem_records *records, size_t site, double period)
 {
-    struct giem_element element[GIEM_ELEMENTS] = {0};
+    struct giem_measured_element element[GIEM_ELEMENTS] = {0};
     for (size_t e = 0; e < GIEM_ELEMENTS; e++) {
         const struct row *row = row_at(&file->block[e], period);
         if (!row) continue;
@@ -186,7 +186,8 @@ static void record_period(const struct jfile *file, struct giem_records *records
         const struct row *resistivity = e == 1 || e == 2 ? row_at(&file->block[RXY + e - 1], period) : NULL;
         const bool rejected = row->value[WEIGHT] < 0 || (resistivity && resistivity->value[RHO] < 0);
         const double unit = 1 / giem_per_ohm(file->block[e].units);
-        element[e] = (struct giem_element){true,
+        element[e] =
+            (struct giem_measured_element){true,
                                            rejected ? NAN : unit * (row->value[REAL] + GIEM_I * row->value[IMAGINARY]),
                                            unit * row->value[ERROR],
                                            giem_sensors_along(file->azimuth),

@@ -3,7 +3,7 @@
 /* Degrees: two sensors that are nearer to parallel than this cannot give both components. */
 #define LEAST_ANGLE 10.0
 /* An element with a smaller weight than this adds nothing: the sine of about half a degree. */
-#define LEAST_WEIGHT 0.01
+#define LEAST_SINE 0.01
 
 static void settle_pair(double azimuth[2], double usual, const char *name, struct giem_place place)
 {
@@ -37,7 +37,7 @@ bool giem_share_axes(const struct giem_sensors *sensors)
     double u[2][2], v[2][2];
     directions_of(sensors->electric, sensors->magnetic[0], u);
     directions_of(sensors->magnetic, sensors->magnetic[0], v);
-    return fmax(fmax(fabs(u[0][1]), fabs(u[1][0])), fabs(v[1][0])) < LEAST_WEIGHT;
+    return fmax(fmax(fabs(u[0][1]), fabs(u[1][0])), fabs(v[1][0])) < LEAST_SINE;
 }
 
 /* With the E lines' directions as the rows of U and the H sensors' as those of V, a file holds U Z inverse(V), and
@@ -56,7 +56,7 @@ static void find_weights(const struct giem_sensors *sensors, size_t wanted, doub
 }
 
 /* The errors are taken as independent. Returns whether all that it needs is there. */
-static bool combine(const struct giem_element *element, size_t wanted, struct giem_element *sum)
+static bool combine(const struct giem_measured_element *element, size_t wanted, struct giem_measured_element *sum)
 {
     double weight[GIEM_ELEMENTS], variance = 0;
     find_weights(&element[wanted].sensors, wanted, weight);
@@ -64,7 +64,7 @@ static bool combine(const struct giem_element *element, size_t wanted, struct gi
     sum->value = 0;
     for (size_t e = 0; e < GIEM_ELEMENTS; e++) {
         const bool has_value = element[e].given && element[e].value != 0 && isfinite(cabs(element[e].value));
-        const bool is_needed = fabs(weight[e]) >= LEAST_WEIGHT;
+        const bool is_needed = fabs(weight[e]) >= LEAST_SINE;
         if (!has_value && is_needed) return false;
         if (has_value && fabs(weight[e]) > GIEM_ROUNDING) sum->value += weight[e] * element[e].value;
         if (is_needed) variance += pow(weight[e] * element[e].error, 2);
@@ -74,10 +74,10 @@ static bool combine(const struct giem_element *element, size_t wanted, struct gi
 }
 
 void giem_record_elements(struct giem_records *records, size_t site, double period,
-                          const struct giem_element element[GIEM_ELEMENTS])
+                          const struct giem_measured_element element[GIEM_ELEMENTS])
 {
     for (size_t e = 0; e < GIEM_ELEMENTS; e++) {
-        struct giem_element turned;
+        struct giem_measured_element turned;
         if (!element[e].given) continue;
         if (!combine(element, e, &turned)) {
             const bool had_value = element[e].value != 0 && isfinite(cabs(element[e].value));

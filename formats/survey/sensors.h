@@ -23,7 +23,7 @@ bool giem_share_axes(const struct giem_sensors *sensors);
 /* Zxx, Zxy, Zyx, Zyy, Tx and Ty. */
 enum { GIEM_OF_IMPEDANCE = 4, GIEM_ELEMENTS = 6 };
 
-struct giem_element {
+struct giem_measured_element {
     bool given;
     giem_complex value; /* in ohm and exp(+i omega t); nan or 0 where it is masked */
     double error;       /* nan for none */
@@ -34,7 +34,7 @@ struct giem_element {
 /* Records them in the right-angled axes of their Hx. An element that would need a missing one for that is counted as
  * unturned. */
 void giem_record_elements(struct giem_records *records, size_t site, double period,
-                          const struct giem_element element[GIEM_ELEMENTS]);
+                          const struct giem_measured_element element[GIEM_ELEMENTS]);
 
 /* With its sign, so that a negative one is still found. */
 static inline double giem_root_of_variance(double variance) { return copysign(sqrt(fabs(variance)), variance); }

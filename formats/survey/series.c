@@ -7,7 +7,7 @@
 #define PERIODS_IN_DECADE 4.0
 /* As fractions of a period: what the list of periods takes for the same one; and what needs no interpolation. */
 #define SAME_PERIOD 2e-6
-#define NEAR_PERIOD 0.01
+#define NEEDS_NO_INTERPOLATION 0.01
 /* Two periods further apart than this factor have a gap between them. */
 #define WIDEST_STEP 3.0
 /* Where the axes turn by more degrees than this from one period to the next, the nearer is taken, if within a fraction.
@@ -104,7 +104,7 @@ static enum finding record_at(const struct giem_record *series, size_t count, do
     const struct giem_record *nearest = low->period * high->period < period * period ? high : low;
     const double distance = fabs(log(nearest->period / period));
     *found = interpolate ? moved(*nearest, period) : *nearest;
-    if (distance < (interpolate ? NEAR_PERIOD : SAME_PERIOD)) return MEASURED;
+    if (distance < (interpolate ? NEEDS_NO_INTERPOLATION : SAME_PERIOD)) return MEASURED;
     if (!interpolate || low == high || high->period > WIDEST_STEP * low->period) return ABSENT;
     if (fabs(remainder(low->rotation - high->rotation, 360)) > SAME_ROTATION)
         return distance < NEAREST_PERIOD ? INTERPOLATED : ABSENT;

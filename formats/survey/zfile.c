@@ -142,7 +142,7 @@ static void read_period(const struct zfile *file, struct giem_listing *listing, 
     const size_t outputs = file->channels - INPUTS;
     const struct giem_place place = file->text->place;
     giem_complex response[MOST_CHANNELS * INPUTS], signal[3], residual[MOST_CHANNELS * (MOST_CHANNELS + 1) / 2];
-    struct giem_element element[GIEM_ELEMENTS] = {0};
+    struct giem_measured_element element[GIEM_ELEMENTS] = {0};
     double period = 0;
     read_after(heading, "period", 1, &period, place);
     need_line(file->text, "number of data");
@@ -155,8 +155,8 @@ static void read_period(const struct zfile *file, struct giem_listing *listing, 
         const double unit = e < GIEM_OF_IMPEDANCE ? 1 / giem_per_ohm(GIEM_FIELD_UNITS) : 1;
         if (row == 0) continue;
         const double variance = creal(residual[row * (row + 1) / 2 - 1]) * creal(signal[2 * column]);
-        element[e] = (struct giem_element){true, unit * response[(row - 1) * INPUTS + column],
-                                           unit * giem_root_of_variance(variance), file->sensors, place};
+        element[e] = (struct giem_measured_element){true, unit * response[(row - 1) * INPUTS + column],
+                                                    unit * giem_root_of_variance(variance), file->sensors, place};
     }
     if (listing->records)
         giem_record_elements(listing->records, site, giem_checked_period(period, false, place), element);

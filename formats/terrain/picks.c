@@ -4,7 +4,7 @@
 #include "support/memory.h"
 
 /* The points kept are this part of their distance from the survey apart. */
-#define OF_DISTANCE 0.01
+#define GAP_OF_DISTANCE 0.01
 /* Degrees from the origin. Beyond this a flat earth has no meaning, and the edge's values continue instead. */
 #define FARTHEST_DEGREES 25.0
 #define NEAREST_TO_POLE 89.0
@@ -102,7 +102,7 @@ struct giem_picks giem_pick_points(const struct giem_terrain_request *request, s
     thin(candidate, usable, 0, 0, &picks);
     for (double floor = GIEM_ROUNDING * (candidate[usable - 1].position - candidate[0].position);
          picks.count > GIEM_MOST_KEPT_POINTS;) {
-        thin(candidate, usable, OF_DISTANCE, floor, &picks);
+        thin(candidate, usable, GAP_OF_DISTANCE, floor, &picks);
         floor *= 1.3;
     }
     free(candidate);

@@ -10,7 +10,7 @@
 /* Points that fill less than this part of the lattice through them are scattered. */
 #define LEAST_FILLING 0.5
 /* Scattered points are put on a lattice this many times finer than they are in the mean. */
-#define FINER 8.0
+#define LATTICE_FINER 8.0
 /* m: two elevations of one place may differ this much. */
 #define SAME_ELEVATION 1e-3
 
@@ -235,7 +235,7 @@ static struct giem_terrain from_scattered(const struct giem_terrain_request *req
     const double extent[2] = {range.high[0] - range.low[0], range.high[1] - range.low[1]};
     if (kept < 3 || !(extent[0] * extent[1] > 0))
         giem_refuse(place, "has fewer than three points with an elevation near the sites, or they lie on one line");
-    const double step = sqrt(extent[0] * extent[1] / (double)kept) / FINER;
+    const double step = sqrt(extent[0] * extent[1] / (double)kept) / LATTICE_FINER;
     struct giem_picks picks[2];
     for (size_t axis = 0; axis < 2; axis++) {
         const size_t steps =

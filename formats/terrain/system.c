@@ -7,7 +7,7 @@
 /* Degrees: a file whose axes are turned less than this against the case's keeps its own lines of points. */
 #define SMALL_TURN 5.0
 /* Any other is sampled this many times finer than it is, so that its peaks and valleys stay. */
-#define FINER 2.0
+#define SAMPLED_FINER 2.0
 /* m from the first site. Beyond this a flat earth has no meaning, and the edge's values continue instead. */
 #define FARTHEST 3e6
 
@@ -110,7 +110,7 @@ static struct giem_ground lattice_around(const struct giem_ground *lattice, cons
                                          const double site[2])
 {
     const struct giem_box box = box_of_rim(lattice, request);
-    const double step = spacing_at(lattice, request, site) / FINER;
+    const double step = spacing_at(lattice, request, site) / SAMPLED_FINER;
     struct giem_terrain_request in_case = *request;
     struct giem_picks picks[2];
     in_case.system = NULL;

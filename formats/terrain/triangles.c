@@ -5,7 +5,7 @@
 #include "support/memory.h"
 
 /* Of a triangle: a point this far outside it counts as on its side. */
-#define ROUNDING 1e-9
+#define ON_TRIANGLE 1e-9
 
 static void paint(const struct giem_ground *lattice, const double *const corner[3])
 {
@@ -13,18 +13,19 @@ static void paint(const struct giem_ground *lattice, const double *const corner[
     const double b[3] = {corner[1][0] - a[0], corner[1][1] - a[1], corner[1][2] - a[2]};
     const double c[3] = {corner[2][0] - a[0], corner[2][1] - a[1], corner[2][2] - a[2]};
     const double twice_area = b[0] * c[1] - b[1] * c[0];
-    if (fabs(twice_area) <= ROUNDING * hypot(b[0], b[1]) * hypot(c[0], c[1])) return;
+    if (fabs(twice_area) <= ON_TRIANGLE * hypot(b[0], b[1]) * hypot(c[0], c[1])) return;
     size_t first[2], end[2];
     for (size_t axis = 0; axis < 2; axis++) {
         const double low = a[axis] + fmin(0, fmin(b[axis], c[axis])), high = a[axis] + fmax(0, fmax(b[axis], c[axis]));
-        first[axis] = giem_count_below(lattice->position[axis], lattice->count[axis], low - ROUNDING * (high - low));
-        end[axis] = giem_count_below(lattice->position[axis], lattice->count[axis], high + ROUNDING * (high - low));
+        first[axis] = giem_count_below(lattice->position[axis], lattice->count[axis], low - ON_TRIANGLE * (high - low));
+        end[axis] = giem_count_below(lattice->position[axis], lattice->count[axis], high + ON_TRIANGLE * (high - low));
     }
     for (size_t j = first[1]; j < end[1]; j++)
         for (size_t i = first[0]; i < end[0]; i++) {
             const double x = lattice->position[0][i] - a[0], y = lattice->position[1][j] - a[1];
             const double towards_b = (x * c[1] - y * c[0]) / twice_area, towards_c = (b[0] * y - b[1] * x) / twice_area;
-            if (towards_b < -ROUNDING || towards_c < -ROUNDING || towards_b + towards_c > 1 + ROUNDING) continue;
+            if (towards_b < -ON_TRIANGLE || towards_c < -ON_TRIANGLE || towards_b + towards_c > 1 + ON_TRIANGLE)
+                continue;
             lattice->depth[j * lattice->count[0] + i] = a[2] + towards_b * b[2] + towards_c * c[2];
         }
 }

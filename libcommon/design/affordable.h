@@ -2,7 +2,7 @@
 #ifndef GIEM_DESIGN_AFFORDABLE_H
 #define GIEM_DESIGN_AFFORDABLE_H
 
-#include "design/design.h"
+#include "design/method.h"
 #include "design/spacing.h"
 
 /* An axis for which the grid has cells keeps them. */

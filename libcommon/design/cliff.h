@@ -3,7 +3,7 @@
 #ifndef GIEM_DESIGN_CLIFF_H
 #define GIEM_DESIGN_CLIFF_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 struct giem_cliff {
     double point[3];

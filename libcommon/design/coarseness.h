@@ -2,7 +2,7 @@
 #ifndef GIEM_DESIGN_COARSENESS_H
 #define GIEM_DESIGN_COARSENESS_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 /* The worst ratio, over the bodies, of a cell's side at their faces to the skin depth in them. */
 struct giem_coarseness {

@@ -6,7 +6,6 @@
 #include "design/planes.h"
 #include "design/relief.h"
 #include "design/staggered.h"
-#include "fields/estimate.h"
 #include "model/drape.h"
 #include "support/memory.h"
 
@@ -16,8 +15,8 @@
 #define SHARE_OF_BUDGET 0.85
 
 /* Away from what needs small cells, their width grows by this part of the distance. */
-#define GROWTH_ACROSS 0.35
-#define GROWTH_DOWN 0.3
+#define GROWTH_OF_WIDTH 0.35
+#define GROWTH_OF_THICKNESS 0.3
 
 /* The modes' field has a slope within each cell, so these cells must be narrower than theirs: by the first part at the
  * finest bend of the ground, and by the second at a body's side. For wider bends the part rises as this power of the
@@ -35,28 +34,26 @@
 #define LEAST_OF_OFFSET 0.1
 #define MOST_OF_OFFSET 2.0
 #define OFFSET_TIMES_SLOPE 0.08
-#define OF_CLEARANCE 0.25
+#define WIDTH_OF_CLEARANCE 0.25
 /* Where all sources are in the air, the grid carries only the field of the ground, which is smooth at their height. */
 #define OF_FLYING_HEIGHT 0.2
 #define SPAN_OF_HEIGHT 4.0
 /* Between sources and sites a cell is this part of the skin depth, but the span has at least and at most so many. */
 #define BETWEEN_OF_SKIN_DEPTH 0.2
-#define FEWEST_CELLS_IN_SPAN 16.0
-#define MOST_CELLS_IN_SPAN 64.0
+#define FEWEST_COLUMNS_IN_SPAN 16.0
+#define MOST_COLUMNS_IN_SPAN 64.0
 
 /* A layer of cells at an interface is these parts of the skin depth, and of the cells' width at a site or a source. */
-#define DOWN_OF_SKIN_DEPTH 0.1
-#define DOWN_OF_ACROSS 0.3
+#define THICKNESS_OF_SKIN_DEPTH 0.1
+#define THICKNESS_OF_WIDTH 0.3
 #define FEWEST_LAYERS_OF_WATER 6.0
 
 /* How far the walls are. The field of a controlled source falls with the distance. A plane wave's does not, and where
  * structure has no end its effect reaches many depths of penetration. */
 #define WALL_IN_SPANS 10.0
-#define WALL_IN_PENETRATIONS 30.0
+#define DRAPED_WALL_IN_PENETRATIONS 30.0
 /* For a plane wave the air is so many times that high. */
 #define AIR_OF_WALL 10.0
-/* In skin depths. The bottom is seen through twice as many. */
-#define BOTTOM_ATTENUATION 4.0
 
 /* The cells that are not padding reach this part of the span past the survey and the bodies, and the second part
  * where there is relief. Pictures and exports show those cells. */
@@ -114,7 +111,7 @@ static void measure(struct designer *d)
     if (!d->controlled)
         d->span = fmax(d->span, MARGIN_OF_SPAN * (relief > 0 ? fmin(relief, penetration) : penetration));
     d->wall = WALL_IN_SPANS * d->span;
-    if (!d->controlled) d->wall = fmax(fmax(d->wall, 2 * relief), WALL_IN_PENETRATIONS * penetration);
+    if (!d->controlled) d->wall = fmax(fmax(d->wall, 2 * relief), DRAPED_WALL_IN_PENETRATIONS * penetration);
 }
 
 static double skin_depth_between(const struct designer *d, double top, double bottom)
@@ -130,7 +127,7 @@ static double skin_depth_between(const struct designer *d, double top, double bo
 static double skin_depth_under(const struct designer *d, double beneath)
 {
     const double own = skin_depth_between(d, beneath, nextafter(beneath, HUGE_VAL));
-    return skin_depth_between(d, beneath, beneath + DOWN_OF_SKIN_DEPTH * fmin(own, d->span));
+    return skin_depth_between(d, beneath, beneath + THICKNESS_OF_SKIN_DEPTH * fmin(own, d->span));
 }
 
 static double slope_over(const struct giem_ground *ground, const double point[2], double distance)
@@ -151,13 +148,13 @@ static void add_offsets(struct designer *d)
     const struct giem_box survey = giem_survey_box(d->design);
     const double flying = flying_height(d),
                  span = fmax(giem_distance(survey.low, survey.high), SPAN_OF_HEIGHT * flying);
-    double between = span / FEWEST_CELLS_IN_SPAN;
+    double between = span / FEWEST_COLUMNS_IN_SPAN;
     for (size_t n = 0; n < d->sample.points; n++) {
         const double *point = d->sample.point[n], offset = giem_nearest_offset(d->design, &d->sample, n);
         if (isinf(offset)) continue;
         double width = offset * fmin(MOST_OF_OFFSET, OFFSET_TIMES_SLOPE / slope_over(d->ground, point, offset));
         for (size_t b = 0; b < earth->bodies; b++)
-            width = fmin(width, OF_CLEARANCE * giem_body_clearance(&earth->body[b], point));
+            width = fmin(width, WIDTH_OF_CLEARANCE * giem_body_clearance(&earth->body[b], point));
         width = fmax(fmax(width, LEAST_OF_OFFSET * offset), OF_FLYING_HEIGHT * flying);
         /* The currents under a source in the air are about as wide as it is high. */
         if (n >= d->sample.sites && flying > 0)
@@ -166,7 +163,7 @@ static void add_offsets(struct designer *d)
         between = fmin(between, BETWEEN_OF_SKIN_DEPTH * skin_depth_under(d, giem_ground_at(d->ground, point)));
     }
     for (size_t axis = 0; axis < 2; axis++)
-        giem_add_need(&d->axis[axis], survey.low[axis], survey.high[axis], fmax(between, span / MOST_CELLS_IN_SPAN));
+        giem_add_need(&d->axis[axis], survey.low[axis], survey.high[axis], fmax(between, span / MOST_COLUMNS_IN_SPAN));
 }
 
 /* It comes first, since it narrows all needs. The layers follow the ground by themselves. */
@@ -218,7 +215,7 @@ static void add_water_over(struct designer *d, const struct giem_knots *knots, d
 {
     const double stretch = (knots->depth[GIEM_FLOOR_KNOT] - knots->depth[GIEM_TOP_KNOT]) / d->drape.least_water;
     giem_add_wish(&d->axis[2], d->drape.top, fmin(giem_level_of_depth(knots, depth), d->drape.floor),
-                  DOWN_OF_SKIN_DEPTH * giem_material_skin_depth(&d->ground->sea, d->design->period) / stretch);
+                  THICKNESS_OF_SKIN_DEPTH * giem_material_skin_depth(&d->ground->sea, d->design->period) / stretch);
 }
 
 static void add_point_down(struct designer *d, const double point[3])
@@ -228,27 +225,27 @@ static void add_point_down(struct designer *d, const double point[3])
     const double across =
         fmin(giem_allowed_width(&d->axis[0], 1, point[0]), giem_allowed_width(&d->axis[1], 1, point[1]));
     const double height = fabs(point[2] - beneath);
-    need_at(d, &knots, point[2], DOWN_OF_ACROSS * across, true);
-    need_at(d, &knots, beneath, DOWN_OF_ACROSS * fmax(across, height), true);
-    need_at(d, &knots, beneath, DOWN_OF_SKIN_DEPTH * skin_depth_under(d, beneath), false);
+    need_at(d, &knots, point[2], THICKNESS_OF_WIDTH * across, true);
+    need_at(d, &knots, beneath, THICKNESS_OF_WIDTH * fmax(across, height), true);
+    need_at(d, &knots, beneath, THICKNESS_OF_SKIN_DEPTH * skin_depth_under(d, beneath), false);
     const bool wet = giem_is_under_sea_level(d->ground, beneath) && giem_is_under_sea_level(d->ground, point[2]);
     if (wet) {
         const double in_sea = giem_material_skin_depth(&d->ground->sea, period);
-        need_at(d, &knots, fmin(point[2], beneath) - GIEM_PRINTED_ROUNDING * in_sea, DOWN_OF_SKIN_DEPTH * in_sea,
+        need_at(d, &knots, fmin(point[2], beneath) - GIEM_PRINTED_ROUNDING * in_sea, THICKNESS_OF_SKIN_DEPTH * in_sea,
                 false);
     }
     /* On the way to a site under the sea or the ground the field must keep its digits, however weak it gets. */
     if (wet && !d->controlled) add_water_over(d, &knots, point[2]);
     if (point[2] > beneath)
         giem_add_need(&d->axis[2], giem_level_of_depth(&knots, beneath), giem_level_of_depth(&knots, point[2]),
-                      2 * DOWN_OF_SKIN_DEPTH * skin_depth_between(d, beneath, point[2]));
+                      2 * THICKNESS_OF_SKIN_DEPTH * skin_depth_between(d, beneath, point[2]));
 }
 
 static void add_sea(struct designer *d)
 {
     const struct giem_knots deepest = giem_knots_of(&d->drape, d->ground, d->ground->bottom);
     const double in_sea = giem_material_skin_depth(&d->ground->sea, d->design->period);
-    need_at(d, &deepest, d->ground->sea_level, 2 * DOWN_OF_SKIN_DEPTH * in_sea, d->drape.least_water == 0);
+    need_at(d, &deepest, d->ground->sea_level, 2 * THICKNESS_OF_SKIN_DEPTH * in_sea, d->drape.least_water == 0);
     if (d->drape.least_water > 0)
         giem_add_need(&d->axis[2], d->drape.top, d->drape.floor,
                       (d->drape.floor - d->drape.top) / FEWEST_LAYERS_OF_WATER);
@@ -264,10 +261,10 @@ static void add_layers(const struct designer *d, struct giem_spacing *in_depth)
         if (top <= d->ground->top) continue;
         giem_add_mark(in_depth, top);
         giem_add_need(in_depth, top, top,
-                      2 * DOWN_OF_SKIN_DEPTH * skin_depth * exp(giem_attenuation_at(&d->reach, top)));
+                      2 * THICKNESS_OF_SKIN_DEPTH * skin_depth * exp(giem_attenuation_at(&d->reach, top)));
     }
     const double depth = giem_depth_of_attenuation(&d->reach, 1);
-    giem_add_need(in_depth, depth, depth, GROWTH_DOWN * (depth - giem_surface(d->ground)));
+    giem_add_need(in_depth, depth, depth, GROWTH_OF_THICKNESS * (depth - giem_surface(d->ground)));
 }
 
 static void add_given_layers(const struct designer *d, struct giem_spacing *in_depth)
@@ -317,7 +314,7 @@ static void add_covers(struct designer *d)
             const double level = d->drape.floor + depth[side];
             giem_add_mark(&d->axis[2], level);
             giem_add_need(&d->axis[2], level, level,
-                          fmin(DOWN_OF_ACROSS * (depth[1] - depth[0]), 2 * DOWN_OF_SKIN_DEPTH * skin_depth));
+                          fmin(THICKNESS_OF_WIDTH * (depth[1] - depth[0]), 2 * THICKNESS_OF_SKIN_DEPTH * skin_depth));
         }
     }
 }
@@ -346,7 +343,7 @@ static void design_down(struct designer *d, struct giem_spacing *in_depth)
     add_covers(d);
     const double deepest = fmax(d->core.high[2], d->drape.flat) + MARGIN_OF_SPAN * d->span;
     const double bottom =
-        fmax(fmin(giem_depth_of_attenuation(&d->reach, BOTTOM_ATTENUATION), deepest + d->wall), deepest);
+        fmax(fmin(giem_depth_of_attenuation(&d->reach, GIEM_BOTTOM_ATTENUATION), deepest + d->wall), deepest);
     const double air = d->controlled ? d->wall : AIR_OF_WALL * d->wall;
     enclose(&d->axis[2], d->drape.floor, bottom,
             MOST_MARKS + design->earth->cube.cells[2] + design->wish->given.cells[2]);
@@ -414,11 +411,11 @@ double giem_design_draped(struct giem_grid *grid, const struct giem_design *desi
                          .controlled = design->sources->source[0].type != GIEM_PLANE_WAVE};
     measure(&d);
     grid->drape = d.drape = giem_design_drape(design->earth, &d.sample, d.span);
-    d.axis[0] = d.axis[1] = (struct giem_spacing){.growth = GROWTH_ACROSS, .horizon = d.span};
+    d.axis[0] = d.axis[1] = (struct giem_spacing){.growth = GROWTH_OF_WIDTH, .horizon = d.span};
     if (giem_has_relief(d.ground)) add_bends(&d);
     giem_add_structure(design, d.axis, (struct giem_focus){OF_MODES_AT_SIDES, BLUR_OF_DISTANCE});
     struct giem_spacing in_depth = d.axis[2];
-    d.axis[2] = (struct giem_spacing){.growth = GROWTH_DOWN, .horizon = d.span};
+    d.axis[2] = (struct giem_spacing){.growth = GROWTH_OF_THICKNESS, .horizon = d.span};
     if (d.controlled) add_offsets(&d);
     for (size_t axis = 0; axis < 2; axis++) design_across(&d, grid, axis);
     design_down(&d, &in_depth);

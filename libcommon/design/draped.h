@@ -5,7 +5,7 @@
 #ifndef GIEM_DESIGN_DRAPED_H
 #define GIEM_DESIGN_DRAPED_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 /* Completes a grid that has what was given. Returns the coarsening of struct giem_designed. */
 double giem_design_draped(struct giem_grid *grid, const struct giem_design *design);

@@ -8,10 +8,7 @@
 #define MOST_IMPORTED_COLUMNS 16384.0
 #define CELLS_ACROSS_ALL 16.0
 #define CELLS_ACROSS_BODY 4.0
-#define CELLS_ACROSS_OBLIQUE_BODY 12.0
 #define MOST_CELLS_ALONG 256.0
-/* Cells whose widths differ by less than this factor are even. */
-#define EVEN 1.0001
 
 /* Counts of cells between these parts of the wanted one are tried. A count costs the faces' mean distance from an edge,
  * in cells; more if they do not fit exactly; and more for the logarithm of how far it strays. */
@@ -22,7 +19,7 @@
 #define COST_OF_STRAYING 0.25
 
 /* Each layer is this much thicker than the last. Once the layers fill this part of an interval, they are stretched. */
-#define GROWTH 1.7
+#define GROWTH_OF_LAYERS 1.7
 #define NEARLY_FULL 0.85
 /* The first layer at a face: so many fit in a skin depth, unless more than the second figure would fit in a cell's
  * side. */
@@ -31,7 +28,7 @@
 #define LAYERS_IN_OBLIQUE_BODY 8.0
 /* Where there are too many layers: the first gap tried between faces, of the whole depth, and the step in thickness. */
 #define FIRST_GAP (1.0 / 4096)
-#define COARSENING_STEP 1.25
+#define THICKENING_STEP 1.25
 
 enum { MOST_LAYERS = 40 };
 
@@ -89,7 +86,7 @@ static double side_for_bodies(const struct giem_earth *earth, const struct giem_
     for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
         for (size_t axis = 0; axis < 2; axis++)
             side = fmin(side, (body->bounds.high[axis] - body->bounds.low[axis]) /
-                                  (body->shape == GIEM_BOX ? CELLS_ACROSS_BODY : CELLS_ACROSS_OBLIQUE_BODY));
+                                  (body->shape == GIEM_BOX ? CELLS_ACROSS_BODY : GIEM_CELLS_ACROSS_OBLIQUE_BODY));
     const double skin_depth = giem_least_skin_depth(earth, 0, HUGE_VAL, period);
     while (side > skin_depth && side / 2 >= least) side /= 2;
     return fmax(side, least);
@@ -104,7 +101,7 @@ static double side_for_cube(const struct faces *faces)
         narrowest = fmin(narrowest, faces->at[i] - faces->at[i - 1]);
         widest = fmax(widest, faces->at[i] - faces->at[i - 1]);
     }
-    if (widest < EVEN * narrowest) return extent / (double)(faces->count - 1);
+    if (widest < GIEM_EVEN_WITHIN * narrowest) return extent / (double)(faces->count - 1);
     return fmax(narrowest, extent / sqrt(MOST_IMPORTED_COLUMNS));
 }
 
@@ -158,11 +155,11 @@ static size_t grade(double top, double bottom, double first, double thickest, do
     size_t count = 0;
     double sum = 0;
     while (sum < NEARLY_FULL * (bottom - top) && count <= GIEM_MOST_CELLS_DOWN)
-        sum += fmin(first * pow(GROWTH, floor((double)count++ / 2)), thickest);
+        sum += fmin(first * pow(GROWTH_OF_LAYERS, floor((double)count++ / 2)), thickest);
     if (!z) return count;
     for (size_t k = 0; k < count; k++)
-        z[k + 1] =
-            z[k] + fmin(first * pow(GROWTH, (double)giem_min(k, count - 1 - k)), thickest) * (bottom - top) / sum;
+        z[k + 1] = z[k] + fmin(first * pow(GROWTH_OF_LAYERS, (double)giem_min(k, count - 1 - k)), thickest) *
+                              (bottom - top) / sum;
     z[count] = bottom;
     return count;
 }
@@ -216,7 +213,7 @@ void giem_design_even_layers(struct giem_grid *grid, const struct giem_earth *ea
     struct interval *needs = GIEM_NEW(struct interval, intervals);
     for (size_t i = 0; i < intervals; i++) needs[i] = interval_needs(earth, grid, faces.at[i], faces.at[i + 1], period);
     for (size_t count = SIZE_MAX; count > giem_max(MOST_LAYERS, intervals);) {
-        const double coarser = count == SIZE_MAX ? 1 : COARSENING_STEP;
+        const double coarser = count == SIZE_MAX ? 1 : THICKENING_STEP;
         count = 0;
         for (size_t i = 0; i < intervals; i++)
             count += grade(faces.at[i], faces.at[i + 1], needs[i].first *= coarser, needs[i].thickest *= coarser, NULL);

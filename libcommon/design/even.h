@@ -2,7 +2,7 @@
 #ifndef GIEM_DESIGN_EVEN_H
 #define GIEM_DESIGN_EVEN_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 bool giem_even_grid_follows_period(const struct giem_earth *earth, const struct giem_grid_wish *wish);
 

@@ -1,7 +1,7 @@
 #include "design/faint.h"
 
 #include "fields/estimate.h"
-#include "fields/terrain.h"
+#include "layered/level.h"
 #include "layered/primary.h"
 #include "model/pairs.h"
 #include "support/memory.h"

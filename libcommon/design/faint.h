@@ -6,7 +6,7 @@
 #ifndef GIEM_DESIGN_FAINT_H
 #define GIEM_DESIGN_FAINT_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 /* Of the accuracy: a body whose share is under this may be left out. */
 #define GIEM_NEGLIGIBLE 0.1

@@ -1,88 +1,21 @@
 #include "design/footing.h"
 
-#include "design/host.h"
 #include "design/padding.h"
 #include "design/reach.h"
-#include "solve/embedded.h"
 #include "support/memory.h"
 
 /* The field of an electrode changes over the distance from it, and a cell is this part of that. */
-#define OF_DISTANCE 0.15
+#define AROUND_ELECTRODE_OF_DISTANCE 0.15
 #define AT_SOURCE_OF_DISTANCE 0.1
 #define AT_SITE_OF_DISTANCE 0.1
-#define DOWN_OF_ACROSS 0.5
-#define DOWN_OF_SKIN_DEPTH 0.1
+#define DOWN_AT_SITE_OF_ACROSS 0.5
+#define DOWN_AT_SOURCE_OF_SKIN_DEPTH 0.1
 /* No cell need be finer than for a site at this part of the farthest one's distance. */
 #define NEAREST_OF_FARTHEST 0.003
 
 /* H on the seafloor is extrapolated from so many edges beneath it. */
 enum { LAYERS_UNDER_SEA = 5 };
-enum { SAMPLES_ON_SEGMENT = 64, MOST_SOURCES = 256, MOST_VERTICES = 16 };
-
-static bool touches_cube(const struct giem_cube *cube, const double from[3], const double to[3])
-{
-    const double rounding = GIEM_NUDGE * (cube->edge[2][cube->cells[2]] - cube->edge[2][0]);
-    for (size_t n = 0; n <= SAMPLES_ON_SEGMENT; n++)
-        for (int sign = -1; sign <= 1; sign += 2) {
-            double point[3];
-            for (size_t axis = 0; axis < 3; axis++)
-                point[axis] = from[axis] + (to[axis] - from[axis]) * (double)n / SAMPLES_ON_SEGMENT + sign * rounding;
-            if (giem_cube_sample(cube, point) > 0) return true;
-        }
-    return false;
-}
-
-static bool is_level_with(const struct giem_box *source, const struct giem_box *bounds)
-{
-    return source->low[2] <= bounds->high[2] && source->high[2] >= bounds->low[2];
-}
-
-static bool stands_on_structure(const struct giem_earth *earth, const struct giem_source *source)
-{
-    if (!giem_may_need_cells(source)) return false;
-    const struct giem_box box = giem_source_box(source);
-    if (giem_has_relief(&earth->ground) && is_level_with(&box, &earth->ground.relief)) return true;
-    bool in_layer = false, beside_body = false;
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
-        if (giem_body_is_layer(body)) in_layer = in_layer || is_level_with(&box, &body->bounds);
-        else if (giem_source_meets(source, &body->bounds)) return true;
-        else beside_body = beside_body || is_level_with(&box, &body->bounds);
-    }
-    /* A body without end becomes the host, unless another lies in it. */
-    if (in_layer && beside_body) return true;
-    if (giem_earth_has_cube(earth))
-        for (size_t p = 0; p < source->points; p++)
-            if (touches_cube(&earth->cube, source->point[p ? p - 1 : 0], source->point[p])) return true;
-    return false;
-}
-
-bool giem_sources_stand_on_structure(const struct giem_design *design)
-{
-    for (size_t s = 0; s < design->sources->count; s++)
-        if (stands_on_structure(design->earth, &design->sources->source[s])) return true;
-    return false;
-}
-
-bool giem_source_needs_cells(const struct giem_design *design, const struct giem_source *source)
-{
-    const struct giem_grid *given = &design->wish->given;
-    if (given->basis != &giem_linear_basis || !giem_may_need_cells(source)) return false;
-    if (design->wish->method_given && given->method == GIEM_BY_FFT) return false;
-    if (stands_on_structure(design->earth, source)) return true;
-    const struct giem_box box = giem_source_box(source);
-    for (size_t axis = 0; axis < 2; axis++)
-        if (given->cells[axis] &&
-            (box.low[axis] <= given->edge[axis][0] || box.high[axis] >= given->edge[axis][given->cells[axis]]))
-            return false;
-    return giem_has_resistor_between(design->earth, box.low[2], box.high[2]) && giem_may_need_host(design);
-}
-
-bool giem_any_source_needs_cells(const struct giem_design *design)
-{
-    for (size_t s = 0; s < design->sources->count; s++)
-        if (giem_source_needs_cells(design, &design->sources->source[s])) return true;
-    return false;
-}
+enum { MOST_SOURCES = 256, MOST_VERTICES = 16 };
 
 static void wish_around(struct giem_spacing spacing[3], const double point[3], double radius, double width)
 {
@@ -114,10 +47,10 @@ static void add_vertex(const struct giem_design *design, const double point[3], 
     nearest = fmax(nearest, NEAREST_OF_FARTHEST * farthest);
     const double skin_depth = skin_depth_at(design, point);
     wish_around(spacing, point, 0, AT_SOURCE_OF_DISTANCE * nearest);
-    giem_add_need(&spacing[2], point[2], point[2], DOWN_OF_SKIN_DEPTH * skin_depth);
+    giem_add_need(&spacing[2], point[2], point[2], DOWN_AT_SOURCE_OF_SKIN_DEPTH * skin_depth);
     if (is_electrode)
         for (int n = 0; ldexp(nearest, n) < 2 * farthest; n++)
-            wish_around(spacing, point, ldexp(nearest, n), OF_DISTANCE * ldexp(nearest, n));
+            wish_around(spacing, point, ldexp(nearest, n), AROUND_ELECTRODE_OF_DISTANCE * ldexp(nearest, n));
 }
 
 void giem_add_footings(const struct giem_design *design, const double *sites, size_t count,
@@ -144,7 +77,7 @@ void giem_add_footings(const struct giem_design *design, const double *sites, si
     for (size_t n = 0; n < count; n++) {
         const double width = AT_SITE_OF_DISTANCE * fmax(nearest[n], NEAREST_OF_FARTHEST * span);
         wish_around(spacing, &sites[3 * n], 0, width);
-        giem_add_wish(&spacing[2], sites[3 * n + 2], sites[3 * n + 2], DOWN_OF_ACROSS * width);
+        giem_add_wish(&spacing[2], sites[3 * n + 2], sites[3 * n + 2], DOWN_AT_SITE_OF_ACROSS * width);
     }
     for (size_t axis = 0; axis < 2; axis++) {
         giem_add_mark(&spacing[axis], all.low[axis] - span / 2);

@@ -2,12 +2,10 @@
 
 #include <string.h>
 
-#include "design/footing.h"
-#include "design/host.h"
 #include "support/memory.h"
 
 /* From one cell to the next. */
-#define GROWTH 4.0
+#define GROWTH_IN_GAP 4.0
 
 static bool is_empty(const struct giem_earth *earth, size_t axis, double low, double high)
 {
@@ -27,10 +25,10 @@ static size_t grow_into(struct gap gap, size_t most, double *edge)
 {
     size_t count[2] = {0, 0};
     double *from_high = edge + most;
-    while (gap.end[1] - gap.end[0] > GROWTH * fmin(gap.width[0], gap.width[1])) {
+    while (gap.end[1] - gap.end[0] > GROWTH_IN_GAP * fmin(gap.width[0], gap.width[1])) {
         if (count[0] + count[1] == most) return most + 1;
         const size_t side = gap.width[1] < gap.width[0];
-        gap.width[side] = fmin(GROWTH * gap.width[side], (gap.end[1] - gap.end[0]) / 2);
+        gap.width[side] = fmin(GROWTH_IN_GAP * gap.width[side], (gap.end[1] - gap.end[0]) / 2);
         gap.end[side] += side ? -gap.width[side] : gap.width[side];
         if (side) *--from_high = gap.end[side];
         else edge[count[0]] = gap.end[side];

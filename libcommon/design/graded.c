@@ -4,20 +4,16 @@
 #include "design/faint.h"
 #include "design/footing.h"
 #include "design/gaps.h"
-#include "design/host.h"
 #include "design/padding.h"
 #include "design/reach.h"
 #include "design/relief.h"
 #include "design/spacing.h"
-#include "fields/estimate.h"
 #include "model/pairs.h"
 #include "support/memory.h"
 
 /* What a grid of our choosing may cost, beside an imported model's own cells; and its first level, if it has levels. */
 #define MOST_CELLS 150e3
 #define MOST_CELLS_AT_FIRST 30e3
-/* The first level's cells are at least this much wider than the rules below ask. */
-#define COARSENING_AT_FIRST 2.0
 /* Away from what needs small cells, their width grows by this part of the distance. */
 #define GROWTH_ACROSS 0.4
 #define GROWTH_DOWN 0.35
@@ -40,7 +36,6 @@
 /* An imported layer is cut only where it is thicker than this part of the skin depth. */
 #define IMPORTED_OF_SKIN_DEPTH 0.4
 
-#define CELLS_ACROSS_OBLIQUE_BODY 12.0
 /* At a site, of its distance from an oblique face. */
 #define OF_CLEARANCE 0.4
 
@@ -149,9 +144,9 @@ static double add_sides(struct designer *d, const struct giem_body *body)
             least = fmin(least, width);
         }
         if (giem_body_is_oblique(body, axis))
-            giem_add_need(
-                &d->axis[axis], box->low[axis], box->high[axis],
-                fmax(hidden * (box->high[axis] - box->low[axis]) / (2 * CELLS_ACROSS_OBLIQUE_BODY), blur_of(d, body)));
+            giem_add_need(&d->axis[axis], box->low[axis], box->high[axis],
+                          fmax(hidden * (box->high[axis] - box->low[axis]) / (2 * GIEM_CELLS_ACROSS_OBLIQUE_BODY),
+                               blur_of(d, body)));
         /* A prism's sides that are square to the axis. */
         for (size_t v = 0; v < body->vertices; v++)
             if (body->vertex[v][axis] == body->vertex[v ? v - 1 : body->vertices - 1][axis])
@@ -184,7 +179,7 @@ static void add_top_and_bottom(struct designer *d, const struct giem_body *body,
     }
     if (giem_body_is_oblique(body, 2))
         giem_add_need(&d->axis[2], top, bottom,
-                      fmax(hidden * (bottom - top) / CELLS_ACROSS_OBLIQUE_BODY, blur_of(d, body)));
+                      fmax(hidden * (bottom - top) / GIEM_CELLS_ACROSS_OBLIQUE_BODY, blur_of(d, body)));
 }
 
 /* A cell's edges show at a site that is nearer to it than about its width, unless the current is smooth there. */
@@ -212,7 +207,8 @@ static void add_sites_near_oblique_faces(struct designer *d)
         for (size_t n = 0; n < d->sites; n++)
             for (size_t axis = 0; axis < 3; axis++) {
                 if (!giem_body_is_oblique(body, axis)) continue;
-                const double usual = (body->bounds.high[axis] - body->bounds.low[axis]) / CELLS_ACROSS_OBLIQUE_BODY;
+                const double usual =
+                    (body->bounds.high[axis] - body->bounds.low[axis]) / GIEM_CELLS_ACROSS_OBLIQUE_BODY;
                 const double width =
                     fmax(OF_CLEARANCE * giem_body_clearance(body, d->point[n]), FINEST_FOR_SITE * usual);
                 if (width < usual) giem_add_need(&d->axis[axis], d->point[n][axis], d->point[n][axis], width);
@@ -407,7 +403,7 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
     const bool levels = giem_grid_has_levels(design);
     const double budget =
         fmax(levels ? MOST_CELLS_AT_FIRST : MOST_CELLS, BUDGET_OVER_MARKS * giem_spaced_cells(grid, d.axis, HUGE_VAL));
-    double coarsening = levels ? COARSENING_AT_FIRST : 1;
+    double coarsening = levels ? GIEM_COARSENING_AT_FIRST : 1;
     const double floor = giem_raise_floor(grid, design, d.axis, coarsening, budget);
     while (giem_spaced_cells(grid, d.axis, coarsening) > budget) coarsening *= COARSENING_STEP;
     if (levels) coarsening /= pow(GIEM_LEVEL_RATIO, (double)design->level);

@@ -3,7 +3,7 @@
 #ifndef GIEM_DESIGN_GRADED_H
 #define GIEM_DESIGN_GRADED_H
 
-#include "design/design.h"
+#include "design/method.h"
 #include "design/spacing.h"
 
 /* Whether neither the earth nor the source changes along x or y. */

@@ -5,7 +5,7 @@
 #ifndef GIEM_DESIGN_GROUPS_H
 #define GIEM_DESIGN_GROUPS_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 struct giem_groups {
     size_t count;

@@ -5,11 +5,8 @@
 #include "design/footing.h"
 #include "model/anomaly.h"
 #include "model/raster.h"
-#include "solve/embedded.h"
 #include "support/memory.h"
 
-/* A resistor of no more than this contrast leaks too little to matter. */
-#define HARMLESS_CONTRAST 2.0
 /* Of a layer's typical cell. A host that conducted less would only slow the solver. */
 #define LEAST_HOST 1e-5
 /* Where every cell differs, the host lies this far from their geometric mean towards the least, in the logarithm. */
@@ -23,49 +20,6 @@
 #define MOST_AIR_IN_SKIN_DEPTHS 10.0
 
 enum { MOST_SAMPLED_ACROSS = 128 };
-
-static double best_background_between(const struct giem_layers *layers, double top, double bottom)
-{
-    double sigma = 0;
-    for (size_t l = giem_layer_at(layers, top); l < layers->count && layers->top[l] < bottom; l++)
-        sigma = fmax(sigma, layers->material[l].conductivity[0]);
-    return sigma;
-}
-
-bool giem_has_resistor_between(const struct giem_earth *earth, double top, double bottom)
-{
-    const struct giem_cube *cube = &earth->cube;
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++) {
-        const double *sigma = body->material.conductivity;
-        if (body->bounds.low[2] > bottom || body->bounds.high[2] < top) continue;
-        if (HARMLESS_CONTRAST * fmin(sigma[0], sigma[1]) <
-            best_background_between(&earth->layers, body->bounds.low[2], body->bounds.high[2]))
-            return true;
-    }
-    for (size_t k = 0; k < cube->cells[2]; k++) {
-        if (cube->edge[2][k] > bottom || cube->edge[2][k + 1] < top) continue;
-        const double background = best_background_between(&earth->layers, cube->edge[2][k], cube->edge[2][k + 1]);
-        for (size_t column = 0; column < cube->cells[0] * cube->cells[1]; column++) {
-            const double sigma = cube->conductivity[column * cube->cells[2] + k];
-            if (sigma > 0 && HARMLESS_CONTRAST * sigma < background) return true;
-        }
-    }
-    return false;
-}
-
-bool giem_may_need_host(const struct giem_design *design)
-{
-    const struct giem_earth *earth = design->earth;
-    const bool endless = giem_earth_is_endless_across(earth);
-    if (giem_earth_has_cube(earth) && endless) return true;
-    /* A source inside an endless body needs no cells once that body is the host. */
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
-        if (giem_body_is_layer(body))
-            for (size_t s = 0; s < design->sources->count; s++)
-                if (giem_source_meets(&design->sources->source[s], &body->bounds)) return true;
-    return giem_choose_method(design) == GIEM_BY_MODES && giem_reason_for_modes(design) &&
-           giem_has_resistor_between(earth, -HUGE_VAL, HUGE_VAL);
-}
 
 /* The lesser horizontal conductivity at direct current, as [z][column], in some of the columns. */
 struct samples {
@@ -118,11 +72,11 @@ static double host_of_layer(double *sigma, size_t count, double described, bool 
     giem_sort_unique(sigma, count, -1);
     const double least = fmax(sigma[0], LEAST_HOST * sigma[count / 2]);
     if (sigma[0] == sigma[count - 1]) return sigma[0];
-    if (!every_cell_may_differ) return HARMLESS_CONTRAST * least < described ? least : described;
+    if (!every_cell_may_differ) return GIEM_HARMLESS_CONTRAST * least < described ? least : described;
     /* A value that many cells have makes those cells drop out of the equation. */
     const double wanted = exp(mean + TOWARDS_LEAST * (log(least) - mean));
     const size_t many = (count + 7) / 8;
-    for (size_t n = giem_count_below(sigma, count, HARMLESS_CONTRAST * least); n-- > many - 1;)
+    for (size_t n = giem_count_below(sigma, count, GIEM_HARMLESS_CONTRAST * least); n-- > many - 1;)
         if (sigma[n] == sigma[n + 1 - many] && sigma[n] >= least) return sigma[n];
     return exp2(round(STEPS_IN_OCTAVE * log2(wanted)) / STEPS_IN_OCTAVE);
 }

@@ -6,13 +6,7 @@
 #ifndef GIEM_DESIGN_HOST_H
 #define GIEM_DESIGN_HOST_H
 
-#include "design/design.h"
-
-/* Whether a body or an imported cell at these depths conducts so much worse than the layers that it would leak. */
-bool giem_has_resistor_between(const struct giem_earth *earth, double top, double bottom);
-
-/* Whether rock may give way to other rock as the host. If so, the grid must be padded on all sides. */
-bool giem_may_need_host(const struct giem_design *design);
+#include "design/method.h"
 
 /* No layers where the case's own background serves. A layer of cells keeps that too where a source in it would need
  * cells that the grid cannot give. */

@@ -7,9 +7,9 @@
 #include "support/memory.h"
 
 /* Beyond the mesh, and in the air, each cell is so many times as wide as the one before it. */
-#define GROWTH 1.6
+#define GROWTH_BEYOND_MESH 1.6
 /* Within the earth, a layer may be thicker than its neighbour by this part. */
-#define GROWTH_DOWN 0.3
+#define GROWTH_IN_EARTH 0.3
 /* A near bottom moves the impedance far more than a near wall does. */
 #define BOTTOM_OF_MARGIN 4.0
 /* Of the grid's width. */
@@ -26,7 +26,7 @@ static size_t grow(struct giem_grid *grid, size_t axis, size_t side, double widt
     size_t count = 0;
     for (double gone = 0; gone < distance; count++) {
         gone += width;
-        width *= GROWTH;
+        width *= GROWTH_BEYOND_MESH;
         giem_add_edge(grid, axis, side, side ? start + gone : start - gone);
     }
     return count;
@@ -35,7 +35,7 @@ static size_t grow(struct giem_grid *grid, size_t axis, size_t side, double widt
 static void add_margin(struct giem_grid *grid, size_t axis, size_t side, double margin)
 {
     const double width = giem_width(grid, axis, side ? grid->cells[axis] - 1 : 0);
-    grid->padding[axis][side] = grow(grid, axis, side, GROWTH * width, margin);
+    grid->padding[axis][side] = grow(grid, axis, side, GROWTH_BEYOND_MESH * width, margin);
 }
 
 static double thickness_at(const struct giem_cube *mesh, double depth)
@@ -47,7 +47,7 @@ static double thickness_at(const struct giem_cube *mesh, double depth)
 /* Sets the layers from a level down. They are the mesh's own from `flat` on, and above that they grow from `first`. */
 static void set_layers(struct giem_grid *grid, const struct giem_cube *mesh, double top, double flat, double first)
 {
-    struct giem_spacing spacing = {.growth = GROWTH_DOWN};
+    struct giem_spacing spacing = {.growth = GROWTH_IN_EARTH};
     const size_t own =
         giem_min(giem_count_below(mesh->edge[2], mesh->cells[2], nextafter(flat, -HUGE_VAL)), mesh->cells[2]);
     const double end = fmax(mesh->edge[2][own], flat);

@@ -5,7 +5,7 @@
 #ifndef GIEM_DESIGN_MESHED_H
 #define GIEM_DESIGN_MESHED_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 /* For the staggered or the draped method. */
 void giem_design_on_mesh(struct giem_grid *grid, const struct giem_design *design);

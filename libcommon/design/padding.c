@@ -2,14 +2,12 @@
 
 #include <string.h>
 
-#include "design/host.h"
 #include "design/reach.h"
-#include "fields/estimate.h"
 #include "support/memory.h"
 
 /* In skin depths. What lies deeper is seen through twice as many. */
 #define DEEPEST_ATTENUATION 3.5
-#define GROWTH_DOWN 1.5
+#define GROWTH_BENEATH 1.5
 
 /* A wall changes the fields of endless structure by about the depth of penetration over its distance, and those of a
  * finite body by the cube of its size over that distance. */
@@ -73,7 +71,7 @@ void giem_pad_down(struct giem_grid *grid, const struct giem_design *design)
         const double end = giem_depth_of_attenuation(&reach, DEEPEST_ATTENUATION);
         double thickness = giem_thickness(grid, grid->cells[2] - 1);
         for (double bottom = core_bottom; bottom < end;) {
-            thickness *= GROWTH_DOWN;
+            thickness *= GROWTH_BENEATH;
             bottom += thickness;
             giem_add_edge(grid, 2, 1, bottom);
         }

@@ -2,7 +2,7 @@
 #ifndef GIEM_DESIGN_PADDING_H
 #define GIEM_DESIGN_PADDING_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 /* Whether cells must run to the wall on the low (0) or the high (1) side of x or y. */
 bool giem_is_padded(const struct giem_design *design, size_t axis, size_t side);

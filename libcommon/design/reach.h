@@ -3,7 +3,7 @@
 #ifndef GIEM_DESIGN_REACH_H
 #define GIEM_DESIGN_REACH_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 struct giem_reach {
     size_t count;

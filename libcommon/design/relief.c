@@ -11,8 +11,8 @@
 #define SITE_OF_DISTANCE 0.15
 /* Nor is a bend followed more finely than this part of the width that it is rounded over. */
 #define FINEST_OF_ROUNDING 0.2
-#define DOWN_OF_ACROSS 0.5
-#define DOWN_OF_SKIN_DEPTH 0.07
+#define DOWN_AT_GROUND_OF_ACROSS 0.5
+#define DOWN_AT_GROUND_OF_SKIN_DEPTH 0.07
 /* The ground may rise by this part of the skin depth across a site's cell. */
 #define RISE_OF_SKIN_DEPTH 0.15
 /* In its skin depths: how much of the sea above a site shapes the field there, and its layers' thickness. */
@@ -106,8 +106,8 @@ static double skin_depth_under(const struct finder *f, double depth)
     const struct giem_earth *earth = f->design->earth;
     const double in_layer =
         giem_material_skin_depth(&earth->layers.material[giem_layer_at(&earth->layers, depth)], f->design->period);
-    return fmin(in_layer,
-                giem_least_skin_depth(earth, depth, depth + DOWN_OF_SKIN_DEPTH * in_layer, f->design->period));
+    return fmin(in_layer, giem_least_skin_depth(earth, depth, depth + DOWN_AT_GROUND_OF_SKIN_DEPTH * in_layer,
+                                                f->design->period));
 }
 
 /* Gives the width that the site's own cell should have along x and y. */
@@ -128,7 +128,7 @@ static void follow_bends(struct finder *f, const double point[3], double in_rock
         if (bend->angle < allowed / 2) continue;
         const double width = bend->step * exp2(round(2 * log2(fmax(allowed / bend->angle, 1))) / 2);
         wish_once(&f->spacing[bend->axis], bend->position - bend->step / 2, bend->position + bend->step / 2, width);
-        wish_once(&f->spacing[2], bend->highest, bend->lowest, DOWN_OF_ACROSS * width);
+        wish_once(&f->spacing[2], bend->highest, bend->lowest, DOWN_AT_GROUND_OF_ACROSS * width);
         own[bend->axis] = fmin(own[bend->axis], fmax(width, SITE_OF_DISTANCE * bend->distance));
         if (water_over(f, bend->lowest) > 0) to_sea = fmin(to_sea, fmax(bend->distance, bend->step));
     }
@@ -162,8 +162,8 @@ static void add_point(struct finder *f, const double point[3])
         giem_add_wish(&f->spacing[axis], point[axis], point[axis], own[axis]);
         f->finest = fmin(f->finest, own[axis]);
     }
-    giem_add_wish(&f->spacing[2], depth, depth, DOWN_OF_ACROSS * fmin(own[0], own[1]));
-    giem_add_need(&f->spacing[2], depth, depth, DOWN_OF_SKIN_DEPTH * (skin_depth + height));
+    giem_add_wish(&f->spacing[2], depth, depth, DOWN_AT_GROUND_OF_ACROSS * fmin(own[0], own[1]));
+    giem_add_need(&f->spacing[2], depth, depth, DOWN_AT_GROUND_OF_SKIN_DEPTH * (skin_depth + height));
 }
 
 double giem_add_relief(const struct giem_design *design, const double *points, size_t count,

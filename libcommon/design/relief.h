@@ -2,7 +2,7 @@
 #ifndef GIEM_DESIGN_RELIEF_H
 #define GIEM_DESIGN_RELIEF_H
 
-#include "design/design.h"
+#include "design/method.h"
 #include "design/spacing.h"
 
 /* The points are sites and sources, as [point][axis]. Returns the least width that it asked for along x or y. */

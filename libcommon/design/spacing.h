@@ -41,4 +41,7 @@ size_t giem_spaced_edges(const struct giem_spacing *spacing, double coarsening, 
 /* Even cells that reach past the bodies by less than this part of a cell are not shifted for it. */
 #define GIEM_LEAST_SPARE 1e-5
 
+/* The least that shows the shape of a body whose faces do not follow the axes. */
+#define GIEM_CELLS_ACROSS_OBLIQUE_BODY 12.0
+
 #endif

@@ -5,7 +5,6 @@
 #include "design/padding.h"
 #include "design/reach.h"
 #include "design/spacing.h"
-#include "fields/estimate.h"
 #include "model/raster.h"
 #include "support/memory.h"
 
@@ -16,10 +15,8 @@ enum { MODEM_AIR_LAYERS = 12 };
 /* Cells grow by these parts of their distance: as far as the sites, beyond them, downward and in the air. */
 #define GROWTH_TO_SITES 0.2
 #define GROWTH_TO_WALL 0.5
-#define GROWTH_DOWN 0.25
+#define GROWTH_TO_BOTTOM 0.25
 #define GROWTH_IN_AIR 0.3
-/* At the first level of a grid that has levels, all is this much coarser. */
-#define COARSENING_AT_FIRST 2.0
 
 /* A layer of cells is this part of the skin depth at an interface. At a site on a buried face it is at most the second
  * part. On the surface the air's first layer is the third part of the ground's, so that H is the air's. */
@@ -28,13 +25,11 @@ enum { MODEM_AIR_LAYERS = 12 };
 #define FIRST_AIR_OF_GROUND 0.02
 
 /* The walls' distance. Their columns are wrong where structure without end meets them, so it is greater then. */
-#define WALL_IN_EXTENTS 4.0
-#define WALL_IN_PENETRATIONS 4.0
+#define STAGGERED_WALL_IN_EXTENTS 4.0
+#define STAGGERED_WALL_IN_PENETRATIONS 4.0
 #define ENDLESS_WALL_IN_PENETRATIONS 50.0
 /* Along an axis where nothing varies, one cell on each side is so many times that. */
 #define UNIFORM_WALL_FACTOR 30.0
-/* In skin depths. The bottom is seen through twice as many. */
-#define BOTTOM_ATTENUATION 4.0
 
 bool giem_takes_whole_mesh(const struct giem_design *design)
 {
@@ -58,7 +53,7 @@ void giem_take_whole_mesh(struct giem_grid *grid, const struct giem_design *desi
 /* Finer levels, and refined cells, get finer surroundings too. */
 static double coarsening_of(const struct giem_design *design, size_t axis)
 {
-    if (giem_grid_has_levels(design)) return COARSENING_AT_FIRST / pow(GIEM_LEVEL_RATIO, (double)design->level);
+    if (giem_grid_has_levels(design)) return GIEM_COARSENING_AT_FIRST / pow(GIEM_LEVEL_RATIO, (double)design->level);
     return 1 / (double)giem_max(design->wish->refine[axis], 1);
 }
 
@@ -109,7 +104,7 @@ static struct giem_spacing spacing_down(const struct giem_design *design, const 
 {
     const struct giem_earth *earth = design->earth;
     struct giem_layers layers = giem_level_layers(&earth->layers, &earth->ground, earth->ground.top);
-    struct giem_spacing spacing = {.growth = GROWTH_DOWN};
+    struct giem_spacing spacing = {.growth = GROWTH_TO_BOTTOM};
     for (size_t l = 0; l < layers.count; l++) {
         const double top = layers.top[l], skin_depth = giem_material_skin_depth(&layers.material[l], design->period);
         giem_add_mark(&spacing, top);
@@ -132,8 +127,8 @@ static void surround_across(struct giem_grid *grid, const struct giem_design *de
     double extent = core.high[2] - giem_surface(&design->earth->ground);
     for (size_t axis = 0; axis < 2; axis++) extent = fmax(extent, core.high[axis] - core.low[axis]);
     const bool endless = giem_earth_is_endless_across(design->earth);
-    const double wall =
-        fmax(WALL_IN_EXTENTS * extent, (endless ? ENDLESS_WALL_IN_PENETRATIONS : WALL_IN_PENETRATIONS) * penetration);
+    const double wall = fmax(STAGGERED_WALL_IN_EXTENTS * extent,
+                             (endless ? ENDLESS_WALL_IN_PENETRATIONS : STAGGERED_WALL_IN_PENETRATIONS) * penetration);
     for (size_t axis = 0; axis < 2; axis++) {
         const double ends[2] = {survey.low[axis], survey.high[axis]};
         if (grid->uniform[axis]) {
@@ -178,8 +173,9 @@ void giem_surround(struct giem_grid *grid, const struct giem_design *design)
     cut_thick_layers(grid, design, spacing_down(design, &reach));
     extend(grid, design, 2, 0, surface, spacing_down(design, &reach));
     const double bottom = grid->edge[2][grid->cells[2]], least = bottom + 2 * giem_thickness(grid, grid->cells[2] - 1);
-    grid->padding[2][1] = extend(grid, design, 2, 1, fmax(giem_depth_of_attenuation(&reach, BOTTOM_ATTENUATION), least),
-                                 spacing_down(design, &reach));
+    grid->padding[2][1] =
+        extend(grid, design, 2, 1, fmax(giem_depth_of_attenuation(&reach, GIEM_BOTTOM_ATTENUATION), least),
+               spacing_down(design, &reach));
     giem_reach_free(&reach);
 }
 
@@ -213,7 +209,7 @@ static void add_own_air(struct giem_grid *grid, const struct giem_design *design
 {
     const struct giem_box box = giem_grid_box(grid);
     const double height = fmax(fmin(box.high[0] - box.low[0], box.high[1] - box.low[1]),
-                               2 * WALL_IN_EXTENTS * (box.low[2] - giem_survey_box(design).low[2]));
+                               2 * STAGGERED_WALL_IN_EXTENTS * (box.low[2] - giem_survey_box(design).low[2]));
     const double first = fmin(giem_thickness(grid, 0), giem_shortest_side(grid) / GROWTH_IN_AIR);
     const double growth = 1 + GROWTH_IN_AIR * sqrt(coarsening_of(design, 2));
     add_air(grid, FIRST_AIR_OF_GROUND * first);

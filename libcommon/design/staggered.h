@@ -5,7 +5,7 @@
 #ifndef GIEM_DESIGN_STAGGERED_H
 #define GIEM_DESIGN_STAGGERED_H
 
-#include "design/design.h"
+#include "design/method.h"
 
 /* Whether the staggered grid would be the imported mesh, with the walls where that ends. */
 bool giem_takes_whole_mesh(const struct giem_design *design);
@@ -32,5 +32,8 @@ struct giem_nearness {
 };
 
 struct giem_nearness giem_nearness_of_ends(const struct giem_grid *grid, const struct giem_design *design);
+
+/* In skin depths: where a staggered or a draped grid ends. The bottom is seen through twice as many. */
+#define GIEM_BOTTOM_ATTENUATION 4.0
 
 #endif

@@ -4,8 +4,6 @@
 
 #include "support/memory.h"
 
-/* In widths of the narrowest cell. Padding is so large that its residual would hide that of the sites. */
-#define MOST_COUNTED 3.0
 /* Near the ground the air counts as rock that conducts this part of the top layer. Near is the second part of the
  * core's width. */
 #define AIR_OF_GROUND 1e-2
@@ -13,7 +11,7 @@
 
 static void weigh_across(struct giem_draped_equation *e, size_t axis)
 {
-    const double most = MOST_COUNTED * giem_narrowest(e->elements->grid, axis);
+    const double most = GIEM_MOST_COUNTED_ON_EDGES * giem_narrowest(e->elements->grid, axis);
     for (size_t along = 0; along < 2; along++) {
         double *weight = e->weight[axis][along] = GIEM_NEW(double, e->yee.cells[axis]);
         for (size_t i = !along; i < e->yee.cells[axis]; i++) {

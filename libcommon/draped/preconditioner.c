@@ -19,11 +19,11 @@ static size_t count_nodes(const struct giem_grid *grid)
 static bool *number_nodes(struct giem_draped_network *net, const struct giem_grid *grid)
 {
     const size_t all = node_at(grid, 0, grid->cells[1] + 1, 0);
-    struct giem_stack *stack = GIEM_NEW(struct giem_stack, net->nodes), *next = stack;
+    struct giem_node_stack *stack = GIEM_NEW(struct giem_node_stack, net->nodes), *next = stack;
     for (uint32_t j = 1; j < grid->cells[1]; j++)
         for (uint32_t i = 1; i < grid->cells[0]; i++)
             for (uint32_t k = (uint32_t)giem_air_layers_of(grid); k < grid->cells[2]; k++)
-                *next++ = (struct giem_stack){{i, j, k}, 1};
+                *next++ = (struct giem_node_stack){{i, j, k}, 1};
     struct giem_turn *turn = giem_order_stacks(stack, net->nodes, true);
     bool *continues_leaf = GIEM_NEW(bool, net->nodes);
     net->number = GIEM_NEW(uint32_t, all);

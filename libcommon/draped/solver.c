@@ -5,8 +5,6 @@
 #include "draped/drive.h"
 #include "support/memory.h"
 
-/* Of a product, relative to its argument. The preconditioner's induction is in single precision. */
-#define ROUNDING 1e-7
 /* E and H at the sites may be off by so many times the tolerance. */
 #define AT_SITES 5.0
 /* Of the tolerance. A controlled source nearly always needs that much, and each look at the sites costs an iteration.
@@ -18,8 +16,6 @@
 #define LEAST_RESIDUAL 1e-13
 /* Where the solver can go no further, it warns of an error past this. */
 #define TOLERATED_ERROR 0.005
-/* Under this ratio of conductances within a layer, the network costs more than it saves. */
-#define LEAST_CONTRAST_TO_PRECONDITION 8.0
 
 enum { USUAL_ITERATIONS = 30 };
 
@@ -88,7 +84,7 @@ void giem_draped_solver_prepare(struct giem_draped_solver *s, struct giem_choles
     s->elements = giem_elements_of(anomaly);
     s->equation = giem_draped_equation_plan(anomaly, &s->elements, s->spectra);
     s->watch = giem_watched_of(&s->elements, anomaly->period, s->sites);
-    const bool mild = !cholesky && contrast_in_layers(&s->equation->real) < LEAST_CONTRAST_TO_PRECONDITION;
+    const bool mild = !cholesky && contrast_in_layers(&s->equation->real) < GIEM_LEAST_CONTRAST_TO_PRECONDITION;
     if (!s->budget.precondition || (mild && s->settings.precondition == GIEM_AUTOMATIC)) return;
     s->network = giem_draped_network_plan(s->equation, s->budget.single, cholesky);
     if (s->network && !s->silent)
@@ -232,7 +228,7 @@ static struct outcome solve_pair(const struct giem_draped_solver *s, const giem_
     const struct giem_gmres gmres = {.context = &search,
                                      .search = multiply,
                                      .precondition = s->network ? precondition : NULL,
-                                     .rounding = s->network ? ROUNDING : LEAST_RESIDUAL,
+                                     .rounding = s->network ? GIEM_SINGLE_ROUNDING : LEAST_RESIDUAL,
                                      .tolerance = current ? block->tolerance : tolerance,
                                      .shortfall = current ? NULL : shortfall_at_sites,
                                      .most_products = most - giem_min(most, block->history.iterations),

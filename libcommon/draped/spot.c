@@ -3,7 +3,7 @@
 #include "support/memory.h"
 
 /* Of its cell's width: a piece of wire is halved while its middle is further than this from where it should be. */
-#define MOST_SAG 0.03
+#define MOST_SAG_OF_WIRE 0.03
 
 enum { DEEPEST_CUT = 8 };
 
@@ -94,7 +94,7 @@ static void follow(const struct giem_elements *e, struct giem_path *path, const 
     middle.spot = giem_spot_of(e, middle.point, giem_ground_at(e->ground, middle.point) + middle.shift);
     const double sag = fabs(middle.spot.point[2] - (from->spot.point[2] + to->spot.point[2]) / 2);
     const double side = giem_column_side(e->grid, middle.spot.cell[0], middle.spot.cell[1]);
-    const double allowed = MOST_SAG * side + fabs(from->shift) + fabs(to->shift);
+    const double allowed = MOST_SAG_OF_WIRE * side + fabs(from->shift) + fabs(to->shift);
     if (cuts == DEEPEST_CUT || sag <= allowed) {
         append(path, to->spot);
         return;

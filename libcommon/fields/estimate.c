@@ -4,10 +4,6 @@
 #define SAFETY_IF_OBLIQUE 1.5
 /* One change alone may be small by chance. */
 #define SAFETY_OF_FIRST_CHANGE 2.5
-/* Of the largest at any site: a field this small, where the normal one is too, is zero by symmetry. */
-#define VANISHING 1e-6
-/* Of its whole vector: the least that a measured component counts for. No sensor is aligned better. */
-#define LEAST_SHARE 1e-3
 
 static double size_of(const giem_complex *values, const giem_complex *less, size_t count)
 {
@@ -26,7 +22,7 @@ double giem_measured_length(const giem_complex vector[3], const double ignored[3
 
 static double counted_length(const giem_complex vector[3], const double ignored[3])
 {
-    return fmax(giem_measured_length(vector, ignored), LEAST_SHARE * size_of(vector, NULL, 3));
+    return fmax(giem_measured_length(vector, ignored), GIEM_LEAST_COUNTED_SHARE * size_of(vector, NULL, 3));
 }
 
 double giem_reference_length(const struct giem_yardstick *yardstick, enum giem_vector vector,
@@ -65,7 +61,7 @@ void giem_change_of_fields(struct giem_two_levels fields, const struct giem_yard
             const double size = size_of(fields.fine + at, NULL, 3),
                          relative = giem_relative_change(&own, vector, fields.fine + at, fields.coarse + at);
             const bool vanishes =
-                size <= VANISHING * largest && size_of(fields.normal + at, NULL, 3) <= VANISHING * size;
+                size <= GIEM_VANISHING * largest && size_of(fields.normal + at, NULL, 3) <= GIEM_VANISHING * size;
             /* fmax passes over the nan of a field that is not measured, or cannot be computed. */
             change[n] = fmax(change[n], vanishes && !isnan(relative) ? 0 : relative);
         }

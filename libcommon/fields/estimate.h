@@ -8,10 +8,14 @@
 #include "fields/transfer.h"
 #include "model/survey.h"
 
-/* How much narrower each level's cells are. */
-#define GIEM_LEVEL_RATIO M_SQRT2
 /* The factor of safety of Roache's grid convergence index (Roache 1994, 1998). */
 #define GIEM_SAFETY 1.25
+
+/* Of its whole vector: the least that a measured component counts for. No sensor is aligned better. */
+#define GIEM_LEAST_COUNTED_SHARE 1e-3
+
+/* A field that is this part of those around it is zero by symmetry. */
+#define GIEM_VANISHING 1e-6
 
 /* A transient goes by so many of the last changes. */
 enum { GIEM_KEPT_CHANGES = 3 };

@@ -3,12 +3,12 @@
 #include <string.h>
 
 #include "fields/contact.h"
+#include "fields/embedded.h"
 #include "fields/fit.h"
 #include "fields/scattered.h"
 #include "filter/filter.h"
 #include "layered/normal.h"
 #include "layered/plane_wave.h"
-#include "solve/embedded.h"
 #include "support/memory.h"
 
 struct job {

@@ -14,7 +14,7 @@ struct giem_site_fields {
 struct giem_solved {
     struct giem_scattering scattering;
     const struct giem_source *sources;
-    bool *embedded; /* for each: see solve/embedded.h */
+    bool *embedded; /* for each: see fields/embedded.h */
 };
 
 /* Collective. `field` is the solution, as [source][cell][function]. Borrows its arguments. */

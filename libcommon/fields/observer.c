@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "fields/depths.h"
-#include "solve/excitation.h"
+#include "fields/excitation.h"
 #include "support/memory.h"
 
 struct giem_observer giem_observer_of(const struct giem_anomaly *anomaly, const struct giem_watch *watch)

@@ -14,9 +14,4 @@
 struct giem_site_fields giem_fields_on_terrain(const struct giem_earth *earth, const struct giem_solved *solved,
                                                const struct giem_sites *sites);
 
-/* Collective: one source's normal fields, written over zeros. The level is that of the ground at the source's first
- * point. For a plane wave it is z = 0, without a sea. The case need have no ground. */
-void giem_level_fields(const struct giem_anomaly *anomaly, const struct giem_source *source,
-                       const struct giem_sites *sites, giem_complex *normal);
-
 #endif

@@ -6,7 +6,7 @@
 #define WIDEST_IN_CLOSED_FORM 30.0
 
 /* exp(-50) is far under the rounding of any sum here. */
-#define GREATEST_EXPONENT 50.0
+#define NEGLIGIBLE_EXPONENT 50.0
 /* In sqrt(t). Between two cells the Gaussian is followed to 1e-18 of its peak, since its derivatives cancel. */
 #define REACH_BETWEEN_CELLS 13.0
 
@@ -38,7 +38,7 @@ static void prepare_rules(void)
 static double gaussian(double x, double t, size_t order)
 {
     const double exponent = x * x / (4 * t);
-    if (exponent > GREATEST_EXPONENT) return 0;
+    if (exponent > NEGLIGIBLE_EXPONENT) return 0;
     const double g = exp(-exponent) / sqrt(4 * GIEM_PI * t);
     if (order == 0) return g;
     return order == 1 ? -g * x / (2 * t) : g * (exponent - 0.5) / t;

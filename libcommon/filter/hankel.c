@@ -14,8 +14,8 @@
 #define HIGH 7.2
 
 /* In ln(lambda): how far the samples reach under 1 / (longest distance), and past HIGH at the shortest. */
-#define MARGIN_BELOW 14.0
-#define MARGIN_ABOVE 3.0
+#define SAMPLED_BELOW 14.0
+#define SAMPLED_ABOVE 3.0
 
 /* Stirling's series is exact to rounding this far from the origin. */
 enum { STIRLING_SHIFT = 16 };
@@ -66,8 +66,8 @@ static void tabulate(void)
 struct giem_hankel giem_hankel_design(double shortest, double longest)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    const double first = floor((-log(longest) - MARGIN_BELOW) / STEP),
-                 last = ceil((HIGH + MARGIN_ABOVE - log(shortest)) / STEP);
+    const double first = floor((-log(longest) - SAMPLED_BELOW) / STEP),
+                 last = ceil((HIGH + SAMPLED_ABOVE - log(shortest)) / STEP);
     struct giem_hankel hankel = {.sampling = {STEP, first, (size_t)(last - first)}};
     hankel.lambda = GIEM_NEW(double, hankel.sampling.count);
     for (size_t m = 0; m < hankel.sampling.count; m++) hankel.lambda[m] = giem_lambda(&hankel.sampling, m);

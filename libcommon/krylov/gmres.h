@@ -9,6 +9,10 @@
 
 #include "krylov/vectors.h"
 
+/* Of a product, relative to its argument. */
+#define GIEM_DOUBLE_ROUNDING 1e-15
+#define GIEM_SINGLE_ROUNDING 1e-7
+
 typedef void giem_linear_map(void *context, const void *x, void *y, size_t count);
 
 enum giem_gmres_status { GIEM_CONVERGED, GIEM_OUT_OF_ITERATIONS, GIEM_STALLED, GIEM_INTERRUPTED };

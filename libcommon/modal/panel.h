@@ -7,7 +7,7 @@
 
 /* c[row][vector] = the sum over k of a[row][k] * b[k][vector], or c gains that. An entry of a is a real, and those of b
  * and c are the kernel's vectors, aligned. Strides are in reals. */
-struct giem_panel {
+struct giem_panel_product {
     size_t rows, vectors, inner;
     const void *a, *b;
     void *c;

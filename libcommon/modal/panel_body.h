@@ -7,8 +7,8 @@
 #define MOST_ROWS 6
 #define MOST_VECTORS 2
 
-INLINE void NAME(panel_tile)(const struct giem_panel *p, const REAL *a, const REAL *b, REAL *c, const size_t rows,
-                             const size_t vectors)
+INLINE void NAME(panel_tile)(const struct giem_panel_product *p, const REAL *a, const REAL *b, REAL *c,
+                             const size_t rows, const size_t vectors)
 {
     const size_t a_row = p->a_row, a_inner = p->a_inner, b_inner = p->b_inner;
     VECTOR sum[MOST_ROWS][MOST_VECTORS];
@@ -32,7 +32,7 @@ INLINE void NAME(panel_tile)(const struct giem_panel *p, const REAL *a, const RE
     }
 }
 
-INLINE void NAME(panel_rows)(const struct giem_panel *p, size_t first, const size_t rows)
+INLINE void NAME(panel_rows)(const struct giem_panel_product *p, size_t first, const size_t rows)
 {
     const REAL *a = (const REAL *)p->a + first * p->a_row, *b = p->b;
     REAL *c = (REAL *)p->c + first * p->c_row;
@@ -42,9 +42,9 @@ INLINE void NAME(panel_rows)(const struct giem_panel *p, size_t first, const siz
     if (v < p->vectors) NAME(panel_tile)(p, a, b + v * LANES, c + v * p->c_vector, rows, 1);
 }
 
-TARGET static void NAME(panel)(const struct giem_panel *panel)
+TARGET static void NAME(panel)(const struct giem_panel_product *panel)
 {
-    const struct giem_panel p = *panel;
+    const struct giem_panel_product p = *panel;
     /* Few rows would leave the multipliers waiting, so the last two tiles share what is left. */
     for (size_t first = 0, rows = 0; first < p.rows; first += rows) {
         const size_t left = p.rows - first;

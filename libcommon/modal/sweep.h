@@ -17,7 +17,7 @@ enum {
 /* What a pair of modes has beside its stencil: kx / lambda, ky / lambda, and then the stencil's weights. */
 enum { GIEM_COSINE, GIEM_SINE, GIEM_WEIGHTS, GIEM_PAIR_REALS = GIEM_WEIGHTS + GIEM_LAMBDA_STENCIL };
 
-struct giem_sweep {
+struct giem_layer_sweep {
     size_t nz, sources, modes, lambdas;
     const void *table;            /* [z][lambda][GIEM_FACTOR_REALS]: each factor's real and imaginary part */
     const uint32_t *first_sample; /* [mode]: where the stencil starts, ascending */
@@ -32,7 +32,7 @@ static inline size_t giem_sweep_scratch_bytes(size_t nz, size_t lambdas)
 }
 
 /* In plain C: the definition that the fast kernels are tested against. */
-void giem_plain_sweep_double(const struct giem_sweep *sweep);
-void giem_plain_sweep_single(const struct giem_sweep *sweep);
+void giem_plain_sweep_double(const struct giem_layer_sweep *sweep);
+void giem_plain_sweep_single(const struct giem_layer_sweep *sweep);
 
 #endif

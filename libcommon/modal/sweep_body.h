@@ -28,7 +28,7 @@ INLINE NUMBER NAME(mix)(VECTOR of_a, NUMBER a, VECTOR of_b, NUMBER b)
 
 /* Writes factors[z][GIEM_FACTOR_REALS] for the modes from `first` on. The lanes' stencils overlap, so all lanes take
  * every sample that any of them needs, most with a weight of zero. */
-INLINE void NAME(interpolate)(const struct giem_sweep *sweep, size_t first, VECTOR *weight, VECTOR *factors)
+INLINE void NAME(interpolate)(const struct giem_layer_sweep *sweep, size_t first, VECTOR *weight, VECTOR *factors)
 {
     const uint32_t *start = sweep->first_sample + first;
     const size_t samples = start[LANES - 1] - start[0] + GIEM_LAMBDA_STENCIL;
@@ -119,7 +119,7 @@ INLINE void NAME(sweep_column)(const struct NAME(column) * column, size_t nz, co
     }
 }
 
-TARGET static void NAME(sweep_modes)(const struct giem_sweep *sweep)
+TARGET static void NAME(sweep_modes)(const struct giem_layer_sweep *sweep)
 {
     const size_t nz = sweep->nz, tiles = sweep->modes / LANES;
     VECTOR *factors = sweep->scratch, *waves = factors + nz * GIEM_FACTOR_REALS, *weight = waves + nz * 2 * GIEM_MODES;

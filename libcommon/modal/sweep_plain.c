@@ -2,7 +2,7 @@
 
 /* One pair of modes and one source. */
 struct lane {
-    const struct giem_sweep *sweep;
+    const struct giem_layer_sweep *sweep;
     bool single;
     size_t mode, source;
 };
@@ -20,7 +20,7 @@ static double of_pair(const struct lane *lane, size_t what)
 /* A factor of layer k, interpolated to this pair's lambda. */
 static giem_complex factor_at(const struct lane *lane, size_t k, size_t factor)
 {
-    const struct giem_sweep *sweep = lane->sweep;
+    const struct giem_layer_sweep *sweep = lane->sweep;
     giem_complex sum = 0;
     for (size_t i = 0; i < GIEM_LAMBDA_STENCIL; i++) {
         const size_t index =
@@ -33,7 +33,7 @@ static giem_complex factor_at(const struct lane *lane, size_t k, size_t factor)
 
 static size_t index_of(const struct lane *lane, enum giem_current current, size_t k)
 {
-    const struct giem_sweep *sweep = lane->sweep;
+    const struct giem_layer_sweep *sweep = lane->sweep;
     return ((current * sweep->nz + k) * sweep->sources + lane->source) * 2 * sweep->modes + lane->mode;
 }
 
@@ -114,13 +114,13 @@ static void sweep_lane(const struct lane *lane)
     }
 }
 
-static void sweep_all(const struct giem_sweep *sweep, bool single)
+static void sweep_all(const struct giem_layer_sweep *sweep, bool single)
 {
     for (size_t mode = 0; mode < sweep->modes; mode++)
         for (size_t source = 0; source < sweep->sources; source++)
             sweep_lane(&(struct lane){sweep, single, mode, source});
 }
 
-void giem_plain_sweep_double(const struct giem_sweep *sweep) { sweep_all(sweep, false); }
+void giem_plain_sweep_double(const struct giem_layer_sweep *sweep) { sweep_all(sweep, false); }
 
-void giem_plain_sweep_single(const struct giem_sweep *sweep) { sweep_all(sweep, true); }
+void giem_plain_sweep_single(const struct giem_layer_sweep *sweep) { sweep_all(sweep, true); }

@@ -34,6 +34,11 @@ bool giem_body_holds(const struct giem_body *body, const double point[3]);
 /* May say GIEM_CUTS of a cell that it only comes near. */
 enum giem_cover giem_body_covers(const struct giem_body *body, const struct giem_box *cell);
 
+/* Of a cell's side: its faces and edges are sampled this far inside it. */
+#define GIEM_JUST_INSIDE 1e-6
+
+enum { GIEM_MOST_CROSSINGS = 64 }; /* on one line through a cell */
+
 /* Positions between low and high along a line. Those past the room are dropped. */
 struct giem_crossings {
     double low, high, *at;

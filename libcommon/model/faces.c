@@ -5,12 +5,10 @@
 /* In cells. A resistor must stay whole to block the current, so it counts as thin for longer. */
 #define THICK_RESISTOR 6.0
 #define THICK_CONDUCTOR 3.0
-/* In a cell's widths: a face is sampled this far inside its cell. */
-#define INSIDE 1e-6
 /* Two faces that agree this well are one whole cell's. */
 #define ALIKE 1e-4
 
-enum { LINES = 12, MOST_CROSSINGS = 64 };
+enum { LINES = 12 };
 
 bool giem_counts_by_line(const struct giem_earth *earth, const struct giem_body *body, const struct giem_box *cell)
 {
@@ -47,7 +45,7 @@ bool giem_suits_faces(const struct giem_contents *cell)
 /* A line along one axis, cut wherever the rock may change. */
 struct line {
     size_t axis, count;
-    double point[3], at[MOST_CROSSINGS + 2];
+    double point[3], at[GIEM_MOST_CROSSINGS + 2];
 };
 
 static struct line line_through(const struct giem_contents *cell, const double point[3], size_t axis, double low,
@@ -129,7 +127,7 @@ static giem_complex resistivity_towards(const struct giem_contents *cell, size_t
 void giem_average_by_faces(const struct giem_contents *cell, giem_complex sigma[3], giem_complex tilt[3])
 {
     for (size_t axis = 0; axis < 3; axis++) {
-        const double inward = INSIDE * (cell->box.high[axis] - cell->box.low[axis]);
+        const double inward = GIEM_JUST_INSIDE * (cell->box.high[axis] - cell->box.low[axis]);
         const double position[2] = {cell->box.low[axis] + inward, cell->box.high[axis] - inward};
         giem_complex rho[2];
         for (size_t side = 0; side < 2; side++) rho[side] = resistivity_towards(cell, axis, position[side]);

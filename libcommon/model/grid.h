@@ -13,6 +13,9 @@ extern const char *const giem_method_names[GIEM_METHODS];
 
 enum { GIEM_HIGHEST_DEGREE = 8 };
 
+/* How much narrower the cells are at each level of a grid of giem's choosing. */
+#define GIEM_LEVEL_RATIO M_SQRT2
+
 /* How the layers of a draped grid follow the ground: see drape.h. The first four are levels, ascending, in m. */
 struct giem_drape {
     double top;         /* the ground, or the sea's surface; air lies above it */

@@ -1,10 +1,7 @@
 #include "model/mixture.h"
 
 /* Along each axis a cell is cut into so many boxes, and a quarter of its cross-section has half as many lines. */
-enum { LINES = 8, HALF = LINES / 2, MOST_CROSSINGS = 64 };
-
-/* In a cell's sides: an edge is sampled this far inside its cell. */
-#define INSIDE 1e-6
+enum { LINES = 8, HALF = LINES / 2 };
 
 /* A point, and its depth under the ground. */
 struct place {
@@ -96,7 +93,7 @@ static void find_crossings(const struct giem_mixture *cell, const struct place e
 struct line {
     double start[3], length;
     size_t axis, pieces;
-    double at[MOST_CROSSINGS]; /* as parts of its length */
+    double at[GIEM_MOST_CROSSINGS]; /* as parts of its length */
 };
 
 static struct line line_from(const struct giem_mixture *cell, const double start[3], size_t axis, double length)
@@ -104,7 +101,7 @@ static struct line line_from(const struct giem_mixture *cell, const double start
     struct line line = {{start[0], start[1], start[2]}, length, axis, 1, {0, 1}};
     double end[3] = {start[0], start[1], start[2]};
     end[axis] += length;
-    struct giem_crossings found = {0, 1, line.at, 2, MOST_CROSSINGS};
+    struct giem_crossings found = {0, 1, line.at, 2, GIEM_MOST_CROSSINGS};
     find_crossings(cell, (const struct place[2]){place_at(cell, start), place_at(cell, end)}, &found);
     if (found.count > 2) line.pieces = giem_sort_unique(line.at, found.count, 0) - 1;
     return line;
@@ -221,7 +218,8 @@ static giem_complex thin_conductors_on(const struct giem_mixture *cell, size_t a
 static giem_complex thin_resistors_on(const struct giem_mixture *cell, size_t axis, size_t edge)
 {
     double start[3];
-    for (size_t other = 0; other < 3; other++) start[other] = side_of(axis, edge, other) ? 1 - INSIDE : INSIDE;
+    for (size_t other = 0; other < 3; other++)
+        start[other] = side_of(axis, edge, other) ? 1 - GIEM_JUST_INSIDE : GIEM_JUST_INSIDE;
     start[axis] = 0;
     const struct line line = line_from(cell, start, axis, 1);
     return excess_along(cell, &line, axis).rho;

@@ -110,6 +110,13 @@ double giem_source_moment(const struct giem_source *source);
 bool giem_is_grounded(const struct giem_source *source);
 bool giem_is_level(const struct giem_source *source);
 
+/* A magnetic dipole and a level loop leave no charge, so their exact field in the host suits the cells wherever they
+ * are. */
+static inline bool giem_may_need_cells(const struct giem_source *source)
+{
+    return giem_is_grounded(source) || !giem_is_level(source);
+}
+
 /* Whether a wire rises or falls through the air, where its charges' fields cancel beyond what can be computed. */
 bool giem_slopes_in_air(const struct giem_source *source, double surface);
 

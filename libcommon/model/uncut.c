@@ -2,7 +2,7 @@
 
 #include "model/true_shape.h"
 
-#define LEAST_SHARE 1e-3
+#define LEAST_ROCK 1e-3
 
 static struct giem_shares shares_of(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)
 {
@@ -37,7 +37,7 @@ bool giem_rock_in(const struct giem_anomaly *anomaly, const struct giem_cell *ce
     for (size_t axis = 0; axis < 3; axis++) {
         const size_t side = shares.of[axis][1] > shares.of[axis][0];
         const double share = shares.of[axis][side];
-        if (share < LEAST_SHARE) return false;
+        if (share < LEAST_ROCK) return false;
         sigma[axis] = cell->sigma[axis];
         if (shares.of[axis][1 - side] < 1)
             sigma[axis] =

@@ -24,9 +24,9 @@ struct giem_kernel {
     bool (*usable)(void);
     void (*prepare)(void); /* fills its tables; may be NULL */
     size_t vector_bytes, panel_rows;
-    void (*product[2])(const struct giem_dense *dense); /* in double and in single precision */
-    void (*sweep[2])(const struct giem_sweep *sweep);   /* likewise; this and the next two serve the modes */
-    void (*panel[2])(const struct giem_panel *panel);
+    void (*product[2])(const struct giem_dense *dense);     /* in double and in single precision */
+    void (*sweep[2])(const struct giem_layer_sweep *sweep); /* likewise; this and the next two serve the modes */
+    void (*panel[2])(const struct giem_panel_product *panel);
     void (*transpose[2])(const struct giem_transposal *job);
 };
 

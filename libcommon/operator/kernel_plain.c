@@ -92,7 +92,7 @@ static void set_real(void *array, size_t i, double value, bool single)
     else ((double *)array)[i] = value;
 }
 
-static void panel(const struct giem_panel *p, bool single)
+static void panel(const struct giem_panel_product *p, bool single)
 {
     const size_t lanes = VECTOR_BYTES / (single ? sizeof(float) : sizeof(double));
     for (size_t row = 0; row < p->rows; row++)
@@ -106,9 +106,9 @@ static void panel(const struct giem_panel *p, bool single)
         }
 }
 
-static void panel_double(const struct giem_panel *p) { panel(p, false); }
+static void panel_double(const struct giem_panel_product *p) { panel(p, false); }
 
-static void panel_single(const struct giem_panel *p) { panel(p, true); }
+static void panel_single(const struct giem_panel_product *p) { panel(p, true); }
 
 static void transpose(const struct giem_transposal *job, bool single)
 {

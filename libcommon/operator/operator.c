@@ -1,7 +1,7 @@
 #include "operator/operator.h"
 
-#include "modal/product.h"
 #include "operator/convolution.h"
+#include "operator/modal_product.h"
 
 const struct giem_operator_type *giem_operator_for(const struct giem_grid *grid)
 {

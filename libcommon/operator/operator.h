@@ -1,6 +1,6 @@
 /* The two ways to apply T, behind one interface: by the FFT on even cells (convolution.h), and by lateral modes on
- * cells of any width (modal/product.h). The grid says which. Each does the work of three stages, and says what it
- * costs. */
+ * cells of any width (operator/modal_product.h). The grid says which. Each does the work of three stages, and says what
+ * it costs. */
 #ifndef GIEM_OPERATOR_OPERATOR_H
 #define GIEM_OPERATOR_OPERATOR_H
 

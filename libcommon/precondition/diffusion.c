@@ -1,14 +1,11 @@
 #include "precondition/diffusion.h"
 
-/* In cell widths: the distance over which the field fades beyond the mesh. */
-#define FADING 3.0
-
 /* 1/m: over the distance that the field spreads past a face that has no neighbour. */
 static double over_fading(enum giem_boundary boundary, const struct giem_medium *medium, size_t axis, double omega_mu)
 {
     if (boundary == GIEM_SAME_CELL) return 0;
     const double narrowest = fmin(medium->width[0], medium->width[1]);
-    const double spread = FADING * narrowest;
+    const double spread = GIEM_FADING * narrowest;
     const double decay = sqrt(1 / (spread * spread) + (boundary == GIEM_OPEN_AIR ? 0 : omega_mu * medium->outside[0]));
     return 1 / (medium->width[axis] / 2 + 1 / decay);
 }

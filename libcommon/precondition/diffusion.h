@@ -17,4 +17,7 @@ struct giem_diffusion {
 /* The terms of element n. */
 struct giem_diffusion giem_diffusion_in(const struct giem_patch_mesh *mesh, size_t n);
 
+/* In cell widths: the distance over which the field fades beyond the mesh. */
+#define GIEM_FADING 3.0
+
 #endif

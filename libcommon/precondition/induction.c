@@ -1,9 +1,8 @@
 #include "precondition/induction.h"
 
+#include "precondition/diffusion.h"
 #include "support/memory.h"
 
-/* In cell widths. */
-#define FADING 3.0
 /* The least omega mu sigma dx dy that repays a second solve for the potential. False charges choke the current loops
  * long before induction does. */
 #define WEAKEST 10.0
@@ -34,7 +33,7 @@ static struct cell describe(const struct giem_patch_mesh *mesh, size_t n, const 
         const bool inner = other != GIEM_NOTHING;
         const double distance = inner
                                     ? (medium->width[axis] + giem_width(grid, axis, mesh->cells[other].index[axis])) / 2
-                                    : FADING * fmin(medium->width[0], medium->width[1]);
+                                    : GIEM_FADING * fmin(medium->width[0], medium->width[1]);
         const float coupling = (float)(1 / (medium->width[axis] * distance));
         cell.neighbour[side] = inner ? other : element->cell;
         cell.coupling[side] = inner ? coupling : 0;

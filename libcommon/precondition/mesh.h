@@ -51,4 +51,7 @@ static inline double giem_face_area(const struct giem_medium *medium, size_t axi
 /* About how many elements so many active cells make. */
 double giem_mesh_elements(const struct giem_grid *grid, double cells);
 
+/* In a cell's widths: how far beyond a patch the potential of the current that leaves it is taken to vanish. */
+#define GIEM_FAR_FIELD 8.0
+
 #endif

@@ -42,8 +42,8 @@ void giem_network_free(struct giem_network *net)
 GIEM_INLINE void push_down_columns(const struct giem_network *net, const bool single)
 {
     size_t first = 0;
-    for (const struct giem_span *span = net->factor.nodes.span; span < net->factor.nodes.span + net->factor.nodes.count;
-         span++) {
+    for (const struct giem_node_span *span = net->factor.nodes.span;
+         span < net->factor.nodes.span + net->factor.nodes.count; span++) {
         const size_t end = first + span->count;
         giem_lanes sum = {0};
         for (size_t n = first; n < end; n++)
@@ -60,8 +60,8 @@ GIEM_INLINE void push_down_columns(const struct giem_network *net, const bool si
 GIEM_INLINE void push_through_sides(const struct giem_network *net, const bool single)
 {
     size_t n = 0;
-    for (const struct giem_span *span = net->factor.nodes.span; span < net->factor.nodes.span + net->factor.nodes.count;
-         span++) {
+    for (const struct giem_node_span *span = net->factor.nodes.span;
+         span < net->factor.nodes.span + net->factor.nodes.count; span++) {
         giem_lanes all = {0}, lower = {0};
         for (const size_t end = n + span->count; n < end; n++) {
             const uint32_t *low_face = net->circuit.junction[n].low_face;
@@ -86,8 +86,8 @@ GIEM_INLINE void solve_in(const struct giem_network copy, const bool single)
     giem_cholesky_solve(net->factor.cholesky, net->at_node);
     net->at_node[net->factor.nodes.count] = (giem_lanes){0};
     size_t n = 0;
-    for (const struct giem_span *span = net->factor.nodes.span; span < net->factor.nodes.span + net->factor.nodes.count;
-         span++) {
+    for (const struct giem_node_span *span = net->factor.nodes.span;
+         span < net->factor.nodes.span + net->factor.nodes.count; span++) {
         const giem_lanes lower = net->at_node[span->lower], rise = net->at_node[span->upper] - lower;
         for (const size_t end = n + span->count; n < end; n++)
             net->potential[n] += lower + (1 - (double)net->factor.nodes.lever[n]) * rise;
@@ -102,7 +102,7 @@ GIEM_VECTORISED void giem_network_solve(struct giem_network net)
 
 static double bytes_beside_factor(double junctions, double faces, bool single)
 {
-    return giem_circuit_bytes(junctions, faces) + junctions * (2 * sizeof(giem_lanes) + sizeof(struct giem_span)) +
+    return giem_circuit_bytes(junctions, faces) + junctions * (2 * sizeof(giem_lanes) + sizeof(struct giem_node_span)) +
            faces * (double)giem_lanes_bytes(single);
 }
 

@@ -57,7 +57,7 @@ static size_t junctions_in_span(const struct giem_circuit *circuit, size_t first
     return last + 1 - first;
 }
 
-static void weigh_span(struct giem_span *span, const struct giem_circuit *circuit, size_t first, float *lever)
+static void weigh_span(struct giem_node_span *span, const struct giem_circuit *circuit, size_t first, float *lever)
 {
     const size_t end = first + span->count;
     double whole = 0, above = 0;
@@ -77,7 +77,7 @@ void giem_weigh_spans(struct giem_nodes *nodes, const struct giem_circuit *circu
 {
     nodes->lever = GIEM_NEW(float, circuit->junctions);
     for (size_t s = 0, first = 0; s < nodes->count; first += nodes->span[s++].count) {
-        struct giem_span *span = &nodes->span[s];
+        struct giem_node_span *span = &nodes->span[s];
         weigh_span(span, circuit, first, nodes->lever);
         span->upper = s == 0 || span[-1].grounded ? (uint32_t)nodes->count : span[-1].lower;
     }
@@ -86,12 +86,12 @@ void giem_weigh_spans(struct giem_nodes *nodes, const struct giem_circuit *circu
 /* A node reaches over its own span and over the next but for that span's node. */
 static void number_nodes(const struct giem_nodes *nodes, const struct giem_circuit *circuit)
 {
-    struct giem_stack *stack = GIEM_NEW(struct giem_stack, nodes->count);
+    struct giem_node_stack *stack = GIEM_NEW(struct giem_node_stack, nodes->count);
     for (size_t s = 0, first = 0; s < nodes->count; first += nodes->span[s++].count) {
         const uint32_t *index = circuit->index[first];
         const uint32_t beneath =
             is_last_of_column(circuit, first + nodes->span[s].count - 1) ? 0 : nodes->span[s + 1].count - 1;
-        stack[s] = (struct giem_stack){{index[0], index[1], index[2]}, nodes->span[s].count + beneath};
+        stack[s] = (struct giem_node_stack){{index[0], index[1], index[2]}, nodes->span[s].count + beneath};
     }
     struct giem_turn *turn = giem_order_stacks(stack, nodes->count, false);
     for (size_t s = 0; s < nodes->count; s++) {
@@ -107,7 +107,7 @@ struct giem_nodes giem_nodes_of(const struct giem_circuit *circuit)
     struct giem_nodes nodes = {0};
     for (size_t first = 0; first < circuit->junctions; first += nodes.span[nodes.count++].count) {
         nodes.span = giem_grow(nodes.span, nodes.count, sizeof *nodes.span);
-        nodes.span[nodes.count] = (struct giem_span){.count = (uint32_t)junctions_in_span(circuit, first)};
+        nodes.span[nodes.count] = (struct giem_node_span){.count = (uint32_t)junctions_in_span(circuit, first)};
     }
     number_nodes(&nodes, circuit);
     return nodes;
@@ -188,7 +188,7 @@ struct giem_cholesky *giem_nodes_factor(const struct giem_nodes *nodes, const st
     for (uint32_t n = 0; n < nodes->count; n++) append_entry(&matrix, (struct giem_entry){n, n, 0});
     uint32_t *span_of = GIEM_NEW(uint32_t, circuit->junctions);
     for (size_t s = 0, n = 0; s < nodes->count; s++) {
-        const struct giem_span *span = &nodes->span[s];
+        const struct giem_node_span *span = &nodes->span[s];
         for (size_t i = 0; i < span->count; i++) span_of[n++] = (uint32_t)s;
         add_entry(&matrix, span->upper, span->upper, span->conductance);
         add_entry(&matrix, span->lower, span->lower, span->conductance);

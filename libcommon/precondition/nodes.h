@@ -13,7 +13,7 @@
 
 /* The junctions of a column from beneath one node down to the next, which is the last of them. Nodes are numbered in
  * the order of elimination, and the ground comes after them all. */
-struct giem_span {
+struct giem_node_span {
     uint32_t count, upper, lower;
     float conductance;   /* S, from one node to the other */
     bool grounded;       /* it is its column's last */
@@ -22,7 +22,7 @@ struct giem_span {
 
 struct giem_nodes {
     size_t count; /* also of the spans */
-    struct giem_span *span;
+    struct giem_node_span *span;
     float *lever; /* [junction]: the weight of its span's lower node */
 };
 

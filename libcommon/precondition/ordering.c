@@ -89,7 +89,7 @@ static void dissect(struct member *member, size_t count, struct histograms histo
     dissect(member + before, after, histograms);
 }
 
-struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count, bool diagonals)
+struct giem_turn *giem_order_stacks(const struct giem_node_stack *stack, size_t count, bool diagonals)
 {
     struct member *member = GIEM_NEW(struct member, count);
     size_t farthest = 0;

@@ -10,7 +10,7 @@
 #include "support/numbers.h"
 
 /* Elements that lie on each other, from this one down, and share one unknown. */
-struct giem_stack {
+struct giem_node_stack {
     uint32_t index[3], height;
 };
 
@@ -21,6 +21,6 @@ struct giem_turn {
 };
 
 /* Each stack's turn in the order. With `diagonals`, links also run aslant in the upright planes along x and y. */
-struct giem_turn *giem_order_stacks(const struct giem_stack *stack, size_t count, bool diagonals);
+struct giem_turn *giem_order_stacks(const struct giem_node_stack *stack, size_t count, bool diagonals);
 
 #endif

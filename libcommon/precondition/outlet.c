@@ -1,8 +1,5 @@
 #include "precondition/outlet.h"
 
-/* In a cell's widths: 1 / lambda of the current that leaves. */
-#define FAR_FIELD 8.0
-
 /* In skin depths under the surface. Near the surface the current that leaves flows back beside the patch's own, and the
  * two induce little. From this depth on it would escape the screening of the cells, so it is screened by itself. */
 #define SCREENED_FROM 0.5
@@ -56,7 +53,7 @@ struct giem_outlet giem_outlet_of(const struct giem_patch_mesh *mesh, size_t n, 
     const struct giem_anomaly *anomaly = mesh->anomaly;
     const size_t axis = side / 2, layer = mesh->element[n].index[2], layers = anomaly->grid.cells[2];
     const double bottom = anomaly->grid.edge[2][giem_min(layer, layers)] + (layer > layers ? medium->width[2] : 0);
-    const double lambda = 1 / (FAR_FIELD * fmax(fmin(medium->width[0], medium->width[1]), medium->width[axis]));
+    const double lambda = 1 / (GIEM_FAR_FIELD * fmax(fmin(medium->width[0], medium->width[1]), medium->width[axis]));
     giem_complex impedance[2]; /* to direct current, and at the period */
     for (size_t alternates = 0; alternates < 2; alternates++) {
         const double omega_mu = alternates ? giem_omega(anomaly->period) * GIEM_MU0 : 0, sigma = medium->outside[axis];

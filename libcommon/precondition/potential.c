@@ -10,13 +10,12 @@ enum { CENTRE = GIEM_SIDES, NODES = GIEM_SIDES + 1, MOST_ENTRIES = GIEM_SIDES * 
 
 enum { LEAST_OVERLAP = 8 };
 
-/* In a cell's widths: how far beyond the shell the potential is taken to vanish, and how near at a wall. */
-#define FAR_FIELD 8.0
+/* In a cell's widths: how near the potential is taken to vanish at a wall. */
 #define AT_WALL 1e-6
 
 /* The potentials have more gradients than the integral operator sees as such. In a resistor the true contrast
  * would blow those up, and triple the iterations. */
-#define MOST_RESISTIVE 3.0
+#define MOST_RESISTIVE_IF_CONSTANT 3.0
 
 struct active {
     uint32_t face[GIEM_SIDES];
@@ -45,7 +44,7 @@ static struct giem_medium limited_medium(const struct giem_patch_mesh *mesh, siz
 {
     struct giem_medium medium = giem_medium_of(mesh, n);
     for (size_t axis = 0; axis < 3; axis++)
-        medium.inside[axis] = fmax(medium.inside[axis], medium.outside[axis] / MOST_RESISTIVE);
+        medium.inside[axis] = fmax(medium.inside[axis], medium.outside[axis] / MOST_RESISTIVE_IF_CONSTANT);
     return medium;
 }
 
@@ -61,7 +60,7 @@ static double conductivity_of_slope(const struct giem_medium *medium, size_t axi
 static double conductance_beyond(enum giem_boundary boundary, const struct giem_medium *medium, size_t axis)
 {
     if (boundary == GIEM_OPEN_AIR) return 0;
-    const double distance = boundary == GIEM_MORE_EARTH ? FAR_FIELD * fmax(medium->width[0], medium->width[1])
+    const double distance = boundary == GIEM_MORE_EARTH ? GIEM_FAR_FIELD * fmax(medium->width[0], medium->width[1])
                                                         : AT_WALL * medium->width[axis];
     return medium->inside[axis] * giem_face_area(medium, axis) / distance;
 }

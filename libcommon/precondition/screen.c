@@ -4,7 +4,7 @@
 #include "support/memory.h"
 
 /* The least omega mu sigma dx dy, in any cell, at which the screen is used. */
-#define WEAKEST 1.0
+#define WEAKEST_SCREENED 1.0
 
 /* Of a linear function across a cell, the Laplacian takes this much over the square of the width. */
 #define SLOPE_STIFFNESS 12.0
@@ -56,7 +56,7 @@ static bool is_worth_screening(const struct giem_patch_mesh *mesh)
     for (size_t n = 0; n < mesh->count; n++) {
         const struct giem_medium medium = giem_medium_of(mesh, n);
         const double side = fmin(medium.width[0], medium.width[1]);
-        if (omega_mu * medium.inside[0] * side * side >= WEAKEST) return true;
+        if (omega_mu * medium.inside[0] * side * side >= WEAKEST_SCREENED) return true;
     }
     return false;
 }

@@ -3,7 +3,7 @@
 #include "draped/adjoint.h"
 #include "draped/fields.h"
 #include "draped/solver.h"
-#include "fields/terrain.h"
+#include "layered/level.h"
 #include "scheme/scheme.h"
 #include "support/memory.h"
 

@@ -5,10 +5,10 @@
  * sites' fields changes by the sum of V a q over the cells, with a the adjoint field. */
 #include <string.h>
 
+#include "fields/excitation.h"
 #include "fields/terrain.h"
 #include "model/uncut.h"
 #include "scheme/scheme.h"
-#include "solve/excitation.h"
 #include "solve/solver.h"
 #include "support/memory.h"
 

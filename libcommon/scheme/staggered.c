@@ -6,7 +6,7 @@
  * over the edges. The walls' own columns add a term of the same form. */
 #include <string.h>
 
-#include "fields/terrain.h"
+#include "layered/level.h"
 #include "scheme/scheme.h"
 #include "staggered/ground.h"
 #include "staggered/sites.h"

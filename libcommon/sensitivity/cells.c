@@ -4,7 +4,6 @@
 
 #include "model/raster.h"
 #include "model/uncut.h"
-#include "solve/embedded.h"
 #include "support/memory.h"
 
 #define NO_PARAMETER UINT32_MAX

@@ -11,9 +11,9 @@
 #define CELLS_OF_MARGIN 2.0
 #define MOST_CELLS_UNDER_SURVEY 2500.0
 #define MOST_CELLS_ALONG_SURVEY 120.0
-#define GROWTH_ACROSS 1.6
+#define GROWTH_OF_PADDING 1.6
 /* Where the field goes on past the mesh, that reaches this many times as far as the longest period does. */
-#define REACH 1.5
+#define REACH_OF_MESH 1.5
 
 #define FIRST_OF_PENETRATION 0.12
 #define FIRST_OF_WIDTH 0.25
@@ -106,7 +106,7 @@ static double cell_width(const struct giem_design *design, const struct giem_box
 }
 
 /* Of a cell: a survey that is this much too long gets no further one. */
-#define SLACK 0.25
+#define SLACK_OF_SURVEY 0.25
 /* The mesh's centre is rounded to one of so many parts of a cell, which keeps the files' numbers short. */
 #define PARTS_OF_CELL 10.0
 /* Where there would be too many layers, their growth is raised in steps of this factor. */
@@ -115,7 +115,7 @@ static double cell_width(const struct giem_design *design, const struct giem_box
 /* The count of even cells is odd, so that the sites of a lattice stand in the middle of cells. */
 static struct giem_reals edges_across(double low, double high, double width, double reach, double growth)
 {
-    const double half = (ceil((high - low) / (2 * width) - SLACK) + CELLS_OF_MARGIN + 0.5) * width,
+    const double half = (ceil((high - low) / (2 * width) - SLACK_OF_SURVEY) + CELLS_OF_MARGIN + 0.5) * width,
                  centre = width / PARTS_OF_CELL * round(PARTS_OF_CELL * (low + high) / (2 * width));
     const size_t cells = (size_t)round(2 * half / width);
     struct giem_reals edges = {0};
@@ -143,7 +143,7 @@ static struct giem_reals edges_down(const struct giem_design *design, double fir
     if (high - ground->top < thickness) high = ground->top;
     const size_t even = (size_t)ceil((low - high) / thickness) + 1;
     for (size_t k = 0; k <= even; k++) giem_append_real(&edges, high + (double)k * thickness);
-    add_growing(&edges, high, -thickness, GROWTH_ACROSS, ground->top);
+    add_growing(&edges, high, -thickness, GROWTH_OF_PADDING, ground->top);
     if (high > ground->top) edges.at[edges.count - 1] = ground->top;
     /* A last piece that is too thin joins its neighbour. */
     if (high > ground->top && edges.at[edges.count - 2] - ground->top < thickness / 2)
@@ -173,18 +173,19 @@ struct giem_cube giem_design_mesh(const struct giem_design *design, struct giem_
     const double usual = cell_width(design, &survey, penetration);
     const struct giem_mesh_shape *shape = &design->wish->shape;
     struct giem_cube mesh = {0};
-    const double walls = (design->wish->on_mesh ? GIEM_REACH_OF_WALLS : REACH) * penetration.deep;
+    const double walls = (design->wish->on_mesh ? GIEM_REACH_OF_WALLS : REACH_OF_MESH) * penetration.deep;
     double narrowest = HUGE_VAL;
     for (size_t axis = 0; axis < 2; axis++) {
         const double width = given_or(design->wish->cell[axis], usual);
         const double reach = given_or(shape->padding, fmax(walls, (survey.high[axis] - survey.low[axis]) / 2));
-        set_axis(
-            &mesh, axis,
-            edges_across(survey.low[axis], survey.high[axis], width, reach, given_or(shape->growth[0], GROWTH_ACROSS)));
+        set_axis(&mesh, axis,
+                 edges_across(survey.low[axis], survey.high[axis], width, reach,
+                              given_or(shape->growth[0], GROWTH_OF_PADDING)));
         narrowest = fmin(narrowest, width);
     }
-    struct giem_reals down = edges_down(
-        design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest), REACH * penetration.deep);
+    struct giem_reals down =
+        edges_down(design, fmin(FIRST_OF_PENETRATION * penetration.shallow, FIRST_OF_WIDTH * narrowest),
+                   REACH_OF_MESH * penetration.deep);
     if (design->wish->on_mesh) add_staggered_layers(&down, design, penetration.deep);
     set_axis(&mesh, 2, down);
     return mesh;

@@ -7,7 +7,7 @@
 
 /* A difference of responses loses digits. An exact solve aims for this, and fails only short of the case's tolerance.
  */
-#define AIM 1e-12
+#define EXACT_TOLERANCE 1e-12
 
 /* Arrays of solutions are [source][cell][function], filled up with zeros to whole blocks. */
 struct giem_period {
@@ -26,7 +26,10 @@ static struct giem_range sources_of(const struct giem_period *p, size_t block)
     return (struct giem_range){block * p->width, giem_min(p->width, p->sources - block * p->width)};
 }
 
-static double exact_tolerance(const struct giem_period *p) { return fmin(AIM, p->problem.setup->settings.tolerance); }
+static double exact_tolerance(const struct giem_period *p)
+{
+    return fmin(EXACT_TOLERANCE, p->problem.setup->settings.tolerance);
+}
 
 /* The block has its field and its tolerance, and says whether that is guessed. */
 static void solve_drive(const struct giem_period *p, struct giem_drive *drive, struct giem_block_solution block)
@@ -35,7 +38,8 @@ static void solve_drive(const struct giem_period *p, struct giem_drive *drive, s
     block.sources = setup->sources->source + drive->sources.first;
     block.count = setup->mesh ? p->width : drive->sources.count;
     const enum giem_gmres_status status = p->scheme->solve(p->plan, drive, &block);
-    const bool aimed_past = block.tolerance == AIM && giem_last_residual(&block) <= setup->settings.tolerance;
+    const bool aimed_past =
+        block.tolerance == EXACT_TOLERANCE && giem_last_residual(&block) <= setup->settings.tolerance;
     if (status != GIEM_CONVERGED && !aimed_past)
         giem_fail("no convergence at the period %g s: the residual is %.2e after %zu iterations; raise solver's "
                   "max_iterations or tolerance",

@@ -8,7 +8,6 @@
 
 /* In air all the rock has a high contrast, and a conductor in it slows the search long before it stalls. */
 #define MOST_CONTRAST_IN_SINGLE_UNDER_AIR 3e5
-#define LEAST_CONTRAST_TO_PRECONDITION 8.0
 /* Of the memory that there is; the rest is for the system and for what is not counted here. */
 #define USABLE_SHARE 0.87
 /* Past this size, a longer search space costs more in each iteration than it saves in iterations. */
@@ -22,7 +21,7 @@ enum { EXPANSIONS = 3 };
 static bool preconditioner_pays(const struct giem_workload *work)
 {
     const enum giem_choice choice = work->settings.precondition;
-    return choice == GIEM_YES || (choice == GIEM_AUTOMATIC && work->contrast >= LEAST_CONTRAST_TO_PRECONDITION);
+    return choice == GIEM_YES || (choice == GIEM_AUTOMATIC && work->contrast >= GIEM_LEAST_CONTRAST_TO_PRECONDITION);
 }
 
 static bool single_pays(const struct giem_workload *work, const struct giem_operator_cost *in_double)

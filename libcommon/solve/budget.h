@@ -24,6 +24,9 @@ struct giem_budget {
     double tensor_bytes, product_flops, flops; /* of all ranks; the last is of the whole solve */
 };
 
+/* Under this contrast within a layer, the network costs more than it saves. */
+#define GIEM_LEAST_CONTRAST_TO_PRECONDITION 8.0
+
 /* Of a solver before it has allocated anything. */
 #define GIEM_PROGRAM_BYTES (45 * GIEM_MIB)
 

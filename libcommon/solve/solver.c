@@ -1,16 +1,13 @@
 #include "solve/solver.h"
 
+#include "fields/embedded.h"
+#include "fields/excitation.h"
 #include "operator/kernel.h"
 #include "precondition/schwarz.h"
 #include "solve/budget.h"
-#include "solve/embedded.h"
-#include "solve/excitation.h"
 #include "support/linear.h"
 #include "support/memory.h"
 
-/* Of a product, relative to its argument. */
-#define DOUBLE_ROUNDING 1e-15
-#define SINGLE_ROUNDING 1e-7
 /* That the solver sets itself. */
 #define LEAST_TOLERANCE 1e-10
 
@@ -160,7 +157,7 @@ static void save(void *context)
 
 static double rounding_of(const struct giem_solver *s)
 {
-    return s->type->spread_of_rounding * (s->budget.single ? SINGLE_ROUNDING : DOUBLE_ROUNDING);
+    return s->type->spread_of_rounding * (s->budget.single ? GIEM_SINGLE_ROUNDING : GIEM_DOUBLE_ROUNDING);
 }
 
 static enum giem_gmres_status run_gmres(struct giem_solver *s, struct giem_vectors b, bool guessed)

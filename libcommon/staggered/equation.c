@@ -5,12 +5,9 @@
 #include "model/cube.h"
 #include "support/memory.h"
 
-/* In widths of the narrowest cell. Padding is so large that its residual would hide that of the sites. */
-#define MOST_COUNTED 3.0
-
 static void weigh_axis(struct giem_edge_equation *e, size_t axis)
 {
-    const double most = MOST_COUNTED * giem_narrowest(&e->anomaly->grid, axis);
+    const double most = GIEM_MOST_COUNTED_ON_EDGES * giem_narrowest(&e->anomaly->grid, axis);
     for (size_t along = 0; along < 2; along++) {
         double *weight = e->weight[axis][along] = GIEM_NEW(double, e->yee.cells[axis]);
         e->over_weight[axis][along] = GIEM_NEW(double, e->yee.cells[axis]);

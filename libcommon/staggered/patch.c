@@ -8,7 +8,7 @@
 #define OUTLET_LENGTH 8.0
 /* The network takes no edge for more resistive than so many times the host. A charge in a void would give a field so
  * large that the patches' shares of it could not cancel. */
-#define MOST_RESISTIVE 1e4
+#define MOST_RESISTIVE_EDGE 1e4
 
 /* The network's faces of one column of edges: one for each layer, `step` apart. */
 struct faces {
@@ -58,7 +58,7 @@ static void connect_column(const struct giem_edge_patch *p, struct giem_circuit 
                      high = ends_inside ? first_junction(p, next[0], next[1]) + depth : circuit->junctions;
         const double host = faces.shape * p->equation->host[axis][k];
         const double size =
-            faces.outlet ? host / OUTLET_LENGTH : fmax(sqrt(giem_norm2(conductance[k])), host / MOST_RESISTIVE);
+            faces.outlet ? host / OUTLET_LENGTH : fmax(sqrt(giem_norm2(conductance[k])), host / MOST_RESISTIVE_EDGE);
         circuit->face[number] = (struct giem_branch){(uint32_t)low, (uint32_t)high, (float)size};
         if (ends_inside) circuit->junction[high].low_face[axis] = (uint32_t)number;
     }

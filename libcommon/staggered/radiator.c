@@ -105,18 +105,18 @@ static void multiply(const struct giem_radiator *r, const struct layout *layout,
     cells.first += family.cells.first * cells.step * layout->column_bytes;
     modes.first += family.modes.first * modes.step * layout->column_bytes;
     const struct line from = back ? modes : cells, to = back ? cells : modes;
-    r->kernel->panel[layout->single](
-        &(struct giem_panel){.rows = back ? family.cells.count : family.modes.count,
-                             .vectors = vectors,
-                             .inner = back ? family.modes.count : family.cells.count,
-                             .a = (const char *)matrix + (family.modes.first * count + family.cells.first) * real_bytes,
-                             .b = from.first,
-                             .c = to.first,
-                             .a_row = back ? 1 : count,
-                             .a_inner = back ? count : 1,
-                             .b_inner = 3 * reals * from.step,
-                             .c_row = 3 * reals * to.step,
-                             .c_vector = reals / vectors});
+    r->kernel->panel[layout->single](&(struct giem_panel_product){
+        .rows = back ? family.cells.count : family.modes.count,
+        .vectors = vectors,
+        .inner = back ? family.modes.count : family.cells.count,
+        .a = (const char *)matrix + (family.modes.first * count + family.cells.first) * real_bytes,
+        .b = from.first,
+        .c = to.first,
+        .a_row = back ? 1 : count,
+        .a_inner = back ? count : 1,
+        .b_inner = 3 * reals * from.step,
+        .c_row = 3 * reals * to.step,
+        .c_vector = reals / vectors});
 }
 
 /* From cells to modes along one axis, which uses up the cells' values; or back. */

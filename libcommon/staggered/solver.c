@@ -4,12 +4,9 @@
 #include "staggered/ground.h"
 #include "support/memory.h"
 
-/* Of a product, relative to its argument. The preconditioner's induction is in single precision either way. */
-#define ROUNDING 1e-7
-
 /* E on the ground may be off by so many times the tolerance. The residual is a mean over all edges, and in the worst
  * column the error is about this much larger. */
-#define ON_GROUND 20.0
+#define ERROR_IN_WORST_COLUMN 20.0
 /* No tolerance asks for more there than this, which rounding allows on any mesh. */
 #define BEST_ON_GROUND 1e-6
 /* For the sake of the ground, the residual goes down to at most this part of the tolerance. */
@@ -143,7 +140,7 @@ static double shortfall_in_rock(void *context, struct giem_vectors residuals)
 {
     struct search *search = context;
     const double error = error_by(giem_error_in_rock, search, residuals);
-    return error / fmax(ON_GROUND * search->block->tolerance, BEST_ON_GROUND);
+    return error / fmax(ERROR_IN_WORST_COLUMN * search->block->tolerance, BEST_ON_GROUND);
 }
 
 static double shortfall_on_ground(void *context, struct giem_vectors residuals)
@@ -152,7 +149,7 @@ static double shortfall_on_ground(void *context, struct giem_vectors residuals)
     const struct giem_edge_solver *s = search->solver;
     const struct giem_edge_equation *e = s->equation;
     const double worst = error_by(giem_error_on_ground, search, residuals);
-    const double allowed = fmax(ON_GROUND * s->settings.tolerance, BEST_ON_GROUND);
+    const double allowed = fmax(ERROR_IN_WORST_COLUMN * s->settings.tolerance, BEST_ON_GROUND);
     if (!s->silent) giem_detail("the error of E on the ground is at most %.1e", worst);
     if (worst <= allowed || giem_last_residual(search->block) > LEAST_OF_TOLERANCE * s->settings.tolerance)
         return worst / allowed;
@@ -176,7 +173,7 @@ static enum giem_gmres_status run_gmres(struct search *search, giem_complex *rig
         .exact = exact_product,
         .search = search_product,
         .precondition = precondition,
-        .rounding = ROUNDING,
+        .rounding = GIEM_SINGLE_ROUNDING, /* the preconditioner's induction is always single */
         .neglected = 1, /* Kirchhoff's law may multiply the rounding, so a true residual is always in double */
         .single = s->budget.single,
         .tolerance = block->tolerance > 0 ? block->tolerance : s->settings.tolerance,

@@ -60,4 +60,7 @@ enum { GIEM_FACE_SIDES = 4 };
 
 static inline double giem_sign_of_side(size_t n) { return n < 2 ? 1 : -1; }
 
+/* In widths of the narrowest cell. Padding is so large that its residual would hide that of the sites. */
+#define GIEM_MOST_COUNTED_ON_EDGES 3.0
+
 #endif

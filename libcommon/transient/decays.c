@@ -4,7 +4,7 @@
 #include "support/memory.h"
 
 /* The rates reach so many times past the frequencies, at both ends. */
-#define REACH 30.0
+#define REACH_OF_RATES 30.0
 /* The penalty on the amplitudes themselves, beside that on their second differences. */
 #define SHARE_OF_DAMPING 0.1
 /* Of the largest: no sample's size counts as less, so that one of 0 does not take all the weight. */
@@ -100,8 +100,8 @@ static void solve(const struct fit *fit, struct giem_decays *decays)
 
 void giem_fit_decays(const struct giem_sampled_field *spectrum, size_t left_out, struct giem_decays *decays)
 {
-    struct fit fit = {spectrum, left_out, .first = giem_rate_index(spectrum->omega[1] / REACH)};
-    fit.rates = giem_rate_index(spectrum->omega[spectrum->count - 1] * REACH) + 1 - fit.first;
+    struct fit fit = {spectrum, left_out, .first = giem_rate_index(spectrum->omega[1] / REACH_OF_RATES)};
+    fit.rates = giem_rate_index(spectrum->omega[spectrum->count - 1] * REACH_OF_RATES) + 1 - fit.first;
     fit.equations = 2 * (spectrum->count - 1) + 2 * fit.rates;
     fit.size = GIEM_NEW(double, spectrum->count);
     fit.scale = GIEM_NEW(double, fit.rates);

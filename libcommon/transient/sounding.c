@@ -6,8 +6,8 @@
 #include "support/memory.h"
 
 /* The background's frequencies reach from this part of the slow rate to this multiple of the fast one. */
-#define OF_SLOW 3e-3
-#define OF_FAST 30.0
+#define BACKGROUND_OF_SLOW 3e-3
+#define BACKGROUND_OF_FAST 30.0
 #define LAYERED_IN_DECADE 7.0
 /* Of a layered field: relative to its change with frequency, and to the whole of it. */
 #define LAYERED_PRECISION 1e-9
@@ -26,7 +26,7 @@
 
 /* A value counts for at least this part of the largest later one, which keeps a field that has not yet arrived from
  * ruling the estimate. E counts for at least this part of dB/dt times the offset, as it may vanish by symmetry. */
-#define LEAST_SHARE 1e-3
+#define LEAST_OF_LATER 1e-3
 /* Beside a change of sign, a gate counts as the largest of so many to each side. */
 enum { NEIGHBOURS = 1 };
 
@@ -34,8 +34,8 @@ struct giem_timing giem_timing_of(const struct giem_instrument *instrument)
 {
     struct giem_timing timing = {.instrument = instrument, .weights = giem_weigh_gates(instrument)};
     const struct giem_rates_seen seen = giem_rates_seen_by(timing.weights, instrument->gates);
-    const double lowest = OF_SLOW * seen.slow;
-    timing.layered = 2 + (size_t)ceil(LAYERED_IN_DECADE * log10(OF_FAST * seen.fast / lowest));
+    const double lowest = BACKGROUND_OF_SLOW * seen.slow;
+    timing.layered = 2 + (size_t)ceil(LAYERED_IN_DECADE * log10(BACKGROUND_OF_FAST * seen.fast / lowest));
     timing.layered_omega = GIEM_NEW(double, timing.layered);
     timing.layered_omega[0] = giem_omega(LAYERED_STEADY_PERIOD);
     for (size_t f = 1; f < timing.layered; f++)
@@ -171,10 +171,10 @@ static struct references references_of(const struct giem_timing *timing, const s
                 beside_change |= turns_over(total[n - 1].of[vector], total[n].of[vector], r.recording->ignored[vector]);
             }
             later = fmax(later, own[g]);
-            double least = LEAST_SHARE * later;
+            double least = LEAST_OF_LATER * later;
             if (vector == GIEM_ELECTRIC)
-                least =
-                    fmax(least, LEAST_SHARE * offset * giem_distance(total[g].of[GIEM_MAGNETIC_RATE], (double[3]){0}));
+                least = fmax(least,
+                             LEAST_OF_LATER * offset * giem_distance(total[g].of[GIEM_MAGNETIC_RATE], (double[3]){0}));
             r.length[g][vector] = isnan(own[g]) ? NAN : fmax(beside_change ? largest : own[g], least);
         }
     }

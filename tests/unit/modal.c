@@ -47,7 +47,7 @@ static void *rounded(const double *values, size_t count, bool single)
 }
 
 /* The given sweep is in double precision, and is left as it is. */
-static giem_complex *swept(const struct giem_kernel *kernel, bool single, struct giem_sweep sweep)
+static giem_complex *swept(const struct giem_kernel *kernel, bool single, struct giem_layer_sweep sweep)
 {
     const size_t reals = GIEM_CURRENTS * sweep.nz * sweep.sources * 2 * sweep.modes;
     void *table = rounded(sweep.table, sweep.nz * sweep.lambdas * GIEM_FACTOR_REALS, single);
@@ -69,7 +69,7 @@ static giem_complex *swept(const struct giem_kernel *kernel, bool single, struct
 void test_sweeps(void)
 {
     for (size_t trial = 0; trial < 20; trial++) {
-        struct giem_sweep sweep = {
+        struct giem_layer_sweep sweep = {
             .nz = trial + 1, .sources = pick(1, 3), .modes = GIEM_WIDEST_LANES * pick(1, 3), .lambdas = pick(8, 60)};
         const size_t count = GIEM_CURRENTS * sweep.nz * sweep.sources * sweep.modes;
         uint32_t *first = GIEM_NEW(uint32_t, sweep.modes);
@@ -106,8 +106,8 @@ static void check_panel(const struct giem_kernel *kernel, bool single)
     double *given = random_reals(size, 1);
     void *a = rounded(given, size, single), *c = rounded(given, size, single), *turned = rounded(given, size, single);
     const bool by_rows = pick(0, 1);
-    const struct giem_panel p = {rows,  vectors, inner,        a,         a, c, by_rows ? inner : 1, by_rows ? 1 : rows,
-                                 width, lanes,   rows * lanes, pick(0, 1)};
+    const struct giem_panel_product p = {
+        rows, vectors, inner, a, a, c, by_rows ? inner : 1, by_rows ? 1 : rows, width, lanes, rows * lanes, pick(0, 1)};
     kernel->panel[single](&p);
     kernel->transpose[single](&(struct giem_transposal){rows, rows + 1, c, turned});
     for (size_t row = 0; row < rows; row++)

@@ -10,7 +10,7 @@
 #include "tools/invert/invert.h"
 
 /* Of the cells that are added around the mesh. */
-#define GROWTH 1.5
+#define GROWTH_OF_MARGIN 1.5
 /* A factor of the RMS that is worth a warning. */
 #define MUCH_WORSE 2.0
 
@@ -28,8 +28,8 @@ struct handover {
 static void add_growing(struct giem_reals *edges, double from, double width, double end)
 {
     while ((end - from) * width > 0) {
-        width *= GROWTH;
-        from = (end - from) / width < GROWTH ? end : from + width;
+        width *= GROWTH_OF_MARGIN;
+        from = (end - from) / width < GROWTH_OF_MARGIN ? end : from + width;
         giem_append_real(edges, from);
     }
 }

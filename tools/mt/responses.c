@@ -8,7 +8,7 @@
 
 /* Of the horizontal H: a component under this is zero but for rounding, and two sources this near to parallel are one.
  */
-#define VANISHING 1e-4
+#define VANISHING_COMPONENT 1e-4
 
 struct chosen {
     size_t count, source[2];
@@ -49,9 +49,11 @@ static double set_scalar(const giem_complex *site, struct giem_transfer *transfe
     *transfer = giem_scalar_transfer(site);
     /* A survey uses the pair that the source drives more strongly, and the estimate is for that. */
     const size_t row = cabs(site[GIEM_HX]) > cabs(site[GIEM_HY]);
-    if (cabs(site[GIEM_HX + row]) < VANISHING * horizontal) transfer->impedance[1 - row][row] = NAN * (1 + GIEM_I);
+    if (cabs(site[GIEM_HX + row]) < VANISHING_COMPONENT * horizontal)
+        transfer->impedance[1 - row][row] = NAN * (1 + GIEM_I);
 
-    return horizontal > VANISHING * h ? hypot(e / cabs(site[GIEM_EX + row]), h / cabs(site[GIEM_HY - row])) : 0;
+    return horizontal > VANISHING_COMPONENT * h ? hypot(e / cabs(site[GIEM_EX + row]), h / cabs(site[GIEM_HY - row]))
+                                                : 0;
 }
 
 static void set_error(struct giem_mt *mt, size_t row, double error)
@@ -83,7 +85,7 @@ void giem_add_responses(struct giem_mt *mt, size_t period, const struct giem_fil
         if (chosen.count == 1) magnified = set_scalar(here[0], &mt->transfer[row]);
         else mt->transfer[row] = giem_transfer_of(here, at_base);
         if (chosen.count == 2 && !is_mt)
-            magnified = giem_independence(here) > VANISHING ? M_SQRT2 / giem_independence(here) : 0;
+            magnified = giem_independence(here) > VANISHING_COMPONENT ? M_SQRT2 / giem_independence(here) : 0;
         if (is_mt && !isfinite(cabs(mt->transfer[row].impedance[0][1])))
             giem_warn(GIEM_IN(file->path), "no field reaches site %s at this period, so its response is nan",
                       sites->name[n]);

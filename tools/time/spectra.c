@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "fields/estimate.h"
-#include "fields/terrain.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/estimates.h"
 #include "formats/netcdf/survey_files.h"
+#include "layered/level.h"
 #include "layered/primary.h"
 #include "model/pairs.h"
 #include "support/memory.h"

@@ -4,8 +4,8 @@
  *
  * Each rank takes its rows to the modes of x by matrix products, and the ranks trade rows for columns of kx. Each
  * column is taken to the modes of y, swept and taken back while it is in the cache; then the way back. */
-#ifndef GIEM_MODAL_PRODUCT_H
-#define GIEM_MODAL_PRODUCT_H
+#ifndef GIEM_OPERATOR_MODAL_PRODUCT_H
+#define GIEM_OPERATOR_MODAL_PRODUCT_H
 
 #include "operator/operator.h"
 

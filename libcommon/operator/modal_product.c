@@ -1,8 +1,8 @@
-#include "modal/product.h"
+#include "operator/modal_product.h"
 
 #include <string.h>
 
-#include "modal/plan.h"
+#include "operator/modal_plan.h"
 #include "support/memory.h"
 
 /* Under this many cells, the true residuals cost more than single precision saves. */
@@ -20,7 +20,7 @@ struct job {
 
 static char *at(const struct job *job, char *array, size_t reals) { return array + reals * job->m->real_bytes; }
 
-static void multiply(const struct job *job, struct giem_panel panel)
+static void multiply(const struct job *job, struct giem_panel_product panel)
 {
     const double start = giem_clock();
     job->m->kernel->panel[job->m->single](&panel);
@@ -108,31 +108,31 @@ static void transform_family(const struct job *job, char *values, size_t n, stru
         char *of_cells = at(job, values, set->first_strip * axis->cells * job->strip + cells.first * reals);
         char *of_modes = at(job, in_modes, set->current * job->strip);
         if (backward)
-            multiply(job, (struct giem_panel){.rows = cells.count,
-                                              .vectors = reals / lanes,
-                                              .inner = places.count,
-                                              .a = at(job, axis->backward, shape),
-                                              .b = of_modes,
-                                              .c = of_cells,
-                                              .a_row = axis->places,
-                                              .a_inner = 1,
-                                              .b_inner = strips,
-                                              .c_row = reals,
-                                              .c_vector = lanes,
-                                              .add = places.first > axis->first_place[n]});
+            multiply(job, (struct giem_panel_product){.rows = cells.count,
+                                                      .vectors = reals / lanes,
+                                                      .inner = places.count,
+                                                      .a = at(job, axis->backward, shape),
+                                                      .b = of_modes,
+                                                      .c = of_cells,
+                                                      .a_row = axis->places,
+                                                      .a_inner = 1,
+                                                      .b_inner = strips,
+                                                      .c_row = reals,
+                                                      .c_vector = lanes,
+                                                      .add = places.first > axis->first_place[n]});
         else
-            multiply(job, (struct giem_panel){.rows = places.count,
-                                              .vectors = reals / lanes,
-                                              .inner = cells.count,
-                                              .a = at(job, axis->forward, shape),
-                                              .b = of_cells,
-                                              .c = of_modes,
-                                              .a_row = 1,
-                                              .a_inner = axis->places,
-                                              .b_inner = reals,
-                                              .c_row = strips,
-                                              .c_vector = lanes,
-                                              .add = set->is_slope});
+            multiply(job, (struct giem_panel_product){.rows = places.count,
+                                                      .vectors = reals / lanes,
+                                                      .inner = cells.count,
+                                                      .a = at(job, axis->forward, shape),
+                                                      .b = of_cells,
+                                                      .c = of_modes,
+                                                      .a_row = 1,
+                                                      .a_inner = axis->places,
+                                                      .b_inner = reals,
+                                                      .c_row = strips,
+                                                      .c_vector = lanes,
+                                                      .add = set->is_slope});
     }
 }
 
@@ -196,7 +196,7 @@ static void transform_to_tiles(const struct job *job, const struct giem_family *
     for (const struct set *set = sets_along_y; set < sets_along_y + GIEM_COUNT(sets_along_y); set++)
         for (size_t i = 0; i < set->strips; i++) {
             const struct giem_range cells = family->cells[set->part];
-            multiply(job, (struct giem_panel){
+            multiply(job, (struct giem_panel_product){
                               .rows = job->reals,
                               .vectors = vectors,
                               .inner = cells.count,
@@ -217,15 +217,15 @@ static void sweep_tile(const struct job *job, size_t column, size_t place, char 
 {
     const struct giem_modal_plan *m = job->m;
     const size_t pair = column * m->axis[1].places + place, currents = GIEM_CURRENTS * job->strip;
-    m->kernel->sweep[m->single](&(struct giem_sweep){.nz = m->anomaly->grid.cells[2],
-                                                     .sources = job->sources,
-                                                     .modes = m->lanes,
-                                                     .lambdas = m->lambdas,
-                                                     .table = m->table,
-                                                     .first_sample = m->first_sample + pair,
-                                                     .pair = at(job, m->pairs, pair * GIEM_PAIR_REALS),
-                                                     .current = tile,
-                                                     .scratch = work->scratch});
+    m->kernel->sweep[m->single](&(struct giem_layer_sweep){.nz = m->anomaly->grid.cells[2],
+                                                           .sources = job->sources,
+                                                           .modes = m->lanes,
+                                                           .lambdas = m->lambdas,
+                                                           .table = m->table,
+                                                           .first_sample = m->first_sample + pair,
+                                                           .pair = at(job, m->pairs, pair * GIEM_PAIR_REALS),
+                                                           .current = tile,
+                                                           .scratch = work->scratch});
 
     for (size_t current = 0; current < GIEM_CURRENTS; current++)
         m->kernel->transpose[m->single](
@@ -240,7 +240,7 @@ static void transform_from_modes(const struct job *job, size_t n, const struct g
     const size_t lanes = job->m->lanes, strips = GIEM_STRIPS * job->strip, currents = GIEM_CURRENTS * job->strip;
     for (const struct set *set = sets_along_y; set < sets_along_y + GIEM_COUNT(sets_along_y); set++) {
         const struct giem_range cells = family->cells[set->part];
-        multiply(job, (struct giem_panel){
+        multiply(job, (struct giem_panel_product){
                           .rows = cells.count,
                           .vectors = set->strips * job->strip / lanes,
                           .inner = family->count,

@@ -1,4 +1,4 @@
-#include "solve/excitation.h"
+#include "fields/excitation.h"
 
 #include <string.h>
 

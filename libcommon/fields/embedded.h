@@ -9,18 +9,11 @@
  * functions. So its current is exactly free of divergence, also where it lies in the air. A dipole is the transpose of
  * the fit that gives E at its place (fields/fit.h). Such dipoles also lead a wire's current from its end to the centre
  * of a cell in the electrode's own rock. */
-#ifndef GIEM_SOLVE_EMBEDDED_H
-#define GIEM_SOLVE_EMBEDDED_H
+#ifndef GIEM_FIELDS_EMBEDDED_H
+#define GIEM_FIELDS_EMBEDDED_H
 
 #include "model/anomaly.h"
 #include "model/survey.h"
-
-/* A magnetic dipole and a level loop leave no charge, so their exact field in the host suits the cells wherever they
- * are. */
-static inline bool giem_may_need_cells(const struct giem_source *source)
-{
-    return giem_is_grounded(source) || !giem_is_level(source);
-}
 
 /* Collective. */
 bool giem_is_embedded(const struct giem_anomaly *anomaly, const struct giem_source *source);

@@ -1,4 +1,4 @@
-#include "modal/plan.h"
+#include "operator/modal_plan.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "solve/embedded.h"
+#include "fields/embedded.h"
 
 #include <string.h>
 
@@ -10,7 +10,7 @@
 /* In the least side of any cell. */
 #define TOUCHING 1e-7
 /* Under this contrast a first guess gains nothing. */
-#define FAR_BETTER 4.0
+#define LEAST_CONTRAST_FOR_GUESS 4.0
 /* Of a wire's current: less than this is rounding. */
 #define NO_CURRENT 1e-12
 
@@ -37,7 +37,8 @@ static bool conducts_far_better(const struct giem_anomaly *anomaly, const struct
 {
     giem_complex mean[3];
     for (size_t axis = 0; axis < 3; axis++) mean[axis] = giem_conductivity_matrix(cell, axis).mean;
-    return giem_squared_contrast(mean, &anomaly->background[3 * (size_t)cell->index[2]]) > FAR_BETTER * FAR_BETTER;
+    return giem_squared_contrast(mean, &anomaly->background[3 * (size_t)cell->index[2]]) >
+           LEAST_CONTRAST_FOR_GUESS * LEAST_CONTRAST_FOR_GUESS;
 }
 
 static bool boxes_meet(const struct giem_box *a, const struct giem_box *b)

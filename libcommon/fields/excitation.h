@@ -1,6 +1,6 @@
 /* The normal field's coefficients in the active cells: the equation's right-hand side, before scaling. */
-#ifndef GIEM_SOLVE_EXCITATION_H
-#define GIEM_SOLVE_EXCITATION_H
+#ifndef GIEM_FIELDS_EXCITATION_H
+#define GIEM_FIELDS_EXCITATION_H
 
 #include "filter/filter.h"
 #include "layered/emitters.h"

@@ -1,6 +1,6 @@
 /* What the product by modes keeps from one product to the next. */
-#ifndef GIEM_MODAL_PLAN_H
-#define GIEM_MODAL_PLAN_H
+#ifndef GIEM_OPERATOR_MODAL_PLAN_H
+#define GIEM_OPERATOR_MODAL_PLAN_H
 
 #include "modal/mirror.h"
 #include "operator/kernel.h"
@@ -33,7 +33,7 @@ struct giem_modal_plan {
     size_t real_bytes, lanes, lambdas, threads;
     struct giem_modal_axis axis[2];
     struct giem_range columns; /* this rank's places of kx */
-    char *table, *pairs;       /* as struct giem_sweep has them; the pairs for each vector of ky in each column */
+    char *table, *pairs;       /* as struct giem_layer_sweep has them; the pairs for each vector of ky in each column */
     uint32_t *first_sample;    /* [column][place of ky] */
     giem_complex *unseen;      /* [z][axis]: 2 Re(sigma_b) / sigma_b, by which the spectra exceed T */
     char *by_row;              /* [rank that owns kx][own row][kx][strip] */
