@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([giem], [0.3.0])
+AC_INIT([giem], [0.4.0])
 AC_CONFIG_SRCDIR([tools/giem-run.c])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_HEADERS([config.h])

@@ -57,26 +57,20 @@ kinds=(grid layers model sources survey hint vint tensor solution checkpoint fie
     run -2 giem-solve "$ROOT"/tests/stored/2/{tensor,model,sources}.nc "$stored/network.nc" -o other.nc
 }
 
-@test "a folder of format version 2 is taken up, and nothing in it is solved again" {
-    stored=$ROOT/tests/stored/2
-    mkdir -p out/period-1
-    cp "$stored"/{layers,sources,survey}.nc out
-    cp "$stored"/{grid,model,hint,vint,tensor,solution,fields}.nc out/period-1
-    chmod -R u+w out
-    solve "$stored/case.yaml"
-    cmp out/period-1/solution.nc "$stored/solution.nc"
-    close out/mt.csv "$stored/mt.csv" 1e-9
-}
-
-@test "a folder of the first release is taken up, and nothing in it is solved again" {
-    stored=$ROOT/tests/stored/1
-    mkdir -p out/period-1
-    cp "$stored"/{grid,layers,model,sources,survey,hint}.nc out
-    cp "$stored"/{vint,tensor,solution,fields}.nc out/period-1
-    chmod -R u+w out
-    solve "$stored/case.yaml"
-    cmp out/period-1/solution.nc "$stored/solution.nc"
-    close out/mt.csv "$stored/mt.csv" 1e-9
+@test "a folder of an earlier release is solved again, and keeps none of that release's files" {
+    for version in 1 2; do
+        stored=$ROOT/tests/stored/$version
+        mkdir -p $version/period-1
+        cp "$stored"/{layers,sources,survey}.nc $version
+        cp "$stored"/{vint,tensor,solution,fields}.nc $version/period-1
+        if [ $version = 1 ]; then cp "$stored"/{grid,model,hint}.nc 1; else cp "$stored"/{grid,model,hint}.nc 2/period-1; fi
+        chmod -R u+w $version
+        solve "$stored/case.yaml" $version
+        for file in $(find $version -name '*.nc'); do
+            ncdump -h "$file" | grep -qF ":source = \"giem $(giem-run --version | cut -d' ' -f3)\""
+        done
+        close $version/mt.csv "$stored/mt.csv" 1e-6
+    done
 }
 
 @test "the files of every format version open whole, and give the answer that they gave" {

@@ -137,10 +137,37 @@ END
     holds "near($(values two.nc sensitivity | sed -n 1p), $(awk -v n="$cells" 'NR % n == 1' rows | paste - error.txt | awk '{sum += ($1 / $2)^2} END {printf "%.12g", sqrt(sum)}'), 1e-8)"
 }
 
-@test "giem-sens warns where its cells are too coarse for a site on them" {
-    small_case 's/z: \[100, 200, 400/z: [0, 100, 200, 400/'
+@test "giem-sens warns where its cells are too coarse for a source on them" {
+    small_case 's/z: \[100, 200, 400/z: [0, 100, 200, 400/' "$SOURCES" 's/x: -300, y: 0/x: 420, y: 170/'
     run -0 giem-sens case.yaml -o at.nc
-    says "at site A and 1 s the fields differ from giem-run's"
+    says "and 1 s the fields differ from giem-run's"
+}
+
+# Each site's apparent resistivities, against those of giem-run.
+responds_as_run() {
+    solve case.yaml
+    giem-sens -q case.yaml --responses rho-phase -o at.nc
+    values at.nc response | awk 'NR % 2' | paste - <(awk -F, 'NR > 1 {print $18; print $20}' out/mt.csv) >both
+    holds "$(awk '{off = ($1 / $2 - 1)^2; if (off > worst) worst = off} END {print NR ? sqrt(worst) : 1}' both) < 1e-5"
+}
+
+@test "on a thick outcrop, a cut cell and a seafloor, the responses are giem-run's and their derivatives hold" {
+    local grid='grid: {x: [-300, -200, -100, 0, 100, 200, 260], y: [-200, -100, 0, 100, 200], z: [0, 60, 120, 200]}'
+    local common="{background: {conductivity: [0.01]}, periods: [0.01], $grid,
+        sites: [{x: 30, y: 160}, {x: -95, y: 20}, {x: 20, y: -40, z: 70}],
+solver: {tolerance: 1e-9},
+"
+    # Each of these conductivities lies between two of the sites' formulas.
+    echo "$common bodies: [{x: [0, 200], y: [-200, 200], z: [0, 200], conductivity: 0.8},
+        {x: [-200, 0], y: [0, 100], z: [0, 60], conductivity: 0.012}, {x: [0, 100], y: [0, 100], z: [0, 200], conductivity: 0.6}]}" >case.yaml
+    responds_as_run
+    derivatives_hold --responses $ALL
+    echo "$common bodies: [{shape: sphere, centre: [30, 0, 0], radius: 170, conductivity: 0.3}]}" >case.yaml
+    responds_as_run
+    derivatives_hold --responses $ALL
+    hill_case
+    printf '%s\n' 'sea: {level: 30}' 'solver: {tolerance: 1e-9}' >>case.yaml
+    responds_as_run
 }
 
 @test "wrong vectors and requests are refused" {

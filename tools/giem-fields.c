@@ -1,8 +1,11 @@
 #include <string.h>
 
+#include "formats/case/outcome.h"
 #include "formats/folder/cached.h"
+#include "formats/folder/environment.h"
 #include "formats/netcdf/bodies.h"
 #include "formats/netcdf/earth_files.h"
+#include "formats/netcdf/solution_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/output.h"
 #include "formats/text/text.h"
@@ -32,12 +35,15 @@ static void write_solved(struct giem_fields_job job, const struct giem_inputs *i
                          const char *path)
 {
     struct giem_coarser coarser = {0};
+    const struct giem_scheme *scheme = giem_scheme_for(&job.anomaly->grid);
     job.solution = giem_input(inputs, "solution");
+    if (scheme->place_sources) giem_read_shares_in_cells(job.solution, job.anomaly, job.sources);
+    giem_require_no_objection(job.anomaly, job.sources, job.sites);
     if (coarser_path) {
         coarser = giem_open_coarser(coarser_path, inputs);
         job.coarser = &coarser;
-    } else {
-        giem_scheme_for(&job.anomaly->grid)->check_sites(job.anomaly, job.sites); /* at the first level alone */
+    } else if (scheme->warn_of_sites) {
+        scheme->warn_of_sites(job.anomaly, job.sites); /* at the first level alone */
     }
     giem_write_fields(&job, path);
     if (coarser_path) giem_file_close(&coarser.fields);
@@ -64,6 +70,7 @@ int main(int argc, char **argv)
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    giem_read_environment();
     if (periods && (coarser || giem_is_standard(command.output) || giem_ranks() > 1))
         giem_refuse(GIEM_NOWHERE, "--periods takes a folder with -o, one rank, and no --coarser");
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands,

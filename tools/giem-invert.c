@@ -1,3 +1,5 @@
+#include "formats/case/outcome.h"
+#include "formats/folder/environment.h"
 #include "support/options.h"
 #include "tools/invert/invert.h"
 
@@ -63,6 +65,7 @@ static void invert(struct giem_inversion_folder *folder, struct giem_demand dema
     giem_warn_of_each_once();
     const enum giem_ending ending =
         giem_invert(&inverse, &course, (struct giem_inversion_hook){folder, giem_save_iteration});
+    giem_require_solved(inverse.failure);
     finish(folder, &inverse, &course, ending);
     giem_inverse_free(&inverse);
     giem_course_free(&course);
@@ -116,6 +119,7 @@ int main(int argc, char **argv)
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    giem_read_environment();
     struct giem_case job = giem_case_to_invert(command.operand[0]);
     if (job.inversion.data.count == 0)
         giem_refuse(GIEM_IN(job.path), "has no data to invert; add the key data, with a ModEM data file or a folder of "

@@ -1,6 +1,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/folder/environment.h"
 #include "formats/text/output.h"
 #include "support/memory.h"
 #include "support/options.h"
@@ -40,6 +41,7 @@ int main(int argc, char **argv)
         .most = 1,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    giem_read_environment();
     struct stat status;
     /* Each level reads the case again, which a pipe does not allow. */
     refine = refine && !giem_is_standard(command.operand[0]) && stat(command.operand[0], &status) == 0 &&

@@ -1,3 +1,4 @@
+#include "formats/folder/environment.h"
 #include "support/memory.h"
 #include "support/options.h"
 #include "support/team.h"
@@ -116,6 +117,7 @@ int main(int argc, char **argv)
         .most = 1,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    giem_read_environment();
     run.plots = !no_plots;
     run.keep = (enum giem_keep)keep;
     if (run.launcher && !*run.launcher) run.launcher = NULL;

@@ -1,6 +1,8 @@
 #include <string.h>
 
 #include "formats/case/case.h"
+#include "formats/case/outcome.h"
+#include "formats/folder/environment.h"
 #include "formats/netcdf/mesh_files.h"
 #include "sensitivity/products.h"
 #include "support/memory.h"
@@ -57,8 +59,8 @@ static double *read_model(const char *path, const struct giem_cube *mesh)
     return parameters;
 }
 
-/* Where the sites or the sources stand on cells of the background, giem-run goes another way than these derivatives
- * can. The two agree as the cells get finer, so their difference tells whether they are fine enough. */
+/* giem-run may refine its grid, and keeps the exact field of a source that stands on the background. The two agree as
+ * the cells get finer, so their difference tells whether they are fine enough. */
 static void compare_with_run(const struct giem_case *job, struct giem_sensing setup, const giem_complex *fields)
 {
     const struct giem_layout layout = giem_layout_of(&setup);
@@ -66,7 +68,7 @@ static void compare_with_run(const struct giem_case *job, struct giem_sensing se
     setup.exact = false;
     const struct giem_demand demand = giem_demand_of(&setup, false, giem_this_machine(0));
     giem_complex *as_run = GIEM_NEW(giem_complex, giem_field_count(&layout));
-    giem_sweep_periods(&(struct giem_sweep){.setup = &setup, .demand = &demand, .fields = as_run});
+    giem_require_solved(giem_sweep_periods(&(struct giem_sweep){.setup = &setup, .demand = &demand, .fields = as_run}));
     const struct giem_difference worst = giem_largest_difference(&layout, fields, as_run);
     if (worst.part > TOLERATED_DIFFERENCE)
         giem_warn(GIEM_IN(job->path),
@@ -108,7 +110,7 @@ static void solve(const struct giem_case *job, const struct request *request, st
     products.rows = zeros_if(request->rows, count * parameters);
     products.map = zeros_if(request->map, parameters);
     sweep.fields = GIEM_NEW(giem_complex, giem_field_count(&layout));
-    giem_find_products(sweep, &products);
+    giem_require_solved(giem_find_products(sweep, &products));
     if (!request->model && !(job->earth.cube.conductivity && giem_case_is_mt(job)))
         compare_with_run(job, *sweep.setup, sweep.fields);
     giem_write_sensitivities(output, &sweep, &products);
@@ -168,6 +170,7 @@ int main(int argc, char **argv)
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    giem_read_environment();
     struct giem_case job = giem_case_to_derive(command.operand[0]);
     giem_case_check_survey(&job, true);
     compute(&job, &request, command.output);

@@ -1,4 +1,6 @@
+#include "formats/case/outcome.h"
 #include "formats/folder/checkpoint.h"
+#include "formats/folder/environment.h"
 #include "formats/netcdf/earth_files.h"
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/network_file.h"
@@ -93,6 +95,9 @@ static void solve_period(const struct giem_inputs *inputs, double memory, struct
     if (survey) giem_require_same_ground(&anomaly, sites.ground, survey->path);
     const bool swapped = survey && giem_swapping_pays(&sources, &sites, &anomaly.ground);
     if (swapped) swap(&sources, &sites);
+    const struct giem_scheme *scheme = giem_scheme_for(&anomaly.grid);
+    if (scheme->place_sources) scheme->place_sources(&anomaly, &sources);
+    giem_require_no_objection(&anomaly, &sources, &sites);
     checkpoints.anomaly = &anomaly;
     solve(&(struct giem_period_setup){.anomaly = &anomaly,
                                       .green = &green,
@@ -147,6 +152,7 @@ int main(int argc, char **argv)
         .parallel = true,
     };
     const struct giem_command command = giem_tool_start(&usage, argc, argv);
+    giem_read_environment();
     giem_speak_hertz(hertz);
     if (memory <= 0) memory = giem_memory_available() / (double)giem_ranks_on_node() / GIEM_GIB;
     struct giem_inputs inputs = giem_inputs_open(command.operand, command.operands,

@@ -88,9 +88,6 @@ static struct giem_case read_case(struct giem_tree tree, const char *path, enum 
     if (giem_is_deck(reading.tree.root)) giem_read_deck(&reading, reading.tree.root);
     else read_sections(&reading, reading.tree.root);
     if (job.sources.count == 0) job.sources = giem_plane_waves();
-    const struct giem_design design = giem_case_design(&job, 0);
-    if (!job.tolerance_given && !job.is_deck && giem_is_survey_over_large_mesh(&design))
-        job.settings.tolerance = GIEM_TOLERANCE_ON_LARGE_MESH;
     giem_settle_operator(&reading);
     /* A late gate is a small difference between frequencies, so a transient keeps the usual tolerance. */
     if (!job.tolerance_given && !giem_case_is_transient(&job) && (giem_case_is_staggered(&job) || job.wish.draped))

@@ -243,7 +243,7 @@ void giem_case_check_cut_cells(const struct giem_case *job, const struct giem_gr
     const size_t stride = 1 + job->sites.count * job->earth.bodies / MOST_PAIRS;
     if (job->earth.bodies == 0 || grid->method == GIEM_DRAPED) return;
     for (size_t n = 0; n < job->sites.count; n += stride) {
-        const enum giem_footing footing = giem_footing_of(&job->earth, grid, job->sites.point[n]);
+        const enum giem_footing footing = giem_detour_for(&job->earth, grid, job->sites.point[n]).footing;
         if (footing == GIEM_IN_WHOLE_CELL || (footing == GIEM_NEAR_WHOLE_CELLS && takes_detours)) continue;
         giem_warn(line_of(job, job->grid_line),
                   "site %s, and perhaps others, stands in a cell that a body's face cuts, so its E is a mixture of the "

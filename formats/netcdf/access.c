@@ -9,11 +9,8 @@ enum { LARGEST_CALL = 1 << 29 };
 
 nc_type giem_netcdf_type(enum giem_type type)
 {
-    static const nc_type types[] = {[GIEM_DOUBLE] = NC_DOUBLE,
-                                    [GIEM_UINT64] = NC_UINT64,
-                                    [GIEM_CHAR] = NC_CHAR,
-                                    [GIEM_FLOAT] = NC_FLOAT,
-                                    [GIEM_UINT32] = NC_UINT};
+    static const nc_type types[] = {[GIEM_DOUBLE] = NC_DOUBLE, [GIEM_UINT64] = NC_UINT64, [GIEM_CHAR] = NC_CHAR,
+                                    [GIEM_FLOAT] = NC_FLOAT,   [GIEM_UINT32] = NC_UINT,   [GIEM_BOOL] = NC_UBYTE};
     return types[type];
 }
 

@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-#include "formats/netcdf/bodies.h"
-#include "formats/netcdf/draped_cells.h"
-#include "model/raster.h"
 #include "support/memory.h"
 
 static const char *const bounds_names[] = {"x_bounds", "y_bounds", "z_bounds"};
@@ -50,8 +47,7 @@ static double *property(const struct giem_layers *layers, size_t layer, size_t p
     return (double *)((char *)&layers->material[layer] + properties[p].offset);
 }
 
-/* The case's own layers are "layer", and those that a grid is solved in are "host_layer". */
-static void put_layers(const struct giem_file *file, const char *dimension, const struct giem_layers *layers)
+void giem_put_layers(const struct giem_file *file, const char *dimension, const struct giem_layers *layers)
 {
     double *values = GIEM_NEW(double, layers->count);
     char *name = giem_format("%s_top", dimension);
@@ -80,7 +76,7 @@ static double *get_layer_values(const struct giem_file *file, const char *dimens
     return values;
 }
 
-static struct giem_layers get_layers(const struct giem_file *file, const char *dimension)
+struct giem_layers giem_get_layers(const struct giem_file *file, const char *dimension)
 {
     const size_t count = giem_dimension(file, dimension);
     const struct giem_layers layers = {count, get_layer_values(file, dimension, "top"),
@@ -98,11 +94,11 @@ static struct giem_layers get_layers(const struct giem_file *file, const char *d
 void giem_write_layers(const char *path, const struct giem_lineage *lineage, const struct giem_layers *layers)
 {
     struct giem_file file = giem_file_create(path, "layers", "The layered background, under insulating air", lineage);
-    put_layers(&file, "layer", layers);
+    giem_put_layers(&file, "layer", layers);
     giem_file_commit(&file);
 }
 
-struct giem_layers giem_read_layers(const struct giem_file *file) { return get_layers(file, "layer"); }
+struct giem_layers giem_read_layers(const struct giem_file *file) { return giem_get_layers(file, "layer"); }
 
 static void put_padding(const struct giem_file *file, const struct giem_grid *grid)
 {
@@ -200,7 +196,14 @@ void giem_put_grid(const struct giem_file *file, const struct giem_grid *grid)
     giem_put_text(file, NULL, "basis", grid->basis->name);
     grid_formats[grid->method].put(file, grid);
     for (size_t axis = 0; axis < 3; axis++) put_axis(file, grid, axis);
-    if (grid->host.count) put_layers(file, "host_layer", &grid->host);
+    if (grid->host.count) giem_put_layers(file, "host_layer", &grid->host);
+    if (!grid->all_active) return;
+    giem_put_version(file, GIEM_FORMAT_OF_FLAGS);
+    giem_put(file,
+             (struct giem_variable){"all_active", "z", NULL,
+                                    "1 where all cells of the layer are unknowns, also those that equal the host",
+                                    GIEM_BOOL},
+             grid->all_active);
 }
 
 void giem_write_grid(const char *path, const struct giem_lineage *lineage, const struct giem_grid *grid)
@@ -232,114 +235,11 @@ struct giem_grid giem_read_grid(const struct giem_file *file)
         giem_refuse(GIEM_IN(file->path), "has the basis '%s', which this giem does not know; upgrade giem", basis);
     grid.method = giem_read_method(file);
     grid_formats[grid.method].get(file, &grid);
-    if (giem_has_dimension(file, "host_layer")) grid.host = get_layers(file, "host_layer");
+    if (giem_has_dimension(file, "host_layer")) grid.host = giem_get_layers(file, "host_layer");
+    if (giem_has_variable(file, "all_active")) grid.all_active = giem_get(file, "all_active", GIEM_BOOL, grid.cells[2]);
     for (size_t axis = 0; axis < 3; axis++) {
         grid.edge[axis] = giem_get(file, bounds_names[axis], GIEM_DOUBLE, 2 * grid.cells[axis]);
         for (size_t i = 1; i <= grid.cells[axis]; i++) grid.edge[axis][i] = grid.edge[axis][2 * i - 1];
     }
     return grid;
-}
-
-static void put_ground(const struct giem_file *file, const struct giem_ground *whole, const struct giem_grid *grid)
-{
-    struct giem_ground ground = giem_ground_on_grid(whole, grid);
-    giem_add_dimension(file, "x_edge", ground.count[0]);
-    giem_add_dimension(file, "y_edge", ground.count[1]);
-    giem_put(file,
-             (struct giem_variable){"ground", "y_edge x_edge", "m", "z of the ground at the corners of the columns",
-                                    GIEM_DOUBLE},
-             ground.depth);
-    giem_put_text(file, NULL, "ground_shape", ground.stepped ? "stepped" : "bilinear");
-    giem_put_numbers(file, "ground_top_bottom", (const double[2]){ground.top, ground.bottom}, 2);
-    giem_put_numbers(file, "air_conductivity", &ground.air, 1);
-    if (ground.has_sea) put_layers(file, "sea", &(struct giem_layers){1, &ground.sea_level, &ground.sea});
-    giem_ground_free(&ground);
-}
-
-static struct giem_ground get_ground(const struct giem_file *file, const struct giem_grid *grid)
-{
-    if (!giem_has_variable(file, "ground")) return (struct giem_ground){0};
-    struct giem_ground ground = {.count = {grid->cells[0] + 1, grid->cells[1] + 1},
-                                 .has_sea = giem_has_dimension(file, "sea")};
-    char shape[16];
-    double range[2];
-    for (size_t axis = 0; axis < 2; axis++)
-        ground.position[axis] = giem_duplicate(grid->edge[axis], ground.count[axis], sizeof(double));
-    ground.depth = giem_get(file, "ground", GIEM_DOUBLE, ground.count[0] * ground.count[1]);
-    giem_get_text(file, "ground_shape", shape, sizeof shape);
-    giem_get_numbers(file, "ground_top_bottom", range, 2);
-    giem_get_numbers(file, "air_conductivity", &ground.air, 1);
-    ground.stepped = strcmp(shape, "stepped") == 0;
-    ground.top = range[0];
-    ground.bottom = range[1];
-    if (!ground.has_sea) return ground;
-    struct giem_layers sea = get_layers(file, "sea");
-    ground.sea_level = sea.top[0];
-    ground.sea = sea.material[0];
-    giem_layers_free(&sea);
-    return ground;
-}
-
-static void put_cells(const struct giem_file *file, const struct giem_raster *raster)
-{
-    const struct giem_grid *grid = raster->grid;
-    giem_complex *sigma = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]), *tilt = NULL;
-    if (giem_raster_has_tilts(raster)) {
-        if (raster->earth->bodies) giem_put_bodies(file, raster->earth);
-        tilt = GIEM_NEW(giem_complex, 3 * grid->cells[0] * grid->cells[2]);
-        giem_define(file, (struct giem_variable){"tilt", "y x z axis complex", "1",
-                                                 "the resistivity is (1 - tilt) / conductivity on the low face, and "
-                                                 "(1 + tilt) / conductivity on the high one",
-                                                 GIEM_DOUBLE});
-    }
-    for (size_t row = 0; row < grid->cells[1]; row++) {
-        giem_raster_row(raster, row, sigma, tilt);
-        giem_put_part(file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
-        if (tilt) giem_put_part(file, "tilt", (struct giem_part){.first = {row, 1}}, tilt);
-    }
-    free(tilt);
-    free(sigma);
-}
-
-void giem_write_model(const char *path, const struct giem_lineage *lineage, const struct giem_earth *earth,
-                      const struct giem_grid *grid)
-{
-    struct giem_file file =
-        giem_file_create(path, "model", "The conductivity of each cell, and the layered background", lineage);
-    const struct giem_raster raster = {.earth = earth, .grid = grid, .period = lineage->period};
-    giem_put_grid(&file, grid);
-    put_layers(&file, "layer", &earth->layers);
-    giem_define(&file, (struct giem_variable){"conductivity", "y x z axis complex", "S m-1",
-                                              "the cell's conductivity along x, y and z", GIEM_DOUBLE});
-    if (giem_has_ground(&earth->ground)) put_ground(&file, &earth->ground, grid);
-    if (grid->method == GIEM_DRAPED) giem_put_draped_cells(&file, &raster);
-    else put_cells(&file, &raster);
-    giem_file_commit(&file);
-}
-
-static void read_row(const void *file, size_t row, giem_complex *sigma, giem_complex *tilt)
-{
-    if (giem_has_variable(file, "tilt")) giem_get_part(file, "tilt", (struct giem_part){.first = {row, 1}}, tilt);
-    giem_get_part(file, "conductivity", (struct giem_part){.first = {row, 1}}, sigma);
-}
-
-struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double period)
-{
-    struct giem_anomaly anomaly = giem_anomaly_gather(giem_read_grid(file), giem_read_layers(file), period,
-                                                      (struct giem_cell_source){.read = read_row, .context = file});
-    anomaly.ground = get_ground(file, &anomaly.grid);
-    anomaly.cuts = giem_read_cuts(file);
-    return anomaly;
-}
-
-struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, double period)
-{
-    struct giem_grid grid = giem_read_grid(file);
-    giem_layers_free(&grid.host);
-    grid.host = (struct giem_layers){0};
-    if (grid.method == GIEM_STAGGERED) grid.basis = &giem_constant_basis;
-    struct giem_anomaly anomaly = giem_anomaly_gather(grid, giem_read_layers(file), period,
-                                                      (struct giem_cell_source){.read = read_row, .context = file});
-    anomaly.ground = get_ground(file, &anomaly.grid);
-    return anomaly;
 }

@@ -21,4 +21,8 @@ void giem_write_model(const char *path, const struct giem_lineage *lineage, cons
 struct giem_anomaly giem_read_anomaly(const struct giem_file *file, double period);
 struct giem_anomaly giem_read_described_anomaly(const struct giem_file *file, double period);
 
+/* The case's own layers have the dimension "layer", and those that a grid is solved in "host_layer". */
+void giem_put_layers(const struct giem_file *file, const char *dimension, const struct giem_layers *layers);
+struct giem_layers giem_get_layers(const struct giem_file *file, const char *dimension);
+
 #endif

@@ -7,16 +7,18 @@
 #include "support/team.h"
 
 /* A file carries the lowest version that describes it. The second added the operator by modes, and estimated errors.
- * The third added the staggered grid, pairs of sources and sites, and transients. */
+ * The third added the staggered grid, pairs of sources and sites, transients, and flags for layers, cells and sources.
+ */
 enum {
     GIEM_FIRST_FORMAT = 1,
     GIEM_FORMAT_OF_MODES = 2,
     GIEM_FORMAT_OF_STAGGERED = 3,
     GIEM_FORMAT_OF_PAIRS = 3,
+    GIEM_FORMAT_OF_FLAGS = 3,
     GIEM_FORMAT_VERSION = 3
 };
 
-enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR, GIEM_FLOAT, GIEM_UINT32 };
+enum giem_type { GIEM_DOUBLE, GIEM_UINT64, GIEM_CHAR, GIEM_FLOAT, GIEM_UINT32, GIEM_BOOL };
 
 struct giem_file {
     int id;

@@ -34,6 +34,7 @@ static uint64_t hash_across(const struct giem_grid *grid)
     for (size_t axis = 0; axis < 2; axis++)
         hash = giem_hash(hash, grid->edge[axis], (grid->cells[axis] + 1) * sizeof(double));
     if (grid->air_layers) hash = giem_hash(hash, grid->air_top, grid->air_layers * sizeof(double));
+    if (grid->all_active) hash = giem_hash(hash, grid->all_active, grid->cells[2] * sizeof(bool));
     if (grid->method == GIEM_DRAPED) hash = GIEM_HASH(hash, grid->drape);
     const uint64_t host = giem_hash_layers(&grid->host);
     hash = GIEM_HASH(GIEM_HASH(GIEM_HASH(hash, grid->degree), grid->wall), grid->uniform);

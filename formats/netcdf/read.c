@@ -99,15 +99,11 @@ void giem_file_close(struct giem_file *file)
     if (file->temporary) giem_discard_file(file->temporary);
 }
 
-/* This release, and the earlier ones that compute the same numbers from the same inputs. */
-static bool is_of_trusted_release(const struct giem_file *file)
+/* Another release may give other numbers from the same inputs. */
+static bool is_of_this_release(const struct giem_file *file)
 {
-    static const char *const releases[] = {PACKAGE_STRING, "giem 0.2.0", "giem 0.1.0"};
     char source[64];
-    if (!text_attribute(file, "source", source, sizeof source)) return false;
-    for (size_t i = 0; i < GIEM_COUNT(releases); i++)
-        if (strcmp(source, releases[i]) == 0) return true;
-    return false;
+    return text_attribute(file, "source", source, sizeof source) && strcmp(source, PACKAGE_STRING) == 0;
 }
 
 enum giem_state giem_file_state(const char *path, const char *kind, const struct giem_lineage *wanted)
@@ -117,7 +113,7 @@ enum giem_state giem_file_state(const char *path, const char *kind, const struct
     const enum giem_seal seal = giem_check_seal(path);
     if (seal == GIEM_BROKEN || !open_header(&file, path)) return GIEM_DAMAGED;
     /* A checkpoint is only a first guess, so that of any release serves. */
-    const bool trusted = giem_file_is(&file, "checkpoint") || is_of_trusted_release(&file);
+    const bool trusted = giem_file_is(&file, "checkpoint") || is_of_this_release(&file);
     const bool current = trusted && giem_file_is(&file, kind) && !giem_lineage_conflict(&file.lineage, wanted);
     giem_file_close(&file);
     if (seal != GIEM_SEALED) return GIEM_DAMAGED;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "fields/embedded.h"
 #include "formats/netcdf/earth_files.h"
 #include "support/memory.h"
 
@@ -38,6 +39,38 @@ static void put_cells(const struct giem_file *file, const struct giem_anomaly *a
     free(index);
 }
 
+static void put_shares_in_cells(const struct giem_file *file, const struct giem_source *sources, size_t count)
+{
+    double *share = GIEM_NEW(double, count);
+    bool any = false;
+    for (size_t s = 0; s < count; s++) {
+        share[s] = sources[s].in_cells;
+        any = any || share[s] > 0;
+    }
+    if (any) {
+        giem_put_version(file, GIEM_FORMAT_OF_FLAGS);
+        giem_put(file,
+                 (struct giem_variable){"share_in_cells", "source", "1",
+                                        "the part of the source that is a current in the cells", GIEM_DOUBLE},
+                 share);
+    }
+    free(share);
+}
+
+void giem_read_shares_in_cells(const struct giem_file *file, const struct giem_anomaly *anomaly,
+                               const struct giem_sources *sources)
+{
+    if (giem_has_variable(file, "share_in_cells")) {
+        double *share = giem_get(file, "share_in_cells", GIEM_DOUBLE, sources->count);
+        for (size_t s = 0; s < sources->count; s++) sources->source[s].in_cells = share[s];
+        free(share);
+        return;
+    }
+    /* The second format does not store them. There a source is wholly in the cells if any of it is. */
+    giem_find_shares_in_cells(anomaly, sources);
+    for (size_t s = 0; s < sources->count; s++) sources->source[s].in_cells = ceil(sources->source[s].in_cells);
+}
+
 struct giem_file giem_solution_create(const char *path, const char *kind, const struct giem_lineage *lineage,
                                       const struct giem_anomaly *anomaly, const struct giem_source *sources,
                                       size_t count)
@@ -51,6 +84,7 @@ struct giem_file giem_solution_create(const char *path, const char *kind, const 
     giem_put_grid(&file, &anomaly->grid);
     giem_put_strings(&file, "source", "name of the source", names, count);
     put_cells(&file, anomaly);
+    put_shares_in_cells(&file, sources, count);
     giem_define(&file, (struct giem_variable){"electric_field", "source cell function complex", "V m-1",
                                               anomaly->grid.basis == &giem_edge_basis
                                                   ? "total E; 0 on the walls, where it is no unknown"

@@ -48,7 +48,8 @@ struct giem_coarseness giem_coarseness_in_rock(const struct giem_design *design,
         const struct giem_material *rock = &layers->material[giem_layer_at(layers, depth)];
         const double skin_depth = giem_material_skin_depth(rock, design->period);
         const double ratio = giem_thickness(grid, k) / skin_depth;
-        const bool active = !giem_same_material(rock, &grid->host.material[giem_layer_at(&grid->host, depth)]);
+        const bool active = giem_is_all_active(grid, k) ||
+                            !giem_same_material(rock, &grid->host.material[giem_layer_at(&grid->host, depth)]);
         if (active && crossed < 1 && ratio > worst.ratio) worst = (struct giem_coarseness){ratio, skin_depth, NULL};
         crossed += ratio;
     }

@@ -10,10 +10,9 @@
 #include "design/staggered.h"
 #include "support/memory.h"
 
-/* Of the modes. Each step up divides their error by about 2.5, and 3 leaves it under that of the cells. A large
- * imported mesh takes one less, which halves the time of a product; its cells' own error is far greater. So does a
- * transient with padding. */
-enum { USUAL_DEGREE = 3, LARGE_MESH = 50000 };
+/* Of the modes. Each step up divides their error by about 2.5, and 3 leaves it under that of the cells. A transient
+ * with padding takes one less; its levels measure that error too. */
+enum { USUAL_DEGREE = 3 };
 
 double giem_counted_cells(const struct giem_grid *grid, double active)
 {
@@ -53,24 +52,11 @@ static void fill_empty(struct giem_grid *grid, const struct giem_earth *earth)
                                    sizeof(double));
 }
 
-static size_t usual_degree(const struct giem_design *design, const struct giem_grid *grid)
+static size_t usual_degree(const struct giem_design *design)
 {
     const bool padded_transient = design->longest > 0 && giem_grid_has_levels(design) && giem_is_padded(design, 0, 0) &&
                                   giem_is_padded(design, 1, 0);
-    return padded_transient || (giem_takes_imported_cells(design) && giem_cell_count(grid) >= LARGE_MESH)
-               ? USUAL_DEGREE - 1
-               : USUAL_DEGREE;
-}
-
-bool giem_is_survey_over_large_mesh(const struct giem_design *design)
-{
-    const size_t *cells = design->earth->cube.cells;
-    bool plain = giem_takes_imported_cells(design) && cells[0] * cells[1] * cells[2] >= LARGE_MESH &&
-                 !giem_has_ground(&design->earth->ground) && giem_earth_is_endless_across(design->earth);
-    for (size_t s = 0; s < design->sources->count; s++)
-        plain = plain && design->sources->source[s].type == GIEM_PLANE_WAVE;
-    for (size_t n = 0; n < design->sites->count; n++) plain = plain && design->sites->point[n][2] <= 0;
-    return plain;
+    return padded_transient ? USUAL_DEGREE - 1 : USUAL_DEGREE;
 }
 
 /* Each of these three completes a grid that has what was given, and returns the coarsening of struct giem_designed. */
@@ -92,9 +78,9 @@ static double design_for_modes(struct giem_grid *grid, const struct giem_design 
     giem_refine_as_wished(grid, design->wish);
     giem_add_margin_layers(grid, design);
     giem_pad_down(grid, design);
-    if (grid->degree == 0) grid->degree = usual_degree(design, grid);
+    if (grid->degree == 0) grid->degree = usual_degree(design);
     giem_pad_across(grid, design);
-    grid->host = giem_choose_host(grid, design);
+    giem_choose_host(grid, design);
     return coarsening;
 }
 

@@ -10,9 +10,6 @@ bool giem_grid_follows_period(const struct giem_design *design);
 /* The cells as the budget counts them. One that is not active takes part only in the products, and counts for less. */
 double giem_counted_cells(const struct giem_grid *grid, double active);
 
-/* Whether the case is MT on the flat surface of a large imported mesh without end, as inversions leave them. */
-bool giem_is_survey_over_large_mesh(const struct giem_design *design);
-
 struct giem_designed {
     struct giem_grid grid;
     double coarsening; /* how much wider than they should be the cells were left, to keep their number affordable */

@@ -11,9 +11,11 @@
 #define LEAST_HOST 1e-5
 /* Where every cell differs, the host lies this far from their geometric mean towards the least, in the logarithm. */
 #define TOWARDS_LEAST (1.0 / 3)
-/* Hosts move in steps of this many to a doubling, so that a small change of the model mostly leaves them as they are.
- */
-#define STEPS_IN_OCTAVE 2.0
+/* A resistor of this contrast gives the layer its new host in full. */
+#define LEAKING_CONTRAST 4.0
+/* An imported layer has a common rock if the cells between these shares, counted from the most resistive, are alike. */
+#define FIRST_COMMON (1.0 / 16)
+#define LAST_COMMON (3.0 / 16)
 
 /* The air as a host goes on above the relief, so that E in it is not confined: as far as the relief is wide, but no
  * further than this many of the rock's skin depths. */
@@ -64,21 +66,36 @@ static double least_in_bodies(const struct giem_earth *earth, double depth)
     return least;
 }
 
-/* Sorts the values. */
-static double host_of_layer(double *sigma, size_t count, double described, bool every_cell_may_differ)
+/* What a layer's host may be, in S/m. */
+struct candidates {
+    double common;    /* that of many cells, which would then drop out of the equation */
+    double is_common; /* 1 if there is such a rock */
+    double tight;     /* one in which the resistors do not leak */
+};
+
+/* The conductivities ascend. */
+static struct candidates candidates_among_cells(const double *sigma, size_t count, double least)
 {
+    const double first = sigma[(size_t)(FIRST_COMMON * (double)count)],
+                 last = sigma[(size_t)(LAST_COMMON * (double)count)];
     double mean = 0;
     for (size_t n = 0; n < count; n++) mean += log(sigma[n]) / (double)count;
+    return (struct candidates){fmax(first, least), 1 - giem_presence(giem_unlikeness(first, last)),
+                               exp(mean + TOWARDS_LEAST * (log(least) - mean))};
+}
+
+/* The host is the layer's common rock, unless some cells would leak in that. Each step here is continuous in the
+ * conductivities. Sorts them. */
+static struct giem_material host_of_layer(double *sigma, size_t count, struct giem_material own,
+                                          bool every_cell_differs)
+{
     giem_sort_unique(sigma, count, -1);
-    const double least = fmax(sigma[0], LEAST_HOST * sigma[count / 2]);
-    if (sigma[0] == sigma[count - 1]) return sigma[0];
-    if (!every_cell_may_differ) return GIEM_HARMLESS_CONTRAST * least < described ? least : described;
-    /* A value that many cells have makes those cells drop out of the equation. */
-    const double wanted = exp(mean + TOWARDS_LEAST * (log(least) - mean));
-    const size_t many = (count + 7) / 8;
-    for (size_t n = giem_count_below(sigma, count, GIEM_HARMLESS_CONTRAST * least); n-- > many - 1;)
-        if (sigma[n] == sigma[n + 1 - many] && sigma[n] >= least) return sigma[n];
-    return exp2(round(STEPS_IN_OCTAVE * log2(wanted)) / STEPS_IN_OCTAVE);
+    const double least = fmax(sigma[0], LEAST_HOST * sigma[count / 2]), described = own.conductivity[0];
+    const struct candidates host = every_cell_differs ? candidates_among_cells(sigma, count, least)
+                                                      : (struct candidates){fmax(described, least), 1, least};
+    const double leaks = giem_rise(log(host.common / least), log(GIEM_HARMLESS_CONTRAST), log(LEAKING_CONTRAST));
+    for (size_t axis = 0; axis < 3; axis++) own.conductivity[axis] *= host.common / described;
+    return giem_material_between(&own, host.tight, 1 - host.is_common * (1 - leaks));
 }
 
 /* The layers of cells that hold a source which must stand in the host. */
@@ -112,84 +129,96 @@ static const struct giem_body *layer_body(const struct giem_earth *earth, double
     return NULL;
 }
 
-struct choice {
-    struct giem_material material;
-    bool changed;     /* from the case's own */
-    bool kept_active; /* all its cells are to be unknowns */
-};
-
-static void choose_among_rocks(const struct giem_grid *grid, const struct giem_design *design, struct choice *choice)
+static void choose_among_rocks(const struct giem_grid *grid, const struct giem_design *design,
+                               struct giem_material *host)
 {
     const struct giem_earth *earth = design->earth;
     const struct samples samples = sample_core(grid, earth);
+    const bool every_cell_differs = giem_earth_has_cube(earth) && giem_earth_is_endless_across(earth);
     bool *pinned = pinned_layers(grid, design);
-
     for (size_t k = 0; k < grid->cells[2]; k++) {
-        const double depth = giem_centre(grid, 2, k), own = choice[k].material.conductivity[0];
+        const double depth = giem_centre(grid, 2, k);
         const struct giem_body *filling = layer_body(earth, depth);
-        if (filling && filling->material.conductivity[0] == filling->material.conductivity[1]) {
-            choice[k] = (struct choice){filling->material, true, false};
-            continue;
-        }
         double *sampled = samples.sigma + k * samples.columns;
         sampled[0] = fmin(sampled[0], least_in_bodies(earth, depth));
-        const double sigma = host_of_layer(sampled, samples.columns, own, giem_earth_has_cube(earth));
-        if (sigma == own || pinned[k]) continue;
-        choice[k] = (struct choice){giem_isotropic(sigma), true, false};
+        if (filling) {
+            host[k] = filling->material;
+            double *sigma = host[k].conductivity;
+            sigma[0] = sigma[1] = fmin(sigma[0], sigma[1]);
+        } else if (!pinned[k]) {
+            host[k] = host_of_layer(sampled, samples.columns, host[k], every_cell_differs);
+        }
     }
     free(samples.sigma);
     free(pinned);
 }
 
 /* The layers between two depths, and a margin of more above and beneath. */
-static void keep_active(const struct giem_grid *grid, double top, double bottom, struct choice *choice)
+static void keep_active(const struct giem_grid *grid, double top, double bottom, bool *all_active)
 {
     const double rounding = GIEM_ROUNDING * giem_narrowest(grid, 2);
     const size_t first = giem_cell_at(grid, 2, top + rounding), last = giem_cell_at(grid, 2, bottom - rounding);
     for (size_t k = first - giem_min(first, GIEM_MARGIN_LAYERS); k <= last + GIEM_MARGIN_LAYERS && k < grid->cells[2];
          k++)
-        choice[k].kept_active = true;
+        all_active[k] = true;
 }
 
 /* Air is the host of any layer that holds some, and so is a sea that conducts less than the rock. */
-static void choose_under_ground(const struct giem_grid *grid, const struct giem_ground *ground, struct choice *choice)
+static void choose_under_ground(const struct giem_grid *grid, const struct giem_ground *ground,
+                                struct giem_material *host)
 {
-    const size_t nz = grid->cells[2];
-    for (size_t k = 0; k < nz && giem_centre(grid, 2, k) < ground->bottom; k++) {
+    for (size_t k = 0; k < grid->cells[2] && giem_centre(grid, 2, k) < ground->bottom; k++) {
         const double depth = giem_centre(grid, 2, k);
         const struct giem_material fluid = giem_fluid_at(ground, depth);
-        if (depth < ground->top || fluid.conductivity[0] < choice[k].material.conductivity[0])
-            choice[k] = (struct choice){fluid, true, false};
-    }
-    if (!giem_has_relief(ground)) return;
-    /* The fits at the ground need the rock beneath the lowest air, and the water above the highest rock. */
-    const double shore = ground->has_sea ? fmax(ground->sea_level, ground->top) : ground->bottom;
-    const size_t next = giem_cell_at(grid, 2, shore + GIEM_ROUNDING * giem_narrowest(grid, 2));
-    for (size_t n = 0; n < GIEM_MARGIN_LAYERS; n++) {
-        if (shore > ground->top && next + n < nz) choice[next + n].kept_active = true;
-        if (shore == ground->top && next > n && giem_is_under_sea_level(ground, giem_centre(grid, 2, next - n - 1)))
-            choice[next - n - 1].kept_active = true;
+        if (depth < ground->top || fluid.conductivity[0] < host[k].conductivity[0]) host[k] = fluid;
     }
 }
 
-static struct choice *choose_layers(const struct giem_grid *grid, const struct giem_design *design)
+/* The fits at the ground need the rock beneath the lowest air, and the water above the highest rock. */
+static void keep_active_at_ground(const struct giem_grid *grid, const struct giem_ground *ground, bool *all_active)
+{
+    const double shore = ground->has_sea ? fmax(ground->sea_level, ground->top) : ground->bottom;
+    const size_t next = giem_cell_at(grid, 2, shore + GIEM_ROUNDING * giem_narrowest(grid, 2));
+    for (size_t n = 0; n < GIEM_MARGIN_LAYERS; n++) {
+        if (shore > ground->top && next + n < grid->cells[2]) all_active[next + n] = true;
+        if (shore == ground->top && next > n && giem_is_under_sea_level(ground, giem_centre(grid, 2, next - n - 1)))
+            all_active[next - n - 1] = true;
+    }
+}
+
+static bool *find_all_active(const struct giem_grid *grid, const struct giem_design *design)
+{
+    bool *all_active = GIEM_NEW(bool, grid->cells[2]);
+    if (giem_has_relief(&design->earth->ground)) keep_active_at_ground(grid, &design->earth->ground, all_active);
+    for (size_t s = 0; s < design->sources->count; s++) {
+        const struct giem_box box = giem_source_box(&design->sources->source[s]);
+        if (giem_source_needs_cells(design, &design->sources->source[s]))
+            keep_active(grid, box.low[2], box.high[2], all_active);
+    }
+    return all_active;
+}
+
+/* Then the cells reach the walls on all sides, and any layer may take another host at no cost. */
+static bool is_endless_all_round(const struct giem_earth *earth)
+{
+    const struct giem_box bounds = giem_earth_bounds(earth);
+    return fmax(bounds.low[0], bounds.low[1]) == -HUGE_VAL && fmin(bounds.high[0], bounds.high[1]) == HUGE_VAL;
+}
+
+static const struct giem_material *described_in(const struct giem_grid *grid, const struct giem_earth *earth, size_t k)
+{
+    return &earth->layers.material[giem_layer_at(&earth->layers, giem_centre(grid, 2, k))];
+}
+
+/* For each layer of cells. */
+static struct giem_material *choose_materials(const struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
-    const size_t nz = grid->cells[2];
-    struct choice *choice = GIEM_NEW(struct choice, nz);
-    for (size_t k = 0; k < nz; k++)
-        choice[k].material = earth->layers.material[giem_layer_at(&earth->layers, giem_centre(grid, 2, k))];
-    if (giem_may_need_host(design)) choose_among_rocks(grid, design, choice);
-    if (giem_has_ground(&earth->ground)) choose_under_ground(grid, &earth->ground, choice);
-    for (const struct giem_source *source = design->sources->source;
-         source < design->sources->source + design->sources->count; source++) {
-        const struct giem_box box = giem_source_box(source);
-        if (giem_source_needs_cells(design, source)) keep_active(grid, box.low[2], box.high[2], choice);
-    }
-    for (size_t k = 0; k < nz; k++)
-        if (choice[k].kept_active)
-            for (size_t axis = 0; axis < 3; axis++) choice[k].material.conductivity[axis] *= GIEM_KEEPS_ACTIVE;
-    return choice;
+    struct giem_material *host = GIEM_NEW(struct giem_material, grid->cells[2]);
+    for (size_t k = 0; k < grid->cells[2]; k++) host[k] = *described_in(grid, earth, k);
+    if (giem_may_need_host(design) || is_endless_all_round(earth)) choose_among_rocks(grid, design, host);
+    if (giem_has_ground(&earth->ground)) choose_under_ground(grid, &earth->ground, host);
+    return host;
 }
 
 static void add_layers_above(struct giem_layers *host, const struct giem_grid *grid, const struct giem_design *design)
@@ -209,26 +238,31 @@ static void add_layers_above(struct giem_layers *host, const struct giem_grid *g
     giem_layers_free(&level);
 }
 
-struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct giem_design *design)
+void giem_choose_host(struct giem_grid *grid, const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
     const struct giem_layers *described = &earth->layers;
     const size_t nz = grid->cells[2], room = described->count + nz + 3;
     const double *z = grid->edge[2];
-    struct choice *choice = choose_layers(grid, design);
+    struct giem_material *chosen = choose_materials(grid, design);
+    bool *all_active = find_all_active(grid, design);
     struct giem_layers host = {0, GIEM_NEW(double, room), GIEM_NEW(struct giem_material, room)};
     bool differs = giem_has_ground(&earth->ground);
     add_layers_above(&host, grid, design);
     for (size_t k = 0; k < nz; k++) {
-        add_layer(&host, z[k], choice[k].material);
-        differs = differs || choice[k].changed || choice[k].kept_active;
+        add_layer(&host, z[k], chosen[k]);
+        differs = differs || all_active[k] || !giem_same_material(&chosen[k], described_in(grid, earth, k));
     }
     /* Under structure without a bottom the last layer's host goes on; else the case's own layers do. */
     if (giem_earth_bounds(earth).high[2] < HUGE_VAL)
         for (size_t l = giem_layer_at(described, z[nz]); l < described->count; l++)
             add_layer(&host, l == giem_layer_at(described, z[nz]) ? z[nz] : described->top[l], described->material[l]);
-    free(choice);
-    if (differs) return host;
-    giem_layers_free(&host);
-    return (struct giem_layers){0};
+    free(chosen);
+    if (differs) {
+        grid->host = host;
+        grid->all_active = all_active;
+    } else {
+        giem_layers_free(&host);
+        free(all_active);
+    }
 }

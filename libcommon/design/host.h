@@ -8,8 +8,8 @@
 
 #include "design/method.h"
 
-/* No layers where the case's own background serves. A layer of cells keeps that too where a source in it would need
- * cells that the grid cannot give. */
-struct giem_layers giem_choose_host(const struct giem_grid *grid, const struct giem_design *design);
+/* Sets the grid's host and its layers that are all active, unless the case's own background serves. A layer of cells
+ * keeps that too where a source in it would need cells that the grid cannot give. */
+void giem_choose_host(struct giem_grid *grid, const struct giem_design *design);
 
 #endif

@@ -135,13 +135,7 @@ bool giem_has_resistor_between(const struct giem_earth *earth, double top, doubl
 bool giem_may_need_host(const struct giem_design *design)
 {
     const struct giem_earth *earth = design->earth;
-    const bool endless = giem_earth_is_endless_across(earth);
-    if (giem_earth_has_cube(earth) && endless) return true;
-    /* A source inside an endless body needs no cells once that body is the host. */
-    for (const struct giem_body *body = earth->body; body < earth->body + earth->bodies; body++)
-        if (giem_body_is_layer(body))
-            for (size_t s = 0; s < design->sources->count; s++)
-                if (giem_source_meets(&design->sources->source[s], &body->bounds)) return true;
+    if (giem_earth_has_cube(earth) && giem_earth_is_endless_across(earth)) return true;
     return giem_choose_method(design) == GIEM_BY_MODES && giem_reason_for_modes(design) &&
            giem_has_resistor_between(earth, -HUGE_VAL, HUGE_VAL);
 }

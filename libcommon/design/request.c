@@ -52,6 +52,11 @@ struct giem_grid giem_refined(const struct giem_grid *grid, const size_t parts[3
         fine.edge[axis][fine.cells[axis]] = grid->edge[axis][grid->cells[axis]];
         for (size_t side = 0; side < 2; side++) fine.padding[axis][side] *= cuts;
     }
+    if (grid->all_active) {
+        free(fine.all_active);
+        fine.all_active = GIEM_NEW(bool, fine.cells[2]);
+        for (size_t k = 0; k < fine.cells[2]; k++) fine.all_active[k] = grid->all_active[k / parts[2]];
+    }
     if (grid->air_layers) refine_air(&fine, grid, parts[2]);
     return fine;
 }

@@ -5,8 +5,6 @@
 #include "support/linear.h"
 #include "support/memory.h"
 
-/* One pass takes at most so many points, which bounds the tables of the modes' values. */
-enum { MOST_POINTS = 1 << 15 };
 /* The fields at points need finer modes than the means over cells do. */
 enum { LEAST_DEGREE = 3 };
 
@@ -232,7 +230,7 @@ void giem_depths_work_free(const struct work *work)
     for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
 }
 
-void giem_depths_apply(const struct giem_depths *pass, const struct giem_scattering *scattering, giem_complex *fields)
+static void apply(const struct giem_depths *pass, const struct giem_scattering *scattering, giem_complex *fields)
 {
     const size_t sources = pass->sources, size = GIEM_FIELDS * sources, modes = pass->lateral[0].modes;
     lay_out_currents(pass, scattering);
@@ -303,7 +301,6 @@ struct giem_depths *giem_depths_plan(const struct giem_anomaly *anomaly, const d
 
 void giem_depths_free(struct giem_depths *pass)
 {
-    if (!pass) return;
     for (size_t axis = 0; axis < 2; axis++) {
         giem_lateral_free(&pass->lateral[axis]);
         free(pass->values[axis].u);
@@ -318,10 +315,11 @@ void giem_fields_at_depths(const struct giem_scattering *scattering, const doubl
                            giem_complex *fields)
 {
     if (scattering->anomaly->count == 0) return;
-    for (size_t first = 0; first < count; first += MOST_POINTS) {
-        struct giem_depths *pass = giem_depths_plan(scattering->anomaly, points + 3 * first,
-                                                    giem_min(MOST_POINTS, count - first), scattering->sources);
-        giem_depths_apply(pass, scattering, fields + first * scattering->sources * GIEM_FIELDS);
+    for (size_t first = 0; first < count; first += GIEM_MOST_POINTS_IN_PASS) {
+        struct giem_depths *pass =
+            giem_depths_plan(scattering->anomaly, points + 3 * first, giem_min(GIEM_MOST_POINTS_IN_PASS, count - first),
+                             scattering->sources);
+        apply(pass, scattering, fields + first * scattering->sources * GIEM_FIELDS);
         giem_depths_free(pass);
     }
 }

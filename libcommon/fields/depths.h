@@ -13,16 +13,9 @@
 void giem_fields_at_depths(const struct giem_scattering *scattering, const double *points, size_t count,
                            giem_complex *fields);
 
-/* The same in steps, for many currents in the same cells. The plan borrows the anomaly. */
-struct giem_depths;
-
-struct giem_depths *giem_depths_plan(const struct giem_anomaly *anomaly, const double *points, size_t count,
-                                     size_t sources);
-void giem_depths_apply(const struct giem_depths *pass, const struct giem_scattering *scattering, giem_complex *fields);
-void giem_depths_free(struct giem_depths *pass);
-
-/* From weights on those fields, adds to the weights on the currents in a unit of volume, as [source][cell][function].
- */
-void giem_depths_transposed(const struct giem_depths *pass, const giem_complex *weights, giem_complex *on_currents);
+/* The transpose. From weights on those fields, adds to the weights on the currents in a unit of volume, as
+ * [source][cell][function]. It does not look at the scattering's field. */
+void giem_depths_transposed(const struct giem_scattering *scattering, const double *points, size_t count,
+                            const giem_complex *weights, giem_complex *on_currents);
 
 #endif

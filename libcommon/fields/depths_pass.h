@@ -66,6 +66,14 @@ struct pair {
     giem_complex *spectrum; /* on the first edge */
 };
 
+/* One pass takes at most so many points, which bounds the tables of the modes' values. */
+enum { GIEM_MOST_POINTS_IN_PASS = 1 << 15 };
+
+/* It borrows the anomaly. */
+struct giem_depths *giem_depths_plan(const struct giem_anomaly *anomaly, const double *points, size_t count,
+                                     size_t sources);
+void giem_depths_free(struct giem_depths *pass);
+
 struct work giem_depths_work(const struct giem_depths *pass);
 void giem_depths_work_free(const struct work *work);
 

@@ -135,7 +135,7 @@ static void gather_cells(const struct giem_depths *pass, giem_complex *on_curren
     }
 }
 
-void giem_depths_transposed(const struct giem_depths *pass, const giem_complex *weights, giem_complex *on_currents)
+static void apply_transposed(const struct giem_depths *pass, const giem_complex *weights, giem_complex *on_currents)
 {
     const size_t sources = pass->sources, modes = pass->lateral[0].modes;
     giem_clear(pass->current,
@@ -163,4 +163,16 @@ void giem_depths_transposed(const struct giem_depths *pass, const giem_complex *
         giem_depths_work_free(&work);
     }
     gather_cells(pass, on_currents);
+}
+
+void giem_depths_transposed(const struct giem_scattering *scattering, const double *points, size_t count,
+                            const giem_complex *weights, giem_complex *on_currents)
+{
+    for (size_t first = 0; first < count; first += GIEM_MOST_POINTS_IN_PASS) {
+        struct giem_depths *pass =
+            giem_depths_plan(scattering->anomaly, points + 3 * first, giem_min(GIEM_MOST_POINTS_IN_PASS, count - first),
+                             scattering->sources);
+        apply_transposed(pass, weights + first * scattering->sources * GIEM_FIELDS, on_currents);
+        giem_depths_free(pass);
+    }
 }

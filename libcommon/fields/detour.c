@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "support/memory.h"
-
 /* The search goes in quarters of the cell's extent, to at most five cells. */
 enum { STEPS_IN_CELL = 4, MOST_STEPS = 20 };
 /* Of a cell: the step of the central difference that gives the way out. */
@@ -11,10 +9,17 @@ enum { STEPS_IN_CELL = 4, MOST_STEPS = 20 };
 /* A surface with less slope than this is level. */
 #define LEAST_SLOPE 1e-3
 
+/* The point's cell, or else the nearest that is not padding. It sets the lengths, which thus do not depend on whether
+ * the grid has padding. */
 static struct giem_box cell_around(const struct giem_grid *grid, const double point[3])
 {
-    return giem_cell_box(grid, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
-                         giem_cell_at(grid, 2, point[2]));
+    size_t index[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+        const struct giem_range core = giem_core(grid, axis);
+        index[axis] =
+            giem_min(giem_max(giem_cell_at(grid, axis, point[axis]), core.first), core.first + core.count - 1);
+    }
+    return giem_cell_box(grid, index[0], index[1], index[2]);
 }
 
 /* The latest body that cuts the point's cell; NULL where the cell is whole. */
@@ -23,7 +28,8 @@ static const struct giem_body *cutter(const struct giem_earth *earth, const stru
 {
     const struct giem_box all = giem_grid_box(grid);
     if (earth->bodies == 0 || giem_box_distance(&all, point) > 0) return NULL;
-    const struct giem_box cell = cell_around(grid, point);
+    const struct giem_box cell = giem_cell_box(grid, giem_cell_at(grid, 0, point[0]), giem_cell_at(grid, 1, point[1]),
+                                               giem_cell_at(grid, 2, point[2]));
     for (size_t b = earth->bodies; b-- > 0;) {
         const enum giem_cover cover = giem_body_covers(&earth->body[b], &cell);
         if (cover != GIEM_MISSES) return cover == GIEM_CUTS ? &earth->body[b] : NULL;
@@ -76,21 +82,16 @@ static void way_out(const struct giem_body *body, const struct giem_box *cell, c
     for (size_t axis = 0; axis < 2; axis++) way[axis] *= extent;
 }
 
-struct detour {
-    enum giem_footing footing;
-    double point[2][3], weight[2];
-};
-
 /* It keeps to the site's depth, so it crosses no interface, and a site on the ground stays there. */
-static struct detour detour_for(const struct giem_earth *earth, const struct giem_grid *grid, const double site[3])
+struct giem_detour giem_detour_for(const struct giem_earth *earth, const struct giem_grid *grid, const double site[3])
 {
     const struct giem_body *body = cutter_near(earth, grid, site);
-    if (!body) return (struct detour){.footing = GIEM_IN_WHOLE_CELL};
+    if (!body) return (struct giem_detour){.footing = GIEM_IN_WHOLE_CELL};
     const struct giem_body *rock = rock_at(earth, site);
     const struct giem_box cell = cell_around(grid, site);
     double way[2];
     way_out(body, &cell, site, way);
-    struct detour detour = {.footing = cutter(earth, grid, site) ? GIEM_IN_MIXTURE : GIEM_IN_WHOLE_CELL};
+    struct giem_detour detour = {.footing = cutter(earth, grid, site) ? GIEM_IN_MIXTURE : GIEM_IN_WHOLE_CELL};
     size_t near = 0;
     for (size_t step = 1; step <= MOST_STEPS; step++) {
         const double part = (double)step / STEPS_IN_CELL;
@@ -99,7 +100,7 @@ static struct detour detour_for(const struct giem_earth *earth, const struct gie
         if (cutter_near(earth, grid, point)) continue;
         if (near == 0) {
             near = step;
-            detour = (struct detour){
+            detour = (struct giem_detour){
                 GIEM_NEAR_WHOLE_CELLS, {{point[0], point[1], point[2]}, {point[0], point[1], point[2]}}, {1, 0}};
         } else if (step >= near + STEPS_IN_CELL) {
             /* The straight line through the two places, taken back to the site. */
@@ -110,49 +111,4 @@ static struct detour detour_for(const struct giem_earth *earth, const struct gie
         }
     }
     return detour;
-}
-
-enum giem_footing giem_footing_of(const struct giem_earth *earth, const struct giem_grid *grid, const double point[3])
-{
-    return detour_for(earth, grid, point).footing;
-}
-
-/* Keeps the first `count` sites of each source. */
-static void shorten(giem_complex *fields, size_t sources, size_t all, size_t count)
-{
-    for (size_t s = 1; s < sources; s++)
-        memmove(fields + s * count * GIEM_FIELDS, fields + s * all * GIEM_FIELDS, count * GIEM_FIELDS * sizeof *fields);
-}
-
-struct giem_site_fields giem_fields_in_own_rock(const struct giem_earth *earth, const struct giem_solved *solved,
-                                                const struct giem_sites *sites)
-{
-    if (earth->bodies == 0) return giem_fields_at(solved, sites);
-    const size_t count = solved->scattering.sources;
-    struct detour *detour = GIEM_NEW(struct detour, sites->count);
-    struct giem_sites all = {.count = sites->count, .point = giem_allocate(3 * sites->count, sizeof *all.point)};
-    memcpy(all.point, sites->point, sites->count * sizeof *all.point);
-    for (size_t n = 0; n < sites->count; n++) {
-        detour[n] = detour_for(earth, &solved->scattering.anomaly->grid, sites->point[n]);
-        if (detour[n].footing != GIEM_NEAR_WHOLE_CELLS) continue;
-        memcpy(all.point + all.count, detour[n].point, sizeof detour[n].point);
-        all.count += 2;
-    }
-    const struct giem_site_fields fields = giem_fields_at(solved, &all);
-    for (size_t s = 0; s < count; s++) {
-        giem_complex *total = fields.total + s * all.count * GIEM_FIELDS;
-        const giem_complex *aside = total + sites->count * GIEM_FIELDS;
-        for (size_t n = 0; n < sites->count; n++) {
-            if (detour[n].footing != GIEM_NEAR_WHOLE_CELLS) continue;
-            for (size_t f = GIEM_EX; f <= GIEM_EZ; f++)
-                total[n * GIEM_FIELDS + f] =
-                    detour[n].weight[0] * aside[f] + detour[n].weight[1] * aside[GIEM_FIELDS + f];
-            aside += 2 * (size_t)GIEM_FIELDS;
-        }
-    }
-    shorten(fields.total, count, all.count, sites->count);
-    shorten(fields.normal, count, all.count, sites->count);
-    free(all.point);
-    free(detour);
-    return fields;
 }

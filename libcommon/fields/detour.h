@@ -4,7 +4,6 @@
 #ifndef GIEM_FIELDS_DETOUR_H
 #define GIEM_FIELDS_DETOUR_H
 
-#include "fields/fields.h"
 #include "model/earth.h"
 
 enum giem_footing {
@@ -13,11 +12,12 @@ enum giem_footing {
     GIEM_IN_MIXTURE /* its rock is too thin here to fill a cell */
 };
 
-/* Only the earth's bodies count. */
-enum giem_footing giem_footing_of(const struct giem_earth *earth, const struct giem_grid *grid, const double point[3]);
+struct giem_detour {
+    enum giem_footing footing;
+    double point[2][3], weight[2]; /* where it is near whole cells */
+};
 
-/* As giem_fields_at, but with that E wherever it can be had. */
-struct giem_site_fields giem_fields_in_own_rock(const struct giem_earth *earth, const struct giem_solved *solved,
-                                                const struct giem_sites *sites);
+/* Only the earth's bodies count. */
+struct giem_detour giem_detour_for(const struct giem_earth *earth, const struct giem_grid *grid, const double site[3]);
 
 #endif

@@ -48,9 +48,8 @@ static bool boxes_meet(const struct giem_box *a, const struct giem_box *b)
     return true;
 }
 
-bool giem_is_embedded(const struct giem_anomaly *anomaly, const struct giem_source *source)
+static double share_in_cells(const struct giem_anomaly *anomaly, const struct giem_source *source)
 {
-    if (!giem_may_need_cells(source)) return false;
     struct giem_source placed = *source;
     placed.point = giem_allocate(source->points, sizeof *placed.point);
     for (size_t p = 0; p < source->points; p++) {
@@ -59,27 +58,46 @@ bool giem_is_embedded(const struct giem_anomaly *anomaly, const struct giem_sour
     }
     const struct giem_box around = giem_source_box(&placed);
     const double margin = TOUCHING * giem_shortest_side(&anomaly->grid);
-    bool touches = false;
-    for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count && !touches; cell++) {
+    double share = 0;
+    for (size_t n = 0; n < anomaly->count && share < 1; n++) {
+        const struct giem_cell *cell = &anomaly->cell[n];
         struct giem_box box = giem_cell_box(&anomaly->grid, cell->index[0], cell->index[1], cell->index[2]);
         for (size_t axis = 0; axis < 3; axis++) {
             box.low[axis] -= margin;
             box.high[axis] += margin;
         }
-        touches =
-            boxes_meet(&box, &around) && giem_source_meets(&placed, &box) && giem_differs_from_host(anomaly, cell);
+        if (boxes_meet(&box, &around) && giem_source_meets(&placed, &box))
+            share = fmax(share, giem_presence(giem_unlikeness_to_host(anomaly, cell)));
     }
     free(placed.point);
-    return giem_team_max(touches) > 0;
+    return giem_team_max(share);
 }
 
+void giem_find_shares_in_cells(const struct giem_anomaly *anomaly, const struct giem_sources *sources)
+{
+    for (size_t s = 0; s < sources->count; s++)
+        if (giem_may_need_cells(&sources->source[s]))
+            sources->source[s].in_cells = share_in_cells(anomaly, &sources->source[s]);
+}
+
+double giem_largest_share_in_cells(const struct giem_sources *sources)
+{
+    double share = 0;
+    for (size_t s = 0; s < sources->count; s++) share = fmax(share, sources->source[s].in_cells);
+    return share;
+}
+
+static bool sea_leads(const struct giem_anomaly *anomaly, size_t layer) { return giem_lead_of_sea(anomaly, layer) > 0; }
+
 /* Moments are [dipole][axis], in A m. */
-static void add_dipoles(struct embedding *e, const struct giem_stand *stands, size_t count, const double *moments)
+static void add_dipoles(struct embedding *e, struct giem_stand *stands, size_t count, const double *moments)
 {
     const struct giem_anomaly *anomaly = e->anomaly;
+    for (size_t n = 0; n < count; n++)
+        stands[n].sea_leads = sea_leads(anomaly, giem_cell_at(&anomaly->grid, 2, stands[n].point[2]));
     struct giem_fit *fits = giem_fit_points(anomaly, stands, count, GIEM_BETWEEN_CENTRES);
     for (size_t n = 0; n < count; n++) {
-        e->lacks_cells = e->lacks_cells || !fits[n].found;
+        e->lacks_cells = e->lacks_cells || fits[n].share == 0;
         for (const struct giem_fit_term *term = fits[n].term; term < fits[n].term + fits[n].terms; term++) {
             const double volume =
                 giem_cell_volume(&anomaly->grid, anomaly->cell[term->unknown / GIEM_MOST_FUNCTIONS].index);
@@ -173,8 +191,8 @@ static void find_anchor(const struct embedding *e, const struct giem_stand *elec
         anchor[axis] = e->centre[axis][giem_cell_at(grid, axis, electrode->point[axis])];
     const double depth = giem_ground_at(&e->anomaly->ground, anchor);
     size_t k = giem_cell_at(grid, 2, electrode->point[2]);
-    if (electrode->medium == GIEM_IN_SEA && giem_sea_leads(e->anomaly, k))
-        while (k > 0 && e->centre[2][k] > depth && giem_sea_leads(e->anomaly, k - 1)) k--;
+    if (electrode->medium == GIEM_IN_SEA && sea_leads(e->anomaly, k))
+        while (k > 0 && e->centre[2][k] > depth && sea_leads(e->anomaly, k - 1)) k--;
     else
         while (k + 1 < grid->cells[2] && e->centre[2][k] < depth) k++;
     anchor[2] = e->centre[2][k];
@@ -190,8 +208,7 @@ static void add_electrode(struct embedding *e, const struct giem_stand *electrod
     add_segment(e, sign > 0 ? end : anchor, sign > 0 ? anchor : end);
     for (size_t n = 0; n < NODES; n++) {
         stands[n] = (struct giem_stand){.medium = electrode->medium};
-        if (electrode->medium == GIEM_IN_SEA &&
-            !giem_sea_leads(e->anomaly, giem_cell_at(&e->anomaly->grid, 2, anchor[2])))
+        if (electrode->medium == GIEM_IN_SEA && !sea_leads(e->anomaly, giem_cell_at(&e->anomaly->grid, 2, anchor[2])))
             stands[n].medium = GIEM_IN_ROCK;
         for (size_t axis = 0; axis < 3; axis++) {
             stands[n].point[axis] = anchor[axis] + e->node[n] * (electrode->point[axis] - anchor[axis]);
@@ -249,34 +266,48 @@ static bool embed(const struct giem_anomaly *anomaly, const struct giem_source *
     const struct giem_grid *grid = &anomaly->grid;
     if (grid->method != GIEM_BY_MODES || grid->basis != &giem_linear_basis) return true;
     if (grid->cells[0] < 2 || grid->cells[1] < 2 || grid->cells[2] < 2) return true;
-    struct embedding e = {.anomaly = anomaly, .strength = source->strength[0], .buried = buried};
+    struct embedding e = {.anomaly = anomaly, .strength = source->in_cells * source->strength[0], .buried = buried};
     e.current = current;
     giem_gauss_legendre(NODES, e.node, e.weight);
     for (size_t axis = 0; axis < 3; axis++) {
         e.centre[axis] = GIEM_NEW(double, grid->cells[axis]);
         for (size_t i = 0; i < grid->cells[axis]; i++) e.centre[axis][i] = giem_centre(grid, axis, i);
     }
-    const struct giem_stand first = stand_of_vertex(anomaly, source, 0);
+    struct giem_stand first = stand_of_vertex(anomaly, source, 0);
+    double moment[3];
+    for (size_t axis = 0; axis < 3; axis++) moment[axis] = source->in_cells * source->strength[axis];
     if (source->type == GIEM_WIRE) add_wire(&e, source);
-    else add_dipoles(&e, &first, 1, source->strength);
+    else add_dipoles(&e, &first, 1, moment);
     for (size_t axis = 0; axis < 3; axis++) free(e.centre[axis]);
     return giem_team_max(e.lacks_cells) > 0;
 }
 
-void giem_embed_source(const struct giem_anomaly *anomaly, const struct giem_source *source, giem_complex *current)
+giem_complex *giem_currents_in_cells(const struct giem_anomaly *anomaly, const struct giem_source *sources,
+                                     size_t count)
 {
-    if (embed(anomaly, source, false, current))
-        giem_refuse(GIEM_NOWHERE,
-                    "source %s lies inside or touches a body of this model, whose cells were not made for it; make the "
-                    "model and the sources from one case, and leave its grid to giem",
-                    source->name);
+    giem_complex *currents = NULL;
+    for (size_t s = 0; s < count; s++) {
+        if (sources[s].in_cells == 0) continue;
+        if (!currents) currents = GIEM_NEW(giem_complex, count * giem_unknowns(anomaly));
+        embed(anomaly, &sources[s], false, currents + s * giem_unknowns(anomaly));
+    }
+    return currents;
+}
+
+bool giem_lacks_cells(const struct giem_anomaly *anomaly, const struct giem_source *source)
+{
+    if (source->in_cells == 0) return false;
+    giem_complex *current = GIEM_NEW(giem_complex, giem_unknowns(anomaly));
+    const bool lacks = embed(anomaly, source, false, current);
+    free(current);
+    return lacks;
 }
 
 /* The guess is the field whose current cancels the source's own. A wire on a slope lies partly in the air, where
  * nothing can flow, so a buried one with the same electrodes stands in for it. */
 void giem_guess_for_source(const struct giem_anomaly *anomaly, const struct giem_source *source, giem_complex *field)
 {
-    if (!giem_is_grounded(source)) return;
+    if (source->in_cells == 0 || !giem_is_grounded(source)) return;
     giem_complex *current = GIEM_NEW(giem_complex, giem_unknowns(anomaly));
     embed(anomaly, source,
           giem_has_relief(&anomaly->ground) && stand_of_vertex(anomaly, source, 0).medium != GIEM_IN_SEA, current);

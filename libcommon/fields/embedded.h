@@ -15,11 +15,18 @@
 #include "model/anomaly.h"
 #include "model/survey.h"
 
-/* Collective. */
-bool giem_is_embedded(const struct giem_anomaly *anomaly, const struct giem_source *source);
+/* Collective. Sets each source's `in_cells`: 0 where all the cells that it touches are the host, and 1 where one is
+ * another rock. The rest of a source keeps its exact field in the host. This is decided once, before the solve, and all
+ * else goes by it. */
+void giem_find_shares_in_cells(const struct giem_anomaly *anomaly, const struct giem_sources *sources);
+double giem_largest_share_in_cells(const struct giem_sources *sources);
 
-/* Collective. Adds j0 to current[cell][function]; refuses a source whose cells are not active. */
-void giem_embed_source(const struct giem_anomaly *anomaly, const struct giem_source *source, giem_complex *current);
+/* Collective: whether a cell that the source's share needs is not active. Such a source cannot be solved. */
+bool giem_lacks_cells(const struct giem_anomaly *anomaly, const struct giem_source *source);
+
+/* Collective. j0 of each source's share, as [source][cell][function]; NULL where none has any. */
+giem_complex *giem_currents_in_cells(const struct giem_anomaly *anomaly, const struct giem_source *sources,
+                                     size_t count);
 
 /* Collective. Adds a first guess to field[cell][function]: one whose current cancels the source's charges. Without it
  * the solver spends half its iterations on those charges. */

@@ -165,10 +165,13 @@ static void add_emitters(const struct giem_anomaly *anomaly, struct giem_emitter
 static void excite_by_source(const struct giem_anomaly *anomaly, const struct giem_source *source,
                              struct last_probe *last, giem_complex *field)
 {
+    if (source->in_cells == 1) return;
     const struct giem_emitters emitters = giem_emitters_of(source, &anomaly->layers, anomaly->period,
                                                            (struct giem_clearance){distance_to_cells, anomaly});
     add_emitters(anomaly, emitters, last, field);
     free(emitters.emitter);
+    if (source->in_cells > 0)
+        for (size_t i = 0; i < giem_unknowns(anomaly); i++) field[i] *= 1 - source->in_cells;
 }
 
 void giem_excite_by_emitters(const struct giem_anomaly *anomaly, const struct giem_filter *filter,

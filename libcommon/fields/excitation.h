@@ -7,7 +7,7 @@
 #include "model/anomaly.h"
 #include "model/survey.h"
 
-/* Writes field[source][cell][function]. It is not for embedded sources (embedded.h). */
+/* Writes field[source][cell][function]. It leaves out what of a source is in the cells (embedded.h). */
 void giem_excite(const struct giem_anomaly *anomaly, const struct giem_source *sources, size_t count,
                  giem_complex *field);
 

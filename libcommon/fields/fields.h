@@ -2,32 +2,16 @@
 #ifndef GIEM_FIELDS_FIELDS_H
 #define GIEM_FIELDS_FIELDS_H
 
-#include "fields/scattered.h"
-#include "model/survey.h"
+#include "fields/observer.h"
 
 /* Both are [source][site][GIEM_FIELDS], in V/m and A/m. */
 struct giem_site_fields {
     giem_complex *normal, *total;
 };
 
-/* A block of sources, and their solution. */
-struct giem_solved {
-    struct giem_scattering scattering;
-    const struct giem_source *sources;
-    bool *embedded; /* for each: see fields/embedded.h */
-};
-
-/* Collective. `field` is the solution, as [source][cell][function]. Borrows its arguments. */
-struct giem_solved giem_solved_block(const struct giem_anomaly *anomaly, const struct giem_source *sources,
-                                     size_t count, const giem_complex *field);
-void giem_solved_free(struct giem_solved *solved);
-
-/* What the cells' fields are added to, as [point][GIEM_FIELDS]: the source's own in the host, unless it is embedded. */
-void giem_incident_fields(const struct giem_solved *solved, size_t source, const double *points, size_t count,
-                          giem_complex *fields);
-
-/* Collective; every rank gets all. Under topography it leaves the normal fields to terrain.h. */
-struct giem_site_fields giem_fields_at(const struct giem_solved *solved, const struct giem_sites *sites);
+/* Collective; every rank gets all. `field` is the solution of the watch's width of sources, from `first` on. */
+struct giem_site_fields giem_fields_at(const struct giem_watch *watch, const struct giem_source *first,
+                                       const giem_complex *field);
 
 /* Collective: warns of sites whose E is doubtful. */
 void giem_warn_of_sites(const struct giem_anomaly *anomaly, const struct giem_sites *sites);

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "layered/coupling.h"
 #include "support/linear.h"
 #include "support/memory.h"
 
@@ -11,18 +10,17 @@
 /* These keep slopes and curvatures small where the faces do not settle them, as parts of the faces' total weight. */
 #define SLOPE_PENALTY 1e-4
 #define CURVATURE_PENALTY 0.02
-/* Rock that conducts this many times better or worse than the point's own is another rock. */
-#define SIMILAR 1.3
 /* The weight of faces beyond a level contact. Horizontal E crosses it, but may bend there. */
 #define BEYOND_CONTACT 0.05
-/* Less weight than this in all is too little to go by. */
-#define LEAST_WEIGHT 0.02
+/* Less weight than the first in all is too little to go by, and the second is enough. */
+#define LEAST_WEIGHT 0.01
+#define ENOUGH_WEIGHT 0.03
+/* Of a face: less rock than this does not tell its conductivity. */
+#define LEAST_ROCK_ON_FACE 0.02
 
 enum {
-    REACH = 2,
-    SPAN = 2 * REACH + 1,
+    SPAN = 2 * GIEM_REACH_OF_FIT + 1,
     MOST_FACES = 2 * SPAN * SPAN * SPAN,
-
     FIRST_SQUARE = 4,
     TERMS = 10,
     FITS_AT_ONCE = 512
@@ -53,11 +51,11 @@ struct face {
     double weight, polynomial[TERMS];
 };
 
-bool giem_sea_leads(const struct giem_anomaly *anomaly, size_t layer)
+double giem_lead_of_sea(const struct giem_anomaly *anomaly, size_t layer)
 {
-    return giem_is_under_sea_level(&anomaly->ground, giem_centre(&anomaly->grid, 2, layer)) &&
-           GIEM_KEEPS_ACTIVE * GIEM_KEEPS_ACTIVE * anomaly->ground.sea.conductivity[0] >
-               cabs(anomaly->background[3 * layer]);
+    const double sea = anomaly->ground.sea.conductivity[0], host = cabs(anomaly->background[3 * layer]);
+    if (!giem_is_under_sea_level(&anomaly->ground, giem_centre(&anomaly->grid, 2, layer)) || sea < host) return 0;
+    return giem_presence(giem_unlikeness(sea, host));
 }
 
 static struct place place_of(const struct giem_anomaly *anomaly, const struct giem_stand *stand,
@@ -65,7 +63,7 @@ static struct place place_of(const struct giem_anomaly *anomaly, const struct gi
 {
     struct place place = {.anomaly = anomaly, .stand = stand, .rocks = rocks};
     for (size_t axis = 0; axis < 3; axis++) place.cell[axis] = giem_cell_at(&anomaly->grid, axis, stand->point[axis]);
-    place.in_sea = stand->medium == GIEM_IN_SEA && giem_sea_leads(anomaly, place.cell[2]);
+    place.in_sea = stand->medium == GIEM_IN_SEA && stand->sea_leads;
     return place;
 }
 
@@ -89,25 +87,32 @@ static struct giem_shares own_shares(const struct place *place, const struct gie
 
 static double face_conductivity(const struct giem_cell *cell, size_t axis, size_t side)
 {
-    return cabs(cell->sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]));
+    return sqrt(giem_norm2(giem_face_conductivity(cell, axis, side)));
 }
 
-/* Offsets run from 0 to SPAN, with the point's own cell at REACH. */
+/* Offsets run from 0 to SPAN, with the point's own cell at GIEM_REACH_OF_FIT. */
 static const struct giem_cell *neighbour(const struct place *place, size_t i, size_t j, size_t k)
 {
-    return giem_find_cell(place->anomaly, place->cell[0] + i - REACH, place->cell[1] + j - REACH,
-                          place->cell[2] + k - REACH);
+    return giem_find_cell(place->anomaly, place->cell[0] + i - GIEM_REACH_OF_FIT,
+                          place->cell[1] + j - GIEM_REACH_OF_FIT, place->cell[2] + k - GIEM_REACH_OF_FIT);
 }
 
+/* Only the rank that holds the point's row does it. A cell that is not active is the host. */
 static void find_rocks(const struct place *place, struct rocks *rocks)
 {
+    const struct giem_anomaly *anomaly = place->anomaly;
+    if (place->cell[1] - anomaly->rows.first >= anomaly->rows.count) return;
     for (size_t k = 0; k < SPAN; k++) {
-        const struct giem_cell *cell = neighbour(place, REACH, REACH, k);
-        if (!cell) continue;
+        const size_t layer = place->cell[2] + k - GIEM_REACH_OF_FIT;
+        if (layer >= anomaly->grid.cells[2]) continue;
+        struct giem_cell host = {.index = {(uint32_t)place->cell[0], (uint32_t)place->cell[1], (uint32_t)layer}};
+        memcpy(host.sigma, &anomaly->background[3 * layer], sizeof host.sigma);
+        const struct giem_cell *cell = neighbour(place, GIEM_REACH_OF_FIT, GIEM_REACH_OF_FIT, k);
+        if (!cell) cell = &host;
         const struct giem_shares shares = own_shares(place, cell);
         for (size_t axis = 0; axis < 3; axis++) {
             const size_t side = shares.of[axis][1] > shares.of[axis][0];
-            if (shares.of[axis][side] > LEAST_WEIGHT)
+            if (shares.of[axis][side] > LEAST_ROCK_ON_FACE)
                 rocks->sigma[k][axis] = face_conductivity(cell, axis, side) / shares.of[axis][side];
         }
     }
@@ -124,14 +129,13 @@ static void complete_rocks(struct rocks *rocks)
     }
 }
 
-static bool are_similar(double a, double b) { return a < SIMILAR * b && b < SIMILAR * a; }
-
 /* 1 where a face is of the point's own rock, and 0 where E jumps on the way to it. */
 static double kinship(const struct place *place, size_t layer, size_t axis, double sigma)
 {
-    if (place->anomaly->ground.stepped && axis < 2) return 1;
-    if (place->in_sea || are_similar(sigma, place->rocks->sigma[REACH][axis])) return 1;
-    return axis < 2 && are_similar(sigma, place->rocks->sigma[layer][axis]) ? BEYOND_CONTACT : 0;
+    if (place->in_sea || (place->anomaly->ground.stepped && axis < 2)) return 1;
+    const double own = giem_kinship(giem_unlikeness(sigma, place->rocks->sigma[GIEM_REACH_OF_FIT][axis]));
+    if (own == 1 || axis == 2) return own;
+    return own + (1 - own) * BEYOND_CONTACT * giem_kinship(giem_unlikeness(sigma, place->rocks->sigma[layer][axis]));
 }
 
 /* Where a face's value of E applies: the middle of that, and the mean square about it along the face's axis. */
@@ -158,59 +162,72 @@ static struct support support_of(const struct place *place, const struct giem_ce
 }
 
 static struct face face_of(const struct place *place, const struct giem_cell *cell, size_t axis, size_t side,
-                           double share)
+                           double weight)
 {
     const struct giem_grid *grid = &place->anomaly->grid;
     const struct support support = support_of(place, cell, axis, side);
-    /* In a cut cell the resistivity is lumped onto the faces (giem_conductivity_matrix), and the two uses are alike. */
-    const double slope = cell->tilt[axis] == 0 && place->use == GIEM_ON_FACES ? GIEM_ROOT3 : 1 / GIEM_ROOT3;
+    /* Where the resistivity is lumped onto the faces (giem_conductivity_matrix), the two uses are alike. */
+    const double lumping = place->use == GIEM_ON_FACES ? giem_lumping(cell, axis) : 1;
+    const double slope = (1 - lumping) * GIEM_ROOT3 + lumping / GIEM_ROOT3;
     double u[3];
     for (size_t a = 0; a < 3; a++)
         u[a] = (support.middle[a] - place->stand->point[a]) / giem_width(grid, a, place->cell[a]);
     struct face face = {
         (size_t)(cell - place->anomaly->cell) * GIEM_MOST_FUNCTIONS + axis,
         side ? slope : -slope,
-        2 * support.part * share * exp(-(u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / SPREAD),
+        2 * support.part * weight * exp(-(u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / SPREAD),
         {1, u[0], u[1], u[2], u[0] * u[0], u[1] * u[1], u[2] * u[2], u[0] * u[1], u[0] * u[2], u[1] * u[2]}};
     face.polynomial[FIRST_SQUARE + axis] += support.variance / pow(giem_width(grid, axis, place->cell[axis]), 2);
     return face;
 }
 
-/* This rank's faces that are square to the axis. Each is listed once for each of its two cells. */
-static size_t list_faces(const struct place *place, size_t axis, struct face face[MOST_FACES])
+/* This rank's faces for each axis that they are square to. Each is listed once for each of its two cells. */
+struct faces {
+    size_t count[3];
+    struct face face[3][MOST_FACES];
+};
+
+static void add_faces(const struct place *place, const size_t offset[3], struct faces *faces)
 {
-    size_t count = 0;
+    const struct giem_cell *cell = neighbour(place, offset[0], offset[1], offset[2]);
+    if (!cell) return;
+    const struct giem_shares shares = own_shares(place, cell);
+    const double presence = giem_is_all_active(&place->anomaly->grid, cell->index[2])
+                                ? 1
+                                : giem_presence(giem_unlikeness_to_host(place->anomaly, cell));
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t side = 0; side < 2; side++) {
+            const double share = shares.of[axis][side];
+            /* The outermost faces would have only one of their cells. */
+            if (share <= 0 || offset[axis] == (side ? SPAN - 1 : 0)) continue;
+            const double weight =
+                presence * share * kinship(place, offset[2], axis, face_conductivity(cell, axis, side) / share);
+            if (weight > 0) faces->face[axis][faces->count[axis]++] = face_of(place, cell, axis, side, weight);
+        }
+}
+
+/* The caller frees them. */
+static struct faces *list_faces(const struct place *place)
+{
+    struct faces *faces = giem_allocate_aligned(1, sizeof *faces);
+    memset(faces->count, 0, sizeof faces->count);
     for (size_t j = 0; j < SPAN; j++)
         for (size_t i = 0; i < SPAN; i++)
-            for (size_t k = 0; k < SPAN; k++) {
-                const struct giem_cell *cell = neighbour(place, i, j, k);
-                if (!cell) continue;
-                const struct giem_shares shares = own_shares(place, cell);
-                for (size_t side = 0; side < 2; side++) {
-                    const double share = shares.of[axis][side];
-                    const double kin =
-                        share > 0 ? kinship(place, k, axis, face_conductivity(cell, axis, side) / share) : 0;
-                    const size_t offset[3] = {i, j, k};
-                    /* The outermost faces would have only one of their cells. */
-                    if (kin == 0 || offset[axis] == (side ? SPAN - 1 : 0)) continue;
-                    face[count] = face_of(place, cell, axis, side, share);
-                    face[count++].weight *= kin;
-                }
-            }
-    return count;
+            for (size_t k = 0; k < SPAN; k++) add_faces(place, (const size_t[3]){i, j, k}, faces);
+    return faces;
 }
 
 static void add_equations(const struct place *place, struct equations *equations)
 {
-    struct face face[MOST_FACES];
-    for (size_t axis = 0; axis < 3; axis++) {
-        const size_t count = list_faces(place, axis, face);
-        for (size_t n = 0; n < count; n++)
+    struct faces *faces = list_faces(place);
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t n = 0; n < faces->count[axis]; n++) {
+            const struct face *face = &faces->face[axis][n];
             for (size_t a = 0; a < TERMS; a++)
                 for (size_t b = 0; b < TERMS; b++)
-                    equations->matrix[axis][a * TERMS + b] +=
-                        face[n].weight * face[n].polynomial[a] * face[n].polynomial[b];
-    }
+                    equations->matrix[axis][a * TERMS + b] += face->weight * face->polynomial[a] * face->polynomial[b];
+        }
+    free(faces);
 }
 
 /* The first row of the matrix's inverse, which gives the polynomial's value at the point. Destroys the matrix. */
@@ -250,14 +267,15 @@ static double normal_factor(const struct place *place)
 {
     if (!place->stand->on_ground || place->in_sea) return 1;
     if (place->stand->medium == GIEM_IN_ROCK) return 0;
-    return place->rocks->sigma[REACH][2] / place->anomaly->ground.sea.conductivity[2];
+    return place->rocks->sigma[GIEM_REACH_OF_FIT][2] / place->anomaly->ground.sea.conductivity[2];
 }
 
 static struct giem_fit solve_fit(const struct place *place, struct equations *equations)
 {
-    struct giem_fit fit = {.found = equations->matrix[0][0] > LEAST_WEIGHT && equations->matrix[1][0] > LEAST_WEIGHT};
-    if (!fit.found) return fit;
-    struct face face[MOST_FACES];
+    const double total = fmin(equations->matrix[0][0], equations->matrix[1][0]);
+    struct giem_fit fit = {.share = giem_rise(total, LEAST_WEIGHT, ENOUGH_WEIGHT)};
+    if (fit.share == 0) return fit;
+    struct faces *faces = list_faces(place);
     const double *normal = place->normal;
     double row[TERMS];
     const double added = normal_factor(place) - 1;
@@ -265,8 +283,8 @@ static struct giem_fit solve_fit(const struct place *place, struct equations *eq
     for (size_t axis = 0; axis < 3; axis++) {
         if (equations->matrix[axis][0] == 0) continue;
         invert_first_row(equations->matrix[axis], row);
-        const size_t count = list_faces(place, axis, face);
-        for (size_t n = 0; n < count; n++) {
+        const struct face *face = faces->face[axis];
+        for (size_t n = 0; n < faces->count[axis]; n++) {
             struct giem_fit_term *mean = &fit.term[fit.terms++], *slope = &fit.term[fit.terms++];
             double weight = 0;
             for (size_t a = 0; a < TERMS; a++) weight += face[n].weight * row[a] * face[n].polynomial[a];
@@ -278,6 +296,7 @@ static struct giem_fit solve_fit(const struct place *place, struct equations *eq
             }
         }
     }
+    free(faces);
     return fit;
 }
 
@@ -295,7 +314,7 @@ struct giem_fit *giem_fit_points(const struct giem_anomaly *anomaly, const struc
         find_rocks(&place[n], &rocks[n]);
     }
     giem_team_sum((double *)rocks, count * sizeof *rocks / sizeof(double));
-#pragma omp parallel for
+#pragma omp parallel for if (count > 1)
     for (size_t n = 0; n < count; n++) {
         complete_rocks(&rocks[n]);
         /* Off the bed of a lake that is the host, the integral serves. */
@@ -303,7 +322,7 @@ struct giem_fit *giem_fit_points(const struct giem_anomaly *anomaly, const struc
         if (fits_rock || place[n].in_sea) add_equations(&place[n], &equations[n]);
     }
     giem_team_sum((double *)equations, count * sizeof *equations / sizeof(double));
-#pragma omp parallel for
+#pragma omp parallel for if (count > 1)
     for (size_t n = 0; n < count; n++) fits[n] = solve_fit(&place[n], &equations[n]);
     free(place);
     free(rocks);
@@ -311,23 +330,14 @@ struct giem_fit *giem_fit_points(const struct giem_anomaly *anomaly, const struc
     return fits;
 }
 
-void giem_fit_fields(const struct giem_anomaly *anomaly, const struct giem_fitting *job)
+void giem_each_fit(const struct giem_anomaly *anomaly, const struct giem_stand *stands, size_t count,
+                   struct giem_fit_user user)
 {
-    for (size_t first = 0; first < job->count; first += FITS_AT_ONCE) {
-        const size_t count = giem_min(FITS_AT_ONCE, job->count - first);
-        struct giem_fit *fits = giem_fit_points(anomaly, job->stands + first, count, GIEM_ON_FACES);
-        for (size_t n = 0; n < count; n++)
-            if (fits[n].found)
-                for (size_t s = 0; s < job->sources; s++) {
-                    const giem_complex *field = job->solution + s * giem_unknowns(anomaly);
-                    giem_complex *electric = job->fields + (s * job->count + first + n) * GIEM_FIELDS;
-                    for (size_t axis = 0; axis < 3; axis++) {
-                        electric[axis] = 0;
-                        for (size_t t = 0; t < fits[n].terms; t++)
-                            electric[axis] += fits[n].term[t].weight[axis] * field[fits[n].term[t].unknown];
-                    }
-                }
-        giem_fits_free(fits, count);
+    for (size_t first = 0; first < count; first += FITS_AT_ONCE) {
+        const size_t at_once = giem_min(FITS_AT_ONCE, count - first);
+        struct giem_fit *fits = giem_fit_points(anomaly, stands + first, at_once, GIEM_ON_FACES);
+        for (size_t n = 0; n < at_once; n++) user.take(user.context, first + n, &fits[n]);
+        giem_fits_free(fits, at_once);
     }
 }
 

@@ -11,13 +11,16 @@
 
 #include "model/anomaly.h"
 
+/* In cells, to each side of the point's own. */
+enum { GIEM_REACH_OF_FIT = 2 };
+
 struct giem_fit_term {
     size_t unknown;   /* as [cell][function], on this rank */
     double weight[3]; /* for each component of E */
 };
 
 struct giem_fit {
-    bool found; /* whether there were active cells to fit to */
+    double share; /* how far it can be trusted: 0 where there are no active cells to fit to, and else mostly 1 */
     size_t terms;
     struct giem_fit_term *term;
 };
@@ -35,21 +38,20 @@ struct giem_fit *giem_fit_points(const struct giem_anomaly *anomaly, const struc
                                  enum giem_fit_use use);
 void giem_fits_free(struct giem_fit *fits, size_t count);
 
-struct giem_fitting {
-    const struct giem_stand *stands;
-    size_t count, sources;
-    const giem_complex *solution; /* [source][cell][function] */
-    giem_complex *fields;         /* [source][point][GIEM_FIELDS] */
+struct giem_fit_user {
+    void (*take)(void *context, size_t stand, const struct giem_fit *fit);
+    void *context;
 };
 
-/* Collective. Replaces E by this rank's part of the fit, wherever there are cells to fit to. */
-void giem_fit_fields(const struct giem_anomaly *anomaly, const struct giem_fitting *job);
+/* Collective. Hands over the fit on faces for each stand. Fits are large, so it holds only some at a time. */
+void giem_each_fit(const struct giem_anomaly *anomaly, const struct giem_stand *stands, size_t count,
+                   struct giem_fit_user user);
 
 /* The unit vector square to the ground and into it, over about one cell around the point. */
 void giem_ground_normal(const struct giem_anomaly *anomaly, const double point[2], double normal[3]);
 
-/* Whether the sea conducts better than the host in this layer of cells, so that cut cells hold its E and not the
- * rock's. */
-bool giem_sea_leads(const struct giem_anomaly *anomaly, size_t layer);
+/* 1 where the sea conducts clearly better than the host in this layer of cells, so that cut cells hold its E and not
+ * the rock's. It is 0 where the sea is the host. */
+double giem_lead_of_sea(const struct giem_anomaly *anomaly, size_t layer);
 
 #endif

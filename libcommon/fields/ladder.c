@@ -1,6 +1,5 @@
 #include "fields/ladder.h"
 
-#include "fields/fit.h"
 #include "layered/mode.h"
 #include "support/memory.h"
 
@@ -85,7 +84,7 @@ struct giem_ladder giem_ladder_for(const struct giem_anomaly *anomaly, const str
     const size_t clear = giem_count_below(levels->depth + 1, levels->count - 1, highest + rounding);
     const size_t beneath = giem_count_below(levels->depth, levels->count - 1, depth);
     struct giem_ladder ladder = ladder_around(levels, beneath, 2);
-    if (stand->on_ground && stand->medium == GIEM_IN_SEA && giem_sea_leads(anomaly, giem_cell_at(grid, 2, depth)))
+    if (stand->on_ground && stand->medium == GIEM_IN_SEA && stand->sea_leads)
         ladder =
             ladder_from(levels, giem_count_below(levels->depth, levels->count - 1, lowest - rounding), false, depth);
     else if (stand->medium == GIEM_IN_AIR && beneath <= clear)
@@ -111,5 +110,5 @@ bool giem_is_near_relief(const struct giem_anomaly *anomaly, const struct giem_s
     if (stand->medium == GIEM_IN_AIR || stand->on_ground) return true;
     if (stand->point[2] < ground->top || stand->point[2] >= ground->bottom) return false;
     /* Off the ground, only the better conductor's cells are active. */
-    return (stand->medium == GIEM_IN_SEA) == giem_sea_leads(anomaly, giem_cell_at(&anomaly->grid, 2, stand->point[2]));
+    return (stand->medium == GIEM_IN_SEA) == stand->sea_leads;
 }

@@ -1,5 +1,8 @@
-/* The depths at which the anomalous field is taken for a site on or near the relief, and their weights. See terrain.h.
- */
+/* The depths at which the anomalous field is taken for a site on or near the relief, and their weights.
+ *
+ * A cut cell spreads its current over all of itself, so H inside it is wrong by that current. But H is smooth on the
+ * side that conducts less, in the air above land and in the rock beneath the sea. So it is taken on the edges between
+ * whole layers on that side (depths.h), and extrapolated to the site. */
 #ifndef GIEM_FIELDS_LADDER_H
 #define GIEM_FIELDS_LADDER_H
 

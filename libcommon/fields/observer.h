@@ -1,70 +1,70 @@
-/* E and H at the sites as a fixed linear map of a solution, and the transpose of that map.
- *
- * giem-fields chooses its formula for each site by the conductivities around it. Here those choices are made once, for
- * the model at hand, so that the fields are smooth in the model. Each is a weighted sum of the solution's own
- * coefficients, of the integral at some points, and of the incident field. */
+/* E and H at the sites as a linear map of a solution, and the transpose of that map. giem-fields, the sensitivities and
+ * the inversion all observe through it. terms.h has its rules. */
 #ifndef GIEM_FIELDS_OBSERVER_H
 #define GIEM_FIELDS_OBSERVER_H
 
 #include "fields/scattered.h"
-#include "filter/filter.h"
-#include "model/survey.h"
-
-enum giem_reading_kind {
-    GIEM_OF_COEFFICIENT, /* an unknown of the solution */
-    GIEM_AT_POINT,       /* a field of scattered.h, as [point][GIEM_FIELDS] */
-    GIEM_AT_DEPTH,       /* one of depths.h, likewise */
-    GIEM_OF_INCIDENT,    /* as [site][GIEM_FIELDS], with a point for each site */
-    GIEM_READING_KINDS
-};
-
-struct giem_term {
-    size_t target; /* as [site][GIEM_FIELDS] */
-    size_t index;
-    giem_complex weight;
-};
-
-struct giem_readings {
-    size_t terms, points;
-    struct giem_term *term;
-    double (*point)[3];
-};
+#include "fields/terms.h"
 
 struct giem_observer {
-    const struct giem_anomaly *anomaly;
-    size_t sites, width; /* it takes so many solutions at once */
-    struct giem_readings of[GIEM_READING_KINDS];
-    struct giem_filter filter;
-    struct giem_depths *depths;
-};
-
-struct giem_watch {
-    const struct giem_sites *sites;
-    size_t width;
+    struct giem_observed observed;
+    struct giem_terms terms;
+    size_t width; /* it takes so many solutions at once */
     double filter_step;
 };
 
-/* For a team of one. Borrows the anomaly. */
-struct giem_observer giem_observer_of(const struct giem_anomaly *anomaly, const struct giem_watch *watch);
+/* All of it is borrowed. */
+struct giem_watch {
+    const struct giem_anomaly *anomaly;
+    const struct giem_earth *shapes; /* as struct giem_observed has them */
+    const struct giem_sites *sites;
+    const struct giem_sources *sources; /* all those of the case */
+    size_t width;
+};
+
+/* Collective. */
+struct giem_observer giem_observer_of(const struct giem_watch *watch);
 void giem_observer_free(struct giem_observer *observer);
 
-/* Adds the cells' part to fields[solution][site][GIEM_FIELDS]. */
-void giem_observe(const struct giem_observer *observer, const struct giem_scattering *scattering, giem_complex *fields);
+/* A block of solutions. Both arrays are [solution][cell][function]. */
+struct giem_solved {
+    const giem_complex *field;
+    const giem_complex *imposed;      /* a current beside the cells' own, or NULL */
+    const struct giem_source *source; /* of the first solutions; the others have no incident field */
+    size_t sources;
+};
 
-/* Adds the incident field's part, for one source. */
-void giem_observe_incident(const struct giem_observer *observer, const giem_complex *incident, giem_complex *fields);
+/* This rank's part of each reading, as [point][solution][GIEM_FIELDS]. The coefficients are borrowed. */
+struct giem_read_values {
+    const giem_complex *coefficients;
+    giem_complex *of[GIEM_READING_KINDS];
+};
+
+/* Collective. */
+struct giem_read_values giem_take_readings(const struct giem_observer *observer, const struct giem_solved *solved);
+void giem_read_values_free(struct giem_read_values *values);
+
+/* Collective: this rank's part of some terms' fits alone. */
+giem_complex *giem_read_fits(const struct giem_observer *observer, const struct giem_terms *terms,
+                             const giem_complex *coefficients);
+
+/* Adds this rank's part of some terms to fields[solution][site][GIEM_FIELDS], of so many sites. */
+void giem_add_terms(const struct giem_observer *observer, const struct giem_terms *terms,
+                    const struct giem_read_values *values, size_t sites, giem_complex *fields);
 
 /* What weights on the sites' fields amount to, for each unit of volume. Both are [solution][cell][function]. */
 struct giem_adjoint_source {
     giem_complex *field;   /* on the excess current: by reciprocity, the field in the host of dipoles at the sites */
-    giem_complex *current; /* on E itself */
+    giem_complex *current; /* on E itself; may be NULL where giem_reads_coefficients is false */
 };
 
-/* Adds to both. */
+static inline bool giem_reads_coefficients(const struct giem_observer *observer)
+{
+    return observer->terms.of[GIEM_OF_COEFFICIENT].terms + observer->terms.of[GIEM_OF_FIT].terms > 0;
+}
+
+/* For a team of one. Both start as 0. */
 void giem_observe_transposed(const struct giem_observer *observer, const giem_complex *weights,
                              struct giem_adjoint_source source);
-
-/* Makes the terms and the points; terms.c has it. */
-void giem_list_readings(struct giem_observer *observer, const struct giem_watch *watch);
 
 #endif

@@ -11,7 +11,7 @@ struct giem_scattering {
     const giem_complex *field; /* the coefficients of E, as [source][cell][function] */
     size_t sources;
     double filter_step;
-    giem_complex *imposed; /* a current to add, laid out as the field; or NULL */
+    const giem_complex *imposed; /* a current to add, laid out as the field; or NULL */
 };
 
 /* The current that radiates in the host: function f in active cell n, of one source. */

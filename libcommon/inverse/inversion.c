@@ -125,7 +125,7 @@ static double find_step(const struct run *run, double *step)
 }
 
 /* Shortens the step until it lowers the objective, and takes it. Returns whether it could. The inverse is at the
- * course's model either way. */
+ * course's model either way, unless a solve has failed. */
 static bool search_line(const struct run *run, double *step, double slope)
 {
     struct giem_inverse *inverse = run->inverse;
@@ -136,6 +136,7 @@ static bool search_line(const struct run *run, double *step, double slope)
     for (size_t trials = 0; trials < MOST_TRIALS && slope < 0; trials++) {
         for (size_t i = 0; i < n; i++) trial[i] = x[i] + step[i];
         giem_inverse_evaluate(inverse, trial);
+        if (inverse->failure.cause) break;
         const double rise = inverse->value + run->trade_off * roughness_of(run, trial) - before;
         giem_detail("the objective goes from %.6g to %.6g", before, before + rise);
         found = rise < 0;
@@ -146,7 +147,7 @@ static bool search_line(const struct run *run, double *step, double slope)
         slope *= part;
     }
     if (found) memcpy(x, trial, n * sizeof *x);
-    else giem_inverse_evaluate(inverse, x);
+    else if (!inverse->failure.cause) giem_inverse_evaluate(inverse, x);
     free(trial);
     return found;
 }
@@ -200,8 +201,10 @@ static enum giem_ending iterate(struct run *run)
         if (run->course->iterations > settings->most_iterations) return GIEM_AT_LAST_ITERATION;
         if (stands_still(run)) return GIEM_AT_STANDSTILL;
         reweigh(run->inverse, run->course->x);
+        if (run->inverse->failure.cause) return GIEM_AT_FAILURE;
         set_trade_off(run);
         if (take_step(run)) add_iteration(run);
+        else if (run->inverse->failure.cause) return GIEM_AT_FAILURE;
         else if (run->minimiser.count) giem_minimiser_free(&run->minimiser);
         else return GIEM_AT_STANDSTILL;
     }
@@ -220,9 +223,9 @@ enum giem_ending giem_invert(struct giem_inverse *inverse, struct giem_course *c
                       .clock_at_start = giem_clock()};
     if (course->iterations) run.before = course->history[course->iterations - 1];
     giem_inverse_evaluate(inverse, course->x);
-    if (isinf(course->best_rms)) add_iteration(&run);
+    if (!inverse->failure.cause && isinf(course->best_rms)) add_iteration(&run);
     run.first_iteration = course->iterations;
-    const enum giem_ending ending = iterate(&run);
+    const enum giem_ending ending = inverse->failure.cause ? GIEM_AT_FAILURE : iterate(&run);
     giem_minimiser_free(&run.minimiser);
     free(run.stiffness);
     return ending;

@@ -32,7 +32,7 @@ struct giem_inversion_hook {
     void (*iterated)(void *context, const struct giem_course *course, const struct giem_inverse *inverse, bool is_best);
 };
 
-enum giem_ending { GIEM_AT_TARGET, GIEM_AT_LAST_ITERATION, GIEM_AT_STANDSTILL };
+enum giem_ending { GIEM_AT_TARGET, GIEM_AT_LAST_ITERATION, GIEM_AT_STANDSTILL, GIEM_AT_FAILURE };
 
 enum giem_ending giem_invert(struct giem_inverse *inverse, struct giem_course *course, struct giem_inversion_hook hook);
 

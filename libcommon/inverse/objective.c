@@ -169,14 +169,13 @@ static void solve_at(struct giem_inverse *inverse, const double *x, size_t probe
     const struct giem_sweep sweep = {&model.setup,    &inverse->demand, NULL, inverse->solutions,
                                      inverse->fields, work_on_period,   &task};
     task.sweep = &sweep;
-    giem_sweep_periods(&sweep);
+    inverse->failure = giem_sweep_periods(&sweep);
     giem_sum_over_periods(task.part, periods, sum, cell_count(inverse->problem));
     giem_earth_on_mesh_free(&model.earth);
     inverse->value =
         giem_team_max(giem_misfit_of_fields(&inverse->misfit, inverse->fields, (double(*)[2][2])by_distortion));
     inverse->misfit.rms = giem_team_max(inverse->misfit.rms);
-    if (!isfinite(inverse->value))
-        giem_fail("the responses are not finite; narrow the inversion's range of resistivity");
+    if (!inverse->failure.cause && !isfinite(inverse->value)) inverse->failure.cause = GIEM_NOT_FINITE;
 }
 
 void giem_inverse_evaluate(struct giem_inverse *inverse, const double *x)

@@ -49,6 +49,7 @@ struct giem_inverse {
     struct giem_demand demand;
     size_t evaluations;
     /* At the last point. */
+    struct giem_failure failure;      /* where it has one, the rest means nothing */
     struct giem_parameter_mesh model; /* borrows the start's edges */
     giem_complex *fields;
     struct giem_misfit misfit;

@@ -25,28 +25,33 @@ struct giem_anomaly giem_anomaly_gather(struct giem_grid grid, struct giem_layer
                                    .rows = giem_own_share(grid.cells[1])};
     if (giem_is_whole_on_each_rank(&grid)) anomaly.rows = (struct giem_range){0, grid.cells[1]};
     const size_t nx = grid.cells[0], nz = grid.cells[2];
-    giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz), *tilts = GIEM_NEW(giem_complex, 3 * nx * nz);
+    giem_complex *row = GIEM_NEW(giem_complex, 3 * nx * nz);
+    const struct giem_tilts tilts = {GIEM_NEW(giem_complex, 3 * nx * nz), GIEM_NEW(bool, 3 * nx * nz)};
     anomaly.row_start = GIEM_NEW(size_t, anomaly.rows.count + 1);
     anomaly.cell = giem_grow(NULL, 0, sizeof *anomaly.cell);
     for (size_t j = 0; j < anomaly.rows.count; j++) {
-        source.read(source.context, anomaly.rows.first + j, row, tilts);
+        source.read(source.context, anomaly.rows.first + j, row, &tilts);
         for (size_t i = 0; i < nx; i++)
             for (size_t k = 0; k < nz; k++) {
-                const giem_complex *sigma = &row[3 * (i * nz + k)], *tilt = &tilts[3 * (i * nz + k)];
-                const bool cut = tilt[0] != 0 || tilt[1] != 0 || tilt[2] != 0;
-                const struct giem_cell cell = {{(uint32_t)i, (uint32_t)(anomaly.rows.first + j), (uint32_t)k},
-                                               {sigma[0], sigma[1], sigma[2]},
-                                               {tilt[0], tilt[1], tilt[2]}};
-                const bool kept =
-                    grid.basis == &giem_edge_basis || (source.keeps && source.keeps(source.context, cell.index));
-                if (!cut && !kept && !giem_is_anomalous(sigma, &anomaly.background[3 * k])) continue;
+                const size_t first = 3 * (i * nz + k);
+                struct giem_cell cell = {.index = {(uint32_t)i, (uint32_t)(anomaly.rows.first + j), (uint32_t)k}};
+                for (size_t axis = 0; axis < 3; axis++) {
+                    cell.sigma[axis] = row[first + axis];
+                    cell.tilt[axis] = tilts.tilt[first + axis];
+                    cell.lumped[axis] = tilts.lumped[first + axis];
+                }
+                const bool kept = grid.basis == &giem_edge_basis || giem_is_all_active(&grid, k) ||
+                                  (source.keeps && source.keeps(source.context, cell.index));
+                if (!kept && !giem_is_cut(&cell) && !giem_is_anomalous(cell.sigma, &anomaly.background[3 * k]))
+                    continue;
                 anomaly.cell = giem_grow(anomaly.cell, anomaly.count, sizeof *anomaly.cell);
                 anomaly.cell[anomaly.count++] = cell;
             }
         anomaly.row_start[j + 1] = anomaly.count;
     }
     free(row);
-    free(tilts);
+    free(tilts.tilt);
+    free(tilts.lumped);
     if (giem_is_whole_on_each_rank(&grid)) anomaly.total = anomaly.count;
     else count_across_ranks(&anomaly);
     return anomaly;
@@ -64,14 +69,13 @@ void giem_anomaly_free(struct giem_anomaly *anomaly)
     free(anomaly->cuts.cut);
 }
 
-bool giem_differs_from_host(const struct giem_anomaly *anomaly, const struct giem_cell *cell)
+double giem_unlikeness_of_cell(const struct giem_cell *cell, const giem_complex sigma[3])
 {
-    for (size_t axis = 0; axis < 3; axis++) {
-        const giem_complex host = anomaly->background[3 * (size_t)cell->index[2] + axis];
-        if (cell->tilt[axis] != 0 || cabs(cell->sigma[axis] - host) > 2 * (1 - GIEM_KEEPS_ACTIVE) * cabs(host))
-            return true;
-    }
-    return false;
+    double largest = 0;
+    for (size_t axis = 0; axis < 3; axis++)
+        for (size_t side = 0; side < 2; side++)
+            largest = fmax(largest, giem_unlikeness(giem_face_conductivity(cell, axis, side), sigma[axis]));
+    return largest;
 }
 
 const struct giem_cell *giem_find_cell(const struct giem_anomaly *anomaly, size_t i, size_t j, size_t k)

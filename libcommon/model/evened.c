@@ -56,12 +56,12 @@ struct sampling {
     const struct giem_grid *to;
 };
 
-static void sample_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
+static void sample_row(const void *context, size_t row, giem_complex *sigma, const struct giem_tilts *tilts)
 {
     const struct sampling *sampling = context;
     const struct giem_anomaly *from = sampling->from;
     const size_t nz = from->grid.cells[2], j = giem_cell_at(&from->grid, 1, giem_centre(sampling->to, 1, row));
-    giem_clear(tilt, 3 * sampling->to->cells[0] * nz);
+    (void)tilts;
     for (size_t column = 0; column < sampling->to->cells[0]; column++) {
         const size_t i = giem_cell_at(&from->grid, 0, giem_centre(sampling->to, 0, column));
         for (size_t k = 0; k < nz; k++) {

@@ -5,25 +5,34 @@
 /* In cells. A resistor must stay whole to block the current, so it counts as thin for longer. */
 #define THICK_RESISTOR 6.0
 #define THICK_CONDUCTOR 3.0
-/* Two faces that agree this well are one whole cell's. */
-#define ALIKE 1e-4
 
 enum { LINES = 12 };
 
-bool giem_counts_by_line(const struct giem_earth *earth, const struct giem_body *body, const struct giem_box *cell)
+double giem_thickness_in_cell(const struct giem_body *body, const struct giem_box *cell)
 {
-    double centre[3], width[3];
-    for (size_t axis = 0; axis < 3; axis++) {
-        centre[axis] = (cell->low[axis] + cell->high[axis]) / 2;
-        width[axis] = cell->high[axis] - cell->low[axis];
+    double width[3];
+    for (size_t axis = 0; axis < 3; axis++) width[axis] = cell->high[axis] - cell->low[axis];
+    return giem_body_thickness_in(body, width);
+}
+
+/* The conductivity along an axis, without what counts by the line. `next` is the first body that may hold the point.
+ * Whether a body is a conductor or a resistor goes by what it covers there. */
+static giem_complex counted_by_area(const struct giem_contents *cell, size_t next, const double point[3], size_t axis)
+{
+    while (next && !giem_link_holds(&cell->links[next - 1], point)) next = cell->links[next - 1].next;
+    if (!next) {
+        giem_complex sigma[3];
+        giem_sample_beneath(cell, point, sigma);
+        return sigma[axis];
     }
-    /* What the body lies in here: the latest body before it, or else the layer. */
-    double around = earth->layers.material[giem_layer_at(&earth->layers, centre[2])].conductivity[0];
-    for (const struct giem_body *other = earth->body; other < body; other++)
-        if (giem_body_holds(other, centre)) around = other->material.conductivity[0];
-    const double thickness = giem_body_thickness_in(body, width);
-    const bool resists = fmax(body->material.conductivity[0], body->material.conductivity[1]) < around;
-    return resists ? thickness < THICK_RESISTOR : thickness > THICK_CONDUCTOR;
+    const struct giem_link *link = &cell->links[next - 1];
+    if (link->fills) return link->sigma[axis];
+    const giem_complex covered = counted_by_area(cell, link->next, point, axis);
+    const double as_conductor = giem_share_as_better(link->sigma[axis], covered);
+    double share = 0;
+    if (link->thickness <= THICK_CONDUCTOR) share = as_conductor;
+    if (link->thickness >= THICK_RESISTOR) share = 1 - as_conductor;
+    return share * link->sigma[axis] + (1 - share) * covered;
 }
 
 bool giem_suits_faces(const struct giem_contents *cell)
@@ -94,9 +103,7 @@ static giem_complex mean_over_face(const struct giem_contents *cell, size_t axis
             crossings[way] += (double)(line.count - 2);
             for (size_t i = 0; i + 1 < line.count; i++) {
                 const double share = go_to_piece(&line, i);
-                giem_complex sigma[3];
-                giem_sample(cell, line.point, false, sigma);
-                mean[way] += share * sigma[axis] / LINES;
+                mean[way] += share * counted_by_area(cell, cell->first, line.point, axis) / LINES;
             }
         }
     }
@@ -113,15 +120,14 @@ static giem_complex resistivity_towards(const struct giem_contents *cell, size_t
     giem_complex with = 0, without = 0, sigma[3];
     for (size_t i = 0; i + 1 < line.count; i++) {
         const double share = go_to_piece(&line, i);
-        giem_sample(cell, line.point, true, sigma);
+        giem_sample(cell, line.point, sigma);
         with += share / sigma[axis];
-        giem_sample(cell, line.point, false, sigma);
-        without += share / sigma[axis];
+        without += share / counted_by_area(cell, cell->first, line.point, axis);
     }
-    /* Where both kinds of body meet, a resistor lies in series with the rest, and a conductor shorts its share. */
-    const giem_complex by_area = 1 / mean_over_face(cell, axis, position);
-    if (cabs(with) >= cabs(without)) return by_area + (with - without);
-    return cabs(with) < cabs(by_area) ? with : by_area;
+    /* What counts by the line lies in series with the rest if it resists, and in parallel if it conducts. */
+    const giem_complex by_area = mean_over_face(cell, axis, position);
+    if (creal(with) >= creal(without)) return 1 / by_area + (with - without);
+    return 1 / (by_area + (1 / with - 1 / without));
 }
 
 void giem_average_by_faces(const struct giem_contents *cell, giem_complex sigma[3], giem_complex tilt[3])
@@ -133,6 +139,6 @@ void giem_average_by_faces(const struct giem_contents *cell, giem_complex sigma[
         for (size_t side = 0; side < 2; side++) rho[side] = resistivity_towards(cell, axis, position[side]);
         sigma[axis] = 2 / (rho[0] + rho[1]);
         tilt[axis] = (rho[1] - rho[0]) / (rho[0] + rho[1]);
-        if (cabs(tilt[axis]) < ALIKE) tilt[axis] = 0;
+        if (cabs(tilt[axis]) < GIEM_NUDGE) tilt[axis] = 0;
     }
 }

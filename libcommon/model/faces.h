@@ -13,7 +13,8 @@
 
 #include "model/contents.h"
 
-bool giem_counts_by_line(const struct giem_earth *earth, const struct giem_body *body, const struct giem_box *cell);
+/* The body's least thickness, measured in cells like this one. */
+double giem_thickness_in_cell(const struct giem_body *body, const struct giem_box *cell);
 
 /* Whether an oblique body cuts the cell, and none is so small that it could slip between the faces. */
 bool giem_suits_faces(const struct giem_contents *cell);

@@ -147,6 +147,7 @@ struct giem_grid giem_grid_copy(const struct giem_grid *grid)
     for (size_t axis = 0; axis < 3; axis++)
         if (grid->edge[axis]) copy.edge[axis] = giem_duplicate(grid->edge[axis], grid->cells[axis] + 1, sizeof(double));
     if (grid->air_layers) copy.air_top = giem_duplicate(grid->air_top, grid->air_layers, sizeof(double));
+    if (grid->all_active) copy.all_active = giem_duplicate(grid->all_active, grid->cells[2], sizeof(bool));
     copy.host = giem_layers_copy(&grid->host);
     return copy;
 }
@@ -156,6 +157,7 @@ void giem_grid_free(struct giem_grid *grid)
     for (size_t axis = 0; axis < 3; axis++) free(grid->edge[axis]);
     giem_layers_free(&grid->host);
     free(grid->air_top);
+    free(grid->all_active);
 }
 
 struct giem_box giem_empty_box(void)

@@ -38,6 +38,7 @@ struct giem_grid {
     size_t degree;
     double wall[2][2]; /* m: [axis][low, high]; on the outermost edge where structure has no end */
     bool uniform[2];   /* nothing varies along the axis, and it has one cell */
+    bool *all_active;  /* for each layer of cells: they are all unknowns, also where they equal the host; or NULL */
 
     /* For all but the FFT. */
     size_t padding[3][2];    /* how many of the first and of the last cells only carry structure outward */
@@ -107,6 +108,11 @@ static inline struct giem_range giem_core(const struct giem_grid *grid, size_t a
 static inline bool giem_reaches_wall(const struct giem_grid *grid, size_t axis, size_t side)
 {
     return grid->method == GIEM_BY_MODES && grid->wall[axis][side] == grid->edge[axis][side ? grid->cells[axis] : 0];
+}
+
+static inline bool giem_is_all_active(const struct giem_grid *grid, size_t layer)
+{
+    return grid->all_active && grid->all_active[layer];
 }
 
 /* The background that the equation is solved in, where the case describes the given one. */

@@ -272,7 +272,7 @@ bool giem_is_step(const struct giem_ground *ground, const struct giem_grid *grid
 
 struct giem_stand giem_stand_on(const struct giem_ground *ground, const double point[3], double beneath)
 {
-    struct giem_stand stand = {GIEM_IN_ROCK, point[2] == beneath, {point[0], point[1], point[2]}};
+    struct giem_stand stand = {GIEM_IN_ROCK, point[2] == beneath, {point[0], point[1], point[2]}, false};
     const double depth = giem_ground_at(ground, point);
     const bool flooded = ground->has_sea && beneath > ground->sea_level;
     if (point[2] <= beneath && flooded && point[2] >= ground->sea_level) {

@@ -83,6 +83,7 @@ struct giem_stand {
     enum giem_surroundings medium;
     bool on_ground;
     double point[3];
+    bool sea_leads; /* the cells there hold the E of the sea, and not that of the rock: see fields/fit.h */
 };
 
 /* `beneath` is the true ground's depth there. A point on the ground stays on it, and any other stays on its side. */

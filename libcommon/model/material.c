@@ -20,6 +20,17 @@ bool giem_is_dispersive(const struct giem_material *material)
     return material->permittivity != 0 || material->chargeability > 0;
 }
 
+struct giem_material giem_material_between(const struct giem_material *material, double conductivity, double part)
+{
+    if (part == 1) return giem_isotropic(conductivity);
+    struct giem_material between = *material;
+    for (size_t axis = 0; axis < 3; axis++)
+        between.conductivity[axis] *= pow(conductivity / material->conductivity[axis], part);
+    between.permittivity *= 1 - part;
+    between.chargeability *= 1 - part;
+    return between;
+}
+
 void giem_conductivity(const struct giem_material *material, double period, giem_complex sigma[3])
 {
     giem_complex polarisation = 1, displacement = 0;

@@ -23,6 +23,22 @@ struct giem_material giem_isotropic(double conductivity);
 bool giem_same_material(const struct giem_material *a, const struct giem_material *b);
 bool giem_is_dispersive(const struct giem_material *material);
 
+/* The material where `part` is 0, and a plain rock of that conductivity where it is 1. */
+struct giem_material giem_material_between(const struct giem_material *material, double conductivity, double part);
+
+/* How much two conductivities differ: 0 if they are equal, 0.2 at a ratio of 1.5, and near 1 at a high contrast. */
+static inline double giem_unlikeness(giem_complex a, giem_complex b)
+{
+    return a == b ? 0 : sqrt(giem_norm2(a - b) / giem_norm2(a + b));
+}
+
+/* 1 for a conductivity that is clearly better than another, 0 for one that is clearly worse, and a half if equal. */
+static inline double giem_share_as_better(giem_complex sigma, giem_complex other)
+{
+    const double clearly = 0.1;
+    return giem_rise(creal(sigma - other) / creal(sigma + other), -clearly, clearly);
+}
+
 /* The complex conductivity along each axis. A period of 0 stands for direct current. */
 void giem_conductivity(const struct giem_material *material, double period, giem_complex sigma[3]);
 

@@ -144,8 +144,9 @@ static struct excess excess_along(const struct giem_mixture *cell, const struct 
         sample(cell, &middle, true, all);
         const giem_complex without = thick[current_axis], with = all[current_axis];
         const double share = line->at[n + 1] - line->at[n];
-        if (creal(with) >= creal(without)) excess.sigma += share * (with - without);
-        else excess.rho += share * (inverse(with) - inverse(without));
+        const double as_conductor = giem_share_as_better(with, without);
+        excess.sigma += share * as_conductor * (with - without);
+        excess.rho += share * (1 - as_conductor) * (inverse(with) - inverse(without));
     }
     return excess;
 }

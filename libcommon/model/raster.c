@@ -62,7 +62,7 @@ static void sample_centre(const struct giem_contents *cell, giem_complex sigma[3
 {
     double centre[3];
     for (size_t axis = 0; axis < 3; axis++) centre[axis] = (cell->box.low[axis] + cell->box.high[axis]) / 2;
-    giem_sample(cell, centre, true, sigma);
+    giem_sample(cell, centre, sigma);
 }
 
 /* Adds one piece's conductance, sigma times area over length, to the cross-section that it lies in on each axis. */
@@ -76,7 +76,7 @@ static void add_piece(const struct giem_contents *cell, const struct cuts cuts[3
         point[axis] = (at[0] + at[1]) / 2;
         part[axis] = (at[1] - at[0]) / (cell->box.high[axis] - cell->box.low[axis]);
     }
-    giem_sample(cell, point, true, sigma);
+    giem_sample(cell, point, sigma);
     for (size_t axis = 0; axis < 3; axis++)
         section[axis][index[axis]] += sigma[axis] * (part[(axis + 1) % 3] * part[(axis + 2) % 3] / part[axis]);
 }
@@ -130,7 +130,7 @@ static void paint(const struct giem_raster *raster, const struct giem_body *body
             const enum giem_cover cover = giem_body_covers(body, &box);
             if (cover == GIEM_MISSES) continue;
             link.fills = cover == GIEM_FILLS;
-            link.by_line = !link.fills && giem_counts_by_line(raster->earth, body, &box);
+            if (!link.fills) link.thickness = giem_thickness_in_cell(body, &box);
             row->links = giem_grow(row->links, row->count, sizeof link);
             row->links[row->count++] = link;
             if (row->last[n]) row->links[row->last[n] - 1].next = row->count;
@@ -146,17 +146,16 @@ bool giem_raster_has_tilts(const struct giem_raster *raster)
 }
 
 /* On each face the rock and what covers it conduct side by side. */
-static void cut_at_ground(const struct giem_shares *rock, const giem_complex fluid[3], giem_complex sigma[3],
-                          giem_complex tilt[3])
+static void cut_at_ground(const struct giem_shares *rock, const giem_complex fluid[3], struct giem_cell *cell)
 {
     for (size_t axis = 0; axis < 3; axis++) {
         const double *share = rock->of[axis];
-
         if (share[0] == 1 && share[1] == 1) continue;
-        const giem_complex low = share[0] * sigma[axis] / (1 - tilt[axis]) + (1 - share[0]) * fluid[axis];
-        const giem_complex high = share[1] * sigma[axis] / (1 + tilt[axis]) + (1 - share[1]) * fluid[axis];
-        sigma[axis] = low == high ? low : 2 * low * high / (low + high);
-        tilt[axis] = (low - high) / (low + high);
+        giem_complex face[2];
+        for (size_t side = 0; side < 2; side++)
+            face[side] = share[side] * giem_face_conductivity(cell, axis, side) + (1 - share[side]) * fluid[axis];
+        giem_set_faces(cell, axis, face[0], face[1]);
+        cell->lumped[axis] = share[0] != share[1];
     }
 }
 
@@ -176,41 +175,41 @@ static struct giem_roof roof_over(const struct giem_raster *raster, size_t i, si
     return roof;
 }
 
-/* No current crosses a step, but in a wide and thin cell it turns aside only just before it. With the usual form of the
- * resistivity that would make the current ring in the cells behind. The least tilt lumps it onto the faces instead. */
-static void lump_at_steps(const struct giem_raster *raster, const size_t cell[3], giem_complex tilt[3])
+/* No current crosses a step, but in a wide and thin cell it turns aside only just before it. With the resistivity
+ * spread through the cell, that would make the current ring in the cells behind. */
+static void lump_at_steps(const struct giem_raster *raster, const size_t index[3], struct giem_cell *cell)
 {
-    const double least_tilt = 1e-12;
     for (size_t axis = 0; axis < 2; axis++)
         for (size_t side = 0; side < 2; side++)
-            if (tilt[axis] == 0 && giem_is_step(&raster->earth->ground, raster->grid, cell, axis, side))
-                tilt[axis] = least_tilt;
+            if (giem_is_step(&raster->earth->ground, raster->grid, index, axis, side)) cell->lumped[axis] = true;
 }
 
-/* Until now the rock has filled every cell. */
-static void cut_row_at_ground(const struct giem_raster *raster, size_t row, giem_complex *sigma, giem_complex *tilt)
+/* Until now the rock has filled the cell. */
+static void cover_rock(const struct giem_raster *raster, const struct giem_roof *roof, const size_t index[3],
+                       struct giem_cell *cell)
 {
-    const struct giem_grid *grid = raster->grid;
-    const size_t nz = grid->cells[2];
-#pragma omp parallel for
-    for (size_t i = 0; i < grid->cells[0]; i++) {
-        const struct giem_roof roof = roof_over(raster, i, row);
-        for (size_t k = 0; k < nz; k++) {
-            const struct giem_material material = giem_fluid_at(&raster->earth->ground, giem_centre(grid, 2, k));
-            const struct giem_shares rock = giem_rock_shares(&roof, grid->edge[2][k], grid->edge[2][k + 1]);
-            giem_complex fluid[3], unwanted[3] = {0, 0, 0};
-            giem_conductivity(&material, raster->period, fluid);
-
-            cut_at_ground(&rock, fluid, &sigma[3 * (i * nz + k)], tilt ? &tilt[3 * (i * nz + k)] : unwanted);
-            /* The other side of a step is the host. */
-            const bool leads =
-                (rock.of[2][1] > 0) != giem_is_under_sea_level(&raster->earth->ground, giem_centre(grid, 2, k));
-            if (tilt && leads) lump_at_steps(raster, (const size_t[3]){i, row, k}, &tilt[3 * (i * nz + k)]);
-        }
-    }
+    const struct giem_ground *ground = &raster->earth->ground;
+    const double *z = &raster->grid->edge[2][index[2]], depth = (z[0] + z[1]) / 2;
+    const struct giem_material material = giem_fluid_at(ground, depth);
+    const struct giem_shares rock = giem_rock_shares(roof, z[0], z[1]);
+    giem_complex fluid[3];
+    giem_conductivity(&material, raster->period, fluid);
+    cut_at_ground(&rock, fluid, cell);
+    /* The other side of a step is the host. */
+    if ((rock.of[2][1] > 0) != giem_is_under_sea_level(ground, depth)) lump_at_steps(raster, index, cell);
 }
 
-void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma, giem_complex *tilt)
+static struct giem_cell rock_of(const struct giem_raster *raster, const struct giem_contents *contents, bool by_faces)
+{
+    const bool whole = contents->first ? contents->links[contents->first - 1].fills : !contents->cube->conductivity;
+    struct giem_cell cell = {.index = {0}};
+    if (whole || raster->rough) sample_centre(contents, cell.sigma);
+    else if (by_faces && giem_suits_faces(contents)) giem_average_by_faces(contents, cell.sigma, cell.tilt);
+    else average(contents, cell.sigma);
+    return cell;
+}
+
+void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex *sigma, const struct giem_tilts *tilts)
 {
     const struct giem_grid *grid = raster->grid;
     if (grid->method == GIEM_DRAPED) {
@@ -219,25 +218,26 @@ void giem_raster_row(const struct giem_raster *raster, size_t row, giem_complex 
     }
     const struct giem_cube *cube = &raster->earth->cube;
     const size_t nz = grid->cells[2], cells = grid->cells[0] * nz;
-    const bool by_faces = giem_raster_has_tilts(raster);
+    const bool by_faces = giem_raster_has_tilts(raster), has_ground = giem_has_ground(&raster->earth->ground);
     giem_complex *background = giem_background(grid, &raster->earth->layers, raster->period);
     struct row painted = {row, 0, giem_grow(NULL, 0, sizeof(struct giem_link)), GIEM_NEW(size_t, cells),
                           GIEM_NEW(size_t, cells)};
     for (size_t b = raster->earth->bodies; b-- > 0;) paint(raster, &raster->earth->body[b], &painted);
-#pragma omp parallel for collapse(2) schedule(dynamic, 64)
-    for (size_t i = 0; i < grid->cells[0]; i++)
+#pragma omp parallel for schedule(dynamic)
+    for (size_t i = 0; i < grid->cells[0]; i++) {
+        const struct giem_roof roof = has_ground ? roof_over(raster, i, row) : (struct giem_roof){{{0}}};
         for (size_t k = 0; k < nz; k++) {
             const size_t n = i * nz + k;
-            const struct giem_contents cell = {cube, giem_cell_box(grid, i, row, k), painted.links, painted.first[n],
-                                               &background[3 * k]};
-            const bool whole = cell.first ? cell.links[cell.first - 1].fills : !cube->conductivity;
-            giem_complex own_tilt[3] = {0, 0, 0};
-            if (whole || raster->rough) sample_centre(&cell, &sigma[3 * n]);
-            else if (by_faces && giem_suits_faces(&cell)) giem_average_by_faces(&cell, &sigma[3 * n], own_tilt);
-            else average(&cell, &sigma[3 * n]);
-            if (tilt) memcpy(&tilt[3 * n], own_tilt, sizeof own_tilt);
+            const struct giem_contents contents = {cube, giem_cell_box(grid, i, row, k), painted.links,
+                                                   painted.first[n], &background[3 * k]};
+            struct giem_cell cell = rock_of(raster, &contents, by_faces);
+            if (has_ground) cover_rock(raster, &roof, (const size_t[3]){i, row, k}, &cell);
+            memcpy(&sigma[3 * n], cell.sigma, sizeof cell.sigma);
+            if (!tilts) continue;
+            memcpy(&tilts->tilt[3 * n], cell.tilt, sizeof cell.tilt);
+            memcpy(&tilts->lumped[3 * n], cell.lumped, sizeof cell.lumped);
         }
-    if (giem_has_ground(&raster->earth->ground)) cut_row_at_ground(raster, row, sigma, tilt);
+    }
     free(background);
     free(painted.links);
     free(painted.first);

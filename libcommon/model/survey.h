@@ -14,8 +14,9 @@ struct giem_source {
     double strength[3];
     size_t points; /* none for a plane wave, one for a dipole, the vertices of a wire */
     double (*point)[3];
-    double *ground; /* its depth at each point; NULL where the case has no topography */
-    size_t line;    /* in the case, or 0 */
+    double *ground;  /* its depth at each point; NULL where the case has no topography */
+    size_t line;     /* in the case, or 0 */
+    double in_cells; /* the share of it that is a current in the cells of one model: see fields/embedded.h */
 };
 
 struct giem_sources {

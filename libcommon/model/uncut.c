@@ -40,9 +40,7 @@ bool giem_rock_in(const struct giem_anomaly *anomaly, const struct giem_cell *ce
         if (share < LEAST_ROCK) return false;
         sigma[axis] = cell->sigma[axis];
         if (shares.of[axis][1 - side] < 1)
-            sigma[axis] =
-                (sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]) - (1 - share) * fluid[axis]) /
-                share;
+            sigma[axis] = (giem_face_conductivity(cell, axis, side) - (1 - share) * fluid[axis]) / share;
     }
     return true;
 }
@@ -63,7 +61,14 @@ bool giem_conductivity_at(const struct giem_anomaly *anomaly, const double point
     return true;
 }
 
-bool giem_split_faces(const struct giem_anomaly *anomaly, const struct giem_cell *cell, struct giem_mixed_faces *faces)
+/* On each face the rock and the fluid conduct side by side. */
+struct mixed_faces {
+    giem_complex rock[3][2], fluid[3][2];
+    bool mixed[3];
+};
+
+/* False for a cell that is all rock. */
+static bool split_faces(const struct giem_anomaly *anomaly, const struct giem_cell *cell, struct mixed_faces *faces)
 {
     if (!giem_has_relief(&anomaly->ground) || giem_edge(&anomaly->grid, 2, cell->index[2]) >= anomaly->ground.bottom)
         return false;
@@ -75,7 +80,7 @@ bool giem_split_faces(const struct giem_anomaly *anomaly, const struct giem_cell
     for (size_t axis = 0; axis < 3; axis++) {
         faces->mixed[axis] = rock.of[axis][0] < 1 || rock.of[axis][1] < 1;
         for (size_t side = 0; side < 2; side++) {
-            const giem_complex both = cell->sigma[axis] / (side ? 1 + cell->tilt[axis] : 1 - cell->tilt[axis]);
+            const giem_complex both = giem_face_conductivity(cell, axis, side);
             faces->fluid[axis][side] = (1 - rock.of[axis][side]) * fluid[axis];
             faces->rock[axis][side] = rock.of[axis][side] > 0 ? both - faces->fluid[axis][side] : 0;
         }
@@ -86,15 +91,25 @@ bool giem_split_faces(const struct giem_anomaly *anomaly, const struct giem_cell
 void giem_current_slope(const struct giem_anomaly *anomaly, const struct giem_cell *cell, const giem_complex *field,
                         giem_complex *slope)
 {
-    struct giem_mixed_faces faces;
+    struct mixed_faces faces;
     for (size_t f = 0; f < anomaly->grid.basis->count; f++) slope[f] = giem_current_in(cell, f, field);
-    if (!giem_split_faces(anomaly, cell, &faces)) return;
+    if (!split_faces(anomaly, cell, &faces)) return;
     /* giem_conductivity_matrix is linear in the faces' conductivities, so the rock has its own part of it. */
     for (size_t axis = 0; axis < 3; axis++) {
-        const giem_complex mean = (faces.rock[axis][0] + faces.rock[axis][1]) / 2;
-        const giem_complex cross = (faces.rock[axis][1] - faces.rock[axis][0]) / (2 * GIEM_ROOT3);
-        const bool lumped = cell->tilt[axis] != 0;
-        slope[axis] = mean * field[axis] + (lumped ? cross * field[3 + axis] : 0);
-        slope[3 + axis] = lumped ? cross * field[axis] + mean / 3 * field[3 + axis] : mean * field[3 + axis];
+        const struct giem_moments rock =
+            giem_matrix_of_faces(faces.rock[axis][0], faces.rock[axis][1], giem_lumping(cell, axis));
+        slope[axis] = rock.mean * field[axis] + rock.cross * field[3 + axis];
+        slope[3 + axis] = rock.cross * field[axis] + rock.slope * field[3 + axis];
     }
+}
+
+void giem_scale_rock(const struct giem_anomaly *anomaly, struct giem_cell *cell, double factor)
+{
+    struct mixed_faces faces;
+    const bool cut = split_faces(anomaly, cell, &faces);
+    for (size_t axis = 0; axis < 3; axis++)
+        if (cut && faces.mixed[axis])
+            giem_set_faces(cell, axis, factor * faces.rock[axis][0] + faces.fluid[axis][0],
+                           factor * faces.rock[axis][1] + faces.fluid[axis][1]);
+        else cell->sigma[axis] *= factor;
 }

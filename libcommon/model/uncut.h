@@ -14,14 +14,8 @@ bool giem_rock_in(const struct giem_anomaly *anomaly, const struct giem_cell *ce
 /* Of the rock or the sea at a point, on one rank. False in the air. */
 bool giem_conductivity_at(const struct giem_anomaly *anomaly, const double point[3], giem_complex sigma[3]);
 
-/* On each face the rock and the fluid conduct side by side. */
-struct giem_mixed_faces {
-    giem_complex rock[3][2], fluid[3][2];
-    bool mixed[3];
-};
-
-/* False for a cell that is all rock. */
-bool giem_split_faces(const struct giem_anomaly *anomaly, const struct giem_cell *cell, struct giem_mixed_faces *faces);
+/* Multiplies the conductivity of the cell's rock. */
+void giem_scale_rock(const struct giem_anomaly *anomaly, struct giem_cell *cell, double factor);
 
 /* How the cell's current density changes with ln(conductivity) of its rock, where the field stays as it is. Both arrays
  * are that cell's functions. */

@@ -19,7 +19,7 @@ static struct giem_weights allocate_weights(const struct giem_anomaly *anomaly)
 {
     bool cut = false;
     for (const struct giem_cell *cell = anomaly->cell; cell < anomaly->cell + anomaly->count; cell++)
-        cut = cut || cell->tilt[0] != 0 || cell->tilt[1] != 0 || cell->tilt[2] != 0;
+        cut = cut || giem_is_cut(cell);
     return (struct giem_weights){GIEM_NEW(giem_complex, giem_unknowns(anomaly)),
                                  cut ? GIEM_NEW(giem_complex, 3 * anomaly->count) : NULL};
 }

@@ -17,15 +17,26 @@ static void prepare_kernels(void)
         if ((*kernel)->prepare && (*kernel)->usable()) (*kernel)->prepare();
 }
 
+static const struct giem_kernel *named;
+
+bool giem_use_kernel(const char *name)
+{
+    for (const struct giem_kernel *const *kernel = giem_kernels; *kernel; kernel++)
+        if ((*kernel)->usable() && strcmp(name, (*kernel)->name) == 0) {
+            named = *kernel;
+            return true;
+        }
+    return false;
+}
+
 const struct giem_kernel *giem_choose_kernel(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, prepare_kernels);
-    const char *wanted = getenv("GIEM_KERNEL");
+    if (named) return named;
     for (const struct giem_kernel *const *kernel = giem_kernels; *kernel; kernel++)
-        if ((*kernel)->usable() && (!wanted || !*wanted || strcmp(wanted, (*kernel)->name) == 0)) return *kernel;
-    giem_refuse(GIEM_NOWHERE, "GIEM_KERNEL=%s is no kernel that this processor runs; try avx512, avx2, vector or plain",
-                wanted);
+        if ((*kernel)->usable()) return *kernel;
+    return &giem_plain_kernel;
 }
 
 void *giem_dense_scratch(const struct giem_blocks *blocks)

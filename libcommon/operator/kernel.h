@@ -35,7 +35,10 @@ extern const struct giem_kernel giem_plain_kernel, giem_vector_kernel, giem_avx2
 /* Fastest first; ends with NULL. */
 extern const struct giem_kernel *const giem_kernels[];
 
-/* The one that GIEM_KERNEL names, or else the fastest that this processor runs. The first call prepares all of them. */
+/* False where this processor runs no kernel of that name. */
+bool giem_use_kernel(const char *name);
+
+/* The one that was named, or else the fastest that this processor runs. The first call prepares all of them. */
 const struct giem_kernel *giem_choose_kernel(void);
 
 void *giem_dense_scratch(const struct giem_blocks *blocks);

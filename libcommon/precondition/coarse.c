@@ -90,7 +90,7 @@ static struct tally *tally_blocks(const struct giem_coarse *c)
     const size_t count = giem_cell_count(&c->blocks.grid);
     struct tally *tally = GIEM_NEW(struct tally, count);
     for (const struct giem_cell *cell = c->fine->cell; cell < c->fine->cell + c->fine->count; cell++) {
-        if (cell->tilt[0] != 0 || cell->tilt[1] != 0 || cell->tilt[2] != 0) continue;
+        if (giem_is_cut(cell)) continue;
         const struct member member = member_of(c, cell);
         struct tally *own = &tally[place_of(c, cell)];
         own->cells++;

@@ -2,7 +2,7 @@
 
 #include "support/memory.h"
 
-enum { FEWEST_CELLS = 2000, MOST_GIVEN = 65536 };
+enum { FEWEST_CELLS = 2000 };
 /* With fewer patches, or smaller blocks, the coarse level costs more than it saves. */
 enum { FEWEST_WITH_BLOCKS = 8, LEAST_BLOCK_SIDE = 3 };
 
@@ -93,18 +93,15 @@ static int largest_first(const void *left, const void *right)
     return (a->cells < b->cells) - (a->cells > b->cells);
 }
 
+static size_t given_parts;
+
+void giem_use_patches(size_t count) { given_parts = count; }
+
 /* How many patches the workers call for, or a benchmark does. */
 static size_t parts_for(size_t cells, size_t workers)
 {
-    const char *given = getenv("GIEM_PATCHES");
+    if (given_parts) return given_parts;
     size_t parts = 1;
-    if (given) {
-        char *end = NULL;
-        parts = strtoul(given, &end, 10);
-        if (*end || parts == 0 || parts > MOST_GIVEN || (parts & (parts - 1)))
-            giem_refuse(GIEM_NOWHERE, "GIEM_PATCHES is '%s', but must be a power of 2 up to %d", given, MOST_GIVEN);
-        return parts;
-    }
     while (parts < workers && cells >= 2 * parts * FEWEST_CELLS * (parts > 1 ? 4 : 1)) parts *= 2;
     return parts;
 }

@@ -44,4 +44,7 @@ struct giem_patch_forecast {
 struct giem_patch_forecast giem_patches_foreseen(size_t layers, double active, size_t workers,
                                                  giem_patch_overlap *overlap_of);
 
+/* For benchmarks: from now on the cells are cut into at least so many, which is a power of 2. */
+void giem_use_patches(size_t count);
+
 #endif

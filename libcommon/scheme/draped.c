@@ -41,22 +41,19 @@ static bool is_within_core(const struct giem_anomaly *anomaly, const double poin
     return within;
 }
 
-static void require_sites_within(const struct giem_anomaly *anomaly, const struct giem_sites *sites)
+static char *objection(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
+                       const struct giem_sites *sites)
 {
+    for (size_t s = 0; s < sources->count; s++)
+        for (size_t p = 0; p < sources->source[s].points; p++)
+            if (!is_within_core(anomaly, sources->source[s].point[p]))
+                return giem_format("source %s lies outside the grid; make the model and the sources from the same case",
+                                   sources->source[s].name);
     for (size_t n = 0; n < sites->count; n++)
         if (!is_within_core(anomaly, sites->point[n]))
-            giem_refuse(GIEM_NOWHERE, "site %s lies outside the grid; make the model and the survey from the same case",
-                        sites->name[n]);
-}
-
-static void require_sources_within(const struct giem_anomaly *anomaly, const struct giem_source *sources, size_t count)
-{
-    for (const struct giem_source *source = sources; source < sources + count; source++)
-        for (size_t p = 0; p < source->points; p++)
-            if (!is_within_core(anomaly, source->point[p]))
-                giem_refuse(GIEM_NOWHERE,
-                            "source %s lies outside the grid; make the model and the sources from the same case",
-                            source->name);
+            return giem_format("site %s lies outside the grid; make the model and the survey from the same case",
+                               sites->name[n]);
+    return NULL;
 }
 
 /* The whole grid is its one patch. There is none where the solves need no network. */
@@ -76,8 +73,6 @@ static struct giem_factors factor(const struct giem_anomaly *anomaly, struct gie
 
 static void *plan(const struct giem_period_setup *setup)
 {
-    require_sources_within(setup->anomaly, setup->sources->source, setup->sources->count);
-    if (setup->watched) require_sites_within(setup->anomaly, setup->watched);
     giem_keep_freed_memory();
     struct plan *p = GIEM_NEW(struct plan, 1);
     p->solver = (struct giem_draped_solver){.anomaly = setup->anomaly,
@@ -139,7 +134,6 @@ static struct giem_site_fields fields(const struct giem_sighting *sighting)
                                              sighting->field};
     const struct giem_site_fields at_sites = {GIEM_NEW(giem_complex, sighting->count * site_fields),
                                               GIEM_NEW(giem_complex, sighting->count * site_fields)};
-    require_sites_within(sighting->anomaly, sighting->sites);
     giem_keep_freed_memory();
     if (sighting->swapped) giem_swapped_draped_fields(&own, at_sites.total);
     else giem_draped_fields(&own, at_sites.total);
@@ -166,9 +160,8 @@ const struct giem_scheme giem_draped_scheme = {
     .form_sources = form_sources,
     .solve = solve,
     .fields = fields,
-    .check_sites = require_sites_within,
+    .objection = objection,
     .takes_survey = true,
-    .observes_as_run = true,
     .observe = observe,
     .form_adjoint = form_adjoint,
     .gradient = gradient,

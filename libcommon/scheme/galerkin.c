@@ -5,8 +5,9 @@
  * sites' fields changes by the sum of V a q over the cells, with a the adjoint field. */
 #include <string.h>
 
+#include "fields/embedded.h"
 #include "fields/excitation.h"
-#include "fields/terrain.h"
+#include "fields/weights.h"
 #include "model/uncut.h"
 #include "scheme/scheme.h"
 #include "solve/solver.h"
@@ -16,13 +17,10 @@ struct plan {
     struct giem_period_setup setup;
     struct giem_solver *solver;
     size_t unknowns;
-    /* For derivatives. The arrays have a row for each source, and a block of zeros after the last. */
+    /* For derivatives. */
     struct giem_observer observer;
-    size_t site_fields; /* of one source */
-    double filter_step;
-    giem_complex *incident;
-    giem_complex *imposed; /* the currents of embedded sources; NULL where there is none */
-    giem_complex *direct;  /* the incident field's part of the sites' fields */
+    size_t site_fields;                /* of one source */
+    struct giem_weight_slopes *slopes; /* for each block of sources, once it has been observed */
 };
 
 static void horizontal(const struct giem_grid *grid, struct giem_green *green)
@@ -44,35 +42,30 @@ static void assemble(const struct giem_grid *grid, struct giem_green *green)
     *green = (struct giem_green){.spectra = spectra};
 }
 
-static void take_source(struct plan *p, size_t s, size_t rows)
+static size_t block_count(const struct plan *p)
 {
-    const struct giem_anomaly *anomaly = p->setup.anomaly;
-    const struct giem_source *source = &p->setup.sources->source[s];
-    const struct giem_readings *sites = &p->observer.of[GIEM_OF_INCIDENT];
-    struct giem_solved solved = giem_solved_block(anomaly, source, 1, NULL);
-    if (solved.embedded[0]) {
-        if (!p->imposed) p->imposed = GIEM_NEW(giem_complex, rows * p->unknowns);
-        memcpy(p->imposed + s * p->unknowns, solved.scattering.imposed, p->unknowns * sizeof *p->imposed);
-    } else {
-        giem_excite(anomaly, source, 1, p->incident + s * p->unknowns);
-    }
-    giem_complex *at_sites = GIEM_NEW(giem_complex, p->site_fields);
-    giem_incident_fields(&solved, 0, sites->point[0], sites->points, at_sites);
-    giem_observe_incident(&p->observer, at_sites, p->direct + s * p->site_fields);
-    giem_solved_free(&solved);
-    free(at_sites);
+    return (p->setup.sources->count + p->setup.width - 1) / p->setup.width;
+}
+
+static char *objection(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
+                       const struct giem_sites *sites)
+{
+    (void)sites;
+    for (size_t s = 0; s < sources->count; s++)
+        if (giem_lacks_cells(anomaly, &sources->source[s]))
+            return giem_format("source %s lies inside or touches a body of this model, whose cells were not made for "
+                               "it; make the model and the sources from one case, and leave its grid to giem",
+                               sources->source[s].name);
+    return NULL;
 }
 
 static void prepare_derivatives(struct plan *p)
 {
     const struct giem_period_setup *setup = &p->setup;
-    const size_t rows = setup->sources->count + setup->width;
     p->site_fields = setup->sites->count * GIEM_FIELDS;
-    p->filter_step = setup->sources->source[0].type == GIEM_PLANE_WAVE ? GIEM_FILTER_STEP : GIEM_FINE_FILTER_STEP;
-    p->observer = giem_observer_of(setup->anomaly, &(struct giem_watch){setup->sites, setup->width, p->filter_step});
-    p->incident = GIEM_NEW(giem_complex, rows * p->unknowns);
-    p->direct = GIEM_NEW(giem_complex, rows * p->site_fields);
-    for (size_t s = 0; s < setup->sources->count; s++) take_source(p, s, rows);
+    p->observer = giem_observer_of(
+        &(struct giem_watch){setup->anomaly, setup->shapes, setup->sites, setup->sources, setup->width});
+    p->slopes = GIEM_NEW(struct giem_weight_slopes, block_count(p));
 }
 
 static void *plan(const struct giem_period_setup *setup)
@@ -94,18 +87,25 @@ static void release(void *self)
     struct plan *p = self;
     giem_solver_finish(p->solver);
     giem_observer_free(&p->observer);
-    void *const arrays[] = {p->incident, p->imposed, p->direct, p};
-    for (size_t i = 0; i < GIEM_COUNT(arrays); i++) free(arrays[i]);
+    for (size_t b = 0; p->slopes && b < block_count(p); b++) giem_weight_slopes_free(&p->slopes[b]);
+    free(p->slopes);
+    free(p);
 }
 
 /* Without derivatives each source is solved once, and the solver forms its right side. */
 static struct giem_drive form_sources(void *self, struct giem_range sources)
 {
     const struct plan *p = self;
-    const size_t first = sources.first * p->unknowns, size = p->setup.width * p->unknowns;
     struct giem_drive drive = {.sources = sources};
-    if (p->incident) drive.incident = giem_duplicate(p->incident + first, size, sizeof *p->incident);
-    if (p->imposed) drive.current = giem_duplicate(p->imposed + first, size, sizeof *p->imposed);
+    if (!p->setup.sites) return drive;
+    const struct giem_source *first = p->setup.sources->source + sources.first;
+    giem_complex *currents = giem_currents_in_cells(p->setup.anomaly, first, sources.count);
+    drive.incident = GIEM_NEW(giem_complex, p->setup.width * p->unknowns);
+    giem_excite(p->setup.anomaly, first, sources.count, drive.incident);
+    if (!currents) return drive;
+    drive.current = GIEM_NEW(giem_complex, p->setup.width * p->unknowns);
+    memcpy(drive.current, currents, sources.count * p->unknowns * sizeof *currents);
+    free(currents);
     return drive;
 }
 
@@ -165,29 +165,36 @@ static enum giem_gmres_status solve(void *self, struct giem_drive *drive, struct
 
 static struct giem_site_fields fields(const struct giem_sighting *sighting)
 {
-    struct giem_solved solved =
-        giem_solved_block(sighting->anomaly, sighting->sources, sighting->count, sighting->field);
-    const struct giem_site_fields at_sites = giem_fields_on_terrain(sighting->shapes, &solved, sighting->sites);
-    giem_solved_free(&solved);
-    return at_sites;
+    return giem_fields_at(
+        &(struct giem_watch){sighting->anomaly, sighting->shapes, sighting->sites, sighting->all, sighting->count},
+        sighting->sources, sighting->field);
 }
 
 static void observe(void *self, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites)
 {
     const struct plan *p = self;
-    giem_observe(&p->observer,
-                 &(struct giem_scattering){p->setup.anomaly, field, p->setup.width, p->filter_step, drive->current},
-                 at_sites);
-    for (size_t i = 0; i < drive->sources.count * p->site_fields; i++)
-        at_sites[i] += p->direct[drive->sources.first * p->site_fields + i];
+    const struct giem_range sources = drive->sources;
+    struct giem_read_values values = giem_take_readings(
+        &p->observer,
+        &(struct giem_solved){field, drive->current, p->setup.sources->source + sources.first, sources.count});
+    if (drive->at_sites) memcpy(at_sites, drive->at_sites, p->setup.width * p->site_fields * sizeof *at_sites);
+    giem_add_terms(&p->observer, &p->observer.terms, &values, p->setup.sites->count, at_sites);
+    if (sources.count) {
+        struct giem_weight_slopes *slopes = &p->slopes[sources.first / p->setup.width];
+        giem_weight_slopes_free(slopes);
+        *slopes = giem_slopes_of_weights(&p->observer, &values);
+    }
+    giem_read_values_free(&values);
 }
 
 static struct giem_drive form_adjoint(void *self, const giem_complex *weights)
 {
     const struct plan *p = self;
     const size_t size = p->setup.width * p->unknowns;
-    struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size), .is_adjoint = true};
-    if (p->observer.of[GIEM_OF_COEFFICIENT].terms) drive.current = GIEM_NEW(giem_complex, size);
+    struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size),
+                               .at_sites = giem_duplicate(weights, p->setup.width * p->site_fields, sizeof *weights),
+                               .is_adjoint = true};
+    if (giem_reads_coefficients(&p->observer)) drive.current = GIEM_NEW(giem_complex, size);
     giem_observe_transposed(&p->observer, weights, (struct giem_adjoint_source){drive.incident, drive.current});
     return drive;
 }
@@ -198,7 +205,17 @@ static struct giem_drive form_change(void *self, struct giem_range sources, cons
     const struct plan *p = self;
     const struct giem_anomaly *anomaly = p->setup.anomaly;
     const size_t size = p->setup.width * p->unknowns, functions = anomaly->grid.basis->count;
-    const struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size), .current = GIEM_NEW(giem_complex, size)};
+    const struct giem_drive drive = {.incident = GIEM_NEW(giem_complex, size),
+                                     .current = GIEM_NEW(giem_complex, size),
+                                     .at_sites = GIEM_NEW(giem_complex, p->setup.width * p->site_fields)};
+    const struct giem_weight_slopes *slopes = &p->slopes[sources.first / p->setup.width];
+    for (size_t n = 0; n < slopes->count; n++) {
+        const struct giem_weight_slope *slope = &slopes->slope[n];
+        for (size_t s = 0; s < sources.count; s++)
+            for (size_t f = 0; f < GIEM_FIELDS; f++)
+                drive.at_sites[s * p->site_fields + slope->site * GIEM_FIELDS + f] +=
+                    change[slope->cell] * slope->field[s * GIEM_FIELDS + f];
+    }
     for (size_t s = 0; s < sources.count; s++)
         for (size_t n = 0; n < anomaly->count; n++) {
             const size_t first = s * p->unknowns + n * functions;
@@ -208,7 +225,7 @@ static struct giem_drive form_change(void *self, struct giem_range sources, cons
     return drive;
 }
 
-/* V a . dJ/dm */
+/* V a . dJ/dm, and what the observer's own weights add. */
 static void gradient(void *self, const struct giem_pairing *pairing, giem_complex *by_cell)
 {
     const struct plan *p = self;
@@ -219,6 +236,14 @@ static void gradient(void *self, const struct giem_pairing *pairing, giem_comple
         giem_current_slope(anomaly, &anomaly->cell[n], pairing->field + n * functions, slope);
         for (size_t f = 0; f < functions; f++) sum += pairing->adjoint[n * functions + f] * slope[f];
         by_cell[n] = giem_cell_volume(&anomaly->grid, anomaly->cell[n].index) * sum;
+    }
+    const struct giem_weight_slopes *slopes = &p->slopes[pairing->source / p->setup.width];
+    const giem_complex *weights = pairing->drive->at_sites + pairing->place * p->site_fields;
+    for (size_t n = 0; n < slopes->count; n++) {
+        const struct giem_weight_slope *slope = &slopes->slope[n];
+        for (size_t f = 0; f < GIEM_FIELDS; f++)
+            by_cell[slope->cell] += weights[slope->site * GIEM_FIELDS + f] *
+                                    slope->field[pairing->source % p->setup.width * GIEM_FIELDS + f];
     }
 }
 
@@ -246,7 +271,9 @@ const struct giem_scheme giem_galerkin_scheme = {
     .form_sources = form_sources,
     .solve = solve,
     .fields = fields,
-    .check_sites = giem_warn_of_sites,
+    .place_sources = giem_find_shares_in_cells,
+    .objection = objection,
+    .warn_of_sites = giem_warn_of_sites,
     .observe = observe,
     .form_adjoint = form_adjoint,
     .form_change = form_change,

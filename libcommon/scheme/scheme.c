@@ -34,4 +34,5 @@ void giem_drive_free(struct giem_drive *drive)
     free(drive->incident);
     free(drive->current);
     free(drive->boundary);
+    free(drive->at_sites);
 }

@@ -10,7 +10,6 @@
 #define GIEM_SCHEME_SCHEME_H
 
 #include "fields/fields.h"
-#include "fields/observer.h"
 #include "model/earth.h"
 #include "operator/operator.h"
 #include "solve/block.h"
@@ -38,6 +37,7 @@ struct giem_period_setup {
     const struct giem_sites *watched;   /* may be NULL; a scheme that takes the survey solves until these are right */
     /* NULL unless derivatives are wanted. Each solve then has `width` solutions. */
     const struct giem_sites *sites;
+    const struct giem_earth *shapes; /* as struct giem_sighting has them */
 };
 
 /* What one block of solutions is solved for. An array that is not needed is NULL. */
@@ -47,18 +47,20 @@ struct giem_drive {
     giem_complex *incident; /* a field in the host */
     giem_complex *current;
     giem_complex *boundary; /* E on the walls */
+    giem_complex *at_sites; /* an adjoint's weights; or what a change does to the sites' fields by itself */
     bool is_adjoint;
 };
 
 /* Some sources, their solution, and where their fields are wanted. */
 struct giem_sighting {
-    const struct giem_earth *shapes; /* the bodies, for sites in cells that they cut */
+    const struct giem_earth *shapes; /* the bodies, for sites in cells that they cut; may be NULL */
     const struct giem_anomaly *anomaly;
     const struct giem_source *sources;
     size_t count;
     const giem_complex *field;
     const struct giem_sites *sites;
-    bool swapped; /* the solutions are those of giem_dipoles_at the sites */
+    bool swapped;                   /* the solutions are those of giem_dipoles_at the sites */
+    const struct giem_sources *all; /* of the case, of which these are some */
 };
 
 /* One solution of a source, and one of an adjoint drive. */
@@ -92,9 +94,16 @@ struct giem_scheme {
     struct giem_drive (*form_sources)(void *plan, struct giem_range sources);
     enum giem_gmres_status (*solve)(void *plan, struct giem_drive *drive, struct giem_block_solution *block);
 
-    /* The fields of giem-fields, which need no plan; and a check of the sites, which may warn or refuse. */
+    /* Sets each source's share in the cells, before any plan. NULL in a scheme that has no such thing. */
+    void (*place_sources)(const struct giem_anomaly *anomaly, const struct giem_sources *sources);
+    /* Why the model cannot take these sources or sites, or NULL if it can. The caller frees it. Nothing else here may
+     * be asked of a survey that has such an objection. */
+    char *(*objection)(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
+                       const struct giem_sites *sites);
+
+    /* The fields of giem-fields, which need no plan; and a warning of doubtful sites, which may be NULL. */
     struct giem_site_fields (*fields)(const struct giem_sighting *sighting);
-    void (*check_sites)(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
+    void (*warn_of_sites)(const struct giem_anomaly *anomaly, const struct giem_sites *sites);
 
     /* Its solve stops on the sites, and may swap them with the sources. Its solutions then serve only that survey. */
     bool takes_survey;
@@ -102,11 +111,10 @@ struct giem_scheme {
     /* Its derivatives, but for form_change, may have their cells on many ranks. Those of the others need a team of one.
      */
     bool spreads_derivatives;
-    /* Its observe gives just what its fields does, and sooner. */
-    bool observes_as_run;
 
-    /* These four need the setup's sites. The first writes the fields there over zeros. They are linear in the drive and
-     * in its solution. The second is its transpose. The third is NULL in a scheme that has only gradients. */
+    /* These four need the setup's sites. The first writes the fields there over zeros, the same as `fields` gives. They
+     * are linear in the drive and in its solution. The second is its transpose. The third is NULL in a scheme that has
+     * only gradients. */
     void (*observe)(void *plan, const struct giem_drive *drive, const giem_complex *field, giem_complex *at_sites);
     struct giem_drive (*form_adjoint)(void *plan, const giem_complex *weights);
     /* `change` is that of ln(conductivity) of the rock in each cell, and `field` is the sources' solution. */

@@ -51,16 +51,22 @@ static struct giem_factors factor(const struct giem_anomaly *anomaly, struct gie
     return factors;
 }
 
-static void require_plane_waves(const struct giem_source *sources, size_t count)
+static char *objection(const struct giem_anomaly *anomaly, const struct giem_sources *sources,
+                       const struct giem_sites *sites)
 {
-    if (count != GIEM_PAIR || sources[0].type != GIEM_PLANE_WAVE)
-        giem_refuse(GIEM_NOWHERE, "the staggered grid takes only plane waves; make the model and the sources from the "
-                                  "same case");
+    if (sources->count != GIEM_PAIR || sources->source[0].type != GIEM_PLANE_WAVE)
+        return giem_format(
+            "the staggered grid takes only plane waves; make the model and the sources from the same case");
+    for (size_t n = 0; n < sites->count; n++)
+        if (!giem_is_within_walls(&anomaly->grid, sites->point[n]))
+            return giem_format(
+                "site %s lies outside the staggered grid; make the model and the survey from the same case",
+                sites->name[n]);
+    return NULL;
 }
 
 static void *plan(const struct giem_period_setup *setup)
 {
-    require_plane_waves(setup->sources->source, setup->sources->count);
     giem_keep_freed_memory();
     struct plan *p = GIEM_NEW(struct plan, 1);
     *p = (struct plan){.setup = *setup,
@@ -202,21 +208,10 @@ static void warn_of_voids(const struct giem_edge_equation *equation, const struc
             sites->name[(size_t)last - 1], giem_period_text(equation->anomaly->period).text);
 }
 
-static void require_sites_within(const struct giem_anomaly *anomaly, const struct giem_sites *sites)
-{
-    for (size_t n = 0; n < sites->count; n++)
-        if (!giem_is_within_walls(&anomaly->grid, sites->point[n]))
-            giem_refuse(GIEM_NOWHERE,
-                        "site %s lies outside the staggered grid; make the model and the survey from the same case",
-                        sites->name[n]);
-}
-
 static struct giem_site_fields fields(const struct giem_sighting *sighting)
 {
     const struct giem_anomaly *anomaly = sighting->anomaly;
     const size_t site_fields = sighting->sites->count * GIEM_FIELDS;
-    require_plane_waves(sighting->sources, sighting->count);
-    require_sites_within(anomaly, sighting->sites);
     giem_keep_freed_memory();
     struct giem_green green = giem_green_of(anomaly);
     struct giem_edge_equation *equation = giem_edge_equation_plan(anomaly, &green.staggered);
@@ -367,9 +362,8 @@ const struct giem_scheme giem_staggered_scheme = {
     .form_sources = form_sources,
     .solve = solve,
     .fields = fields,
-    .check_sites = require_sites_within,
+    .objection = objection,
     .spreads_derivatives = true,
-    .observes_as_run = true,
     .observe = observe,
     .form_adjoint = form_adjoint,
     .form_change = form_change,

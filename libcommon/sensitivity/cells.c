@@ -8,34 +8,20 @@
 
 #define NO_PARAMETER UINT32_MAX
 
-static bool has_source_on_mesh(const struct giem_sensing *setup)
+bool giem_stands_on_mesh(const struct giem_source *source, const struct giem_cube *mesh)
 {
-    bool found = false;
-    const struct giem_box *mesh = &setup->mesh->anomaly;
-    for (size_t s = 0; s < setup->sources->count && !found; s++) {
-        const struct giem_box box = giem_source_box(&setup->sources->source[s]);
-        found = giem_may_need_cells(&setup->sources->source[s]);
-        for (size_t axis = 0; axis < 3; axis++)
-            found = found && box.low[axis] <= mesh->high[axis] && box.high[axis] >= mesh->low[axis];
-    }
-    return found;
+    const struct giem_box box = giem_source_box(source);
+    bool meets = giem_may_need_cells(source);
+    for (size_t axis = 0; axis < 3; axis++)
+        meets = meets && box.low[axis] <= mesh->anomaly.high[axis] && box.high[axis] >= mesh->anomaly.low[axis];
+    return meets;
 }
 
-/* The solver spreads a source over its cells only if they differ from the host. Here it always must, since they may
- * come to differ. */
-static void part_from_host(const struct giem_grid *grid, const struct giem_sources *sources)
+static bool has_source_on_mesh(const struct giem_sensing *setup)
 {
-    const double just_different = pow(GIEM_KEEPS_ACTIVE, 4);
-    const struct giem_layers *host = &grid->host;
-    for (size_t l = 0; l + 1 < host->count; l++) {
-        bool holds_source = false;
-        for (size_t s = 0; s < sources->count; s++) {
-            const struct giem_box box = giem_source_box(&sources->source[s]);
-            holds_source = holds_source || (box.low[2] <= host->top[l + 1] && box.high[2] >= host->top[l]);
-        }
-        if (holds_source)
-            for (size_t axis = 0; axis < 3; axis++) host->material[l].conductivity[axis] *= just_different;
-    }
+    for (size_t s = 0; s < setup->sources->count; s++)
+        if (giem_stands_on_mesh(&setup->sources->source[s], setup->mesh)) return true;
+    return false;
 }
 
 /* The grid must hold the whole mesh, also where that is the background. A cube of zeros asks for just that. */
@@ -55,7 +41,6 @@ struct giem_grid giem_grid_of_sensing(const struct giem_sensing *setup, double p
     earth.cube.whole = true;
     design.level = 0;
     struct giem_grid grid = giem_design_grid(&design).grid;
-    if (has_source_on_mesh(setup)) part_from_host(&grid, setup->sources);
     free(zeros);
     return grid;
 }
@@ -66,10 +51,10 @@ struct painting {
     struct giem_ground ground; /* on the grid */
 };
 
-static void paint_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
+static void paint_row(const void *context, size_t row, giem_complex *sigma, const struct giem_tilts *tilts)
 {
     const struct painting *painting = context;
-    giem_raster_row(&painting->raster, row, sigma, giem_raster_has_tilts(&painting->raster) ? tilt : NULL);
+    giem_raster_row(&painting->raster, row, sigma, giem_raster_has_tilts(&painting->raster) ? tilts : NULL);
 }
 
 static struct giem_shares rock_in(const struct giem_ground *ground, const struct giem_grid *grid,
@@ -161,21 +146,6 @@ static void depend_on_draped_grid(struct giem_cells *cells, const struct giem_cu
     free(nodes);
 }
 
-static void scale_rock(const struct giem_anomaly *anomaly, struct giem_cell *cell, double factor)
-{
-    struct giem_mixed_faces faces;
-    const bool cut = giem_split_faces(anomaly, cell, &faces);
-    for (size_t axis = 0; axis < 3; axis++) {
-        cell->sigma[axis] *= factor;
-        if (!cut || !faces.mixed[axis]) continue;
-        const giem_complex low = factor * faces.rock[axis][0] + faces.fluid[axis][0];
-        const giem_complex high = factor * faces.rock[axis][1] + faces.fluid[axis][1];
-        cell->sigma[axis] = 2 * low * high / (low + high);
-        /* A tilt of 0 stands for another form of the matrix, which a cell must not take or leave. */
-        if (cell->tilt[axis] != 0 && low != high) cell->tilt[axis] = (low - high) / (low + high);
-    }
-}
-
 struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period, const double *parameters)
 {
     const struct giem_grid grid = giem_grid_of_sensing(setup, period);
@@ -186,6 +156,7 @@ struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period,
         .anomaly = giem_anomaly_gather(grid, giem_layers_copy(&setup->earth->layers), period,
                                        (struct giem_cell_source){paint_row, &painting, mesh ? has_parameter : NULL})};
     cells.anomaly.ground = painting.ground;
+    if (giem_raster_has_tilts(&painting.raster)) cells.shapes = setup->earth;
     if (!mesh) return cells;
     if (grid.method == GIEM_DRAPED) {
         depend_on_draped_grid(&cells, mesh);
@@ -196,7 +167,7 @@ struct giem_cells giem_cells_of(const struct giem_sensing *setup, double period,
         const uint32_t own = parameter_of(&painting, cell->index);
         if (own == NO_PARAMETER) continue;
         add_dependence(&cells, n, own, 1);
-        if (parameters) scale_rock(&cells.anomaly, cell, exp(parameters[own] - log(mesh->conductivity[own])));
+        if (parameters) giem_scale_rock(&cells.anomaly, cell, exp(parameters[own] - log(mesh->conductivity[own])));
     }
     return cells;
 }

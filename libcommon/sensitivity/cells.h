@@ -16,10 +16,14 @@ struct giem_dependence {
 };
 
 struct giem_cells {
-    struct giem_anomaly anomaly; /* every cell that has a parameter is active */
+    struct giem_anomaly anomaly;     /* every cell that has a parameter is active */
+    const struct giem_earth *shapes; /* borrowed; NULL unless bodies cut the cells by faces */
     size_t dependences;
     struct giem_dependence *dependence;
 };
+
+/* Whether the source may come to need cells as the parameters change. */
+bool giem_stands_on_mesh(const struct giem_source *source, const struct giem_cube *mesh);
 
 struct giem_grid giem_grid_of_sensing(const struct giem_sensing *setup, double period);
 

@@ -29,13 +29,13 @@ static struct giem_grid largest_grid(const struct giem_sensing *setup, bool all_
     return largest;
 }
 
-/* Beside the solver's own: the sources' solutions, and for derivatives their right sides and some blocks of work. */
+/* Beside the solver's own: the sources' solutions, and for derivatives some blocks of work. */
 static double solutions_in_period(const struct giem_sensing *setup, const struct giem_grid *grid)
 {
-    enum { FOR_SOURCE = 3, FOR_BLOCK = 6 };
+    enum { FOR_BLOCK = 6 };
     const size_t sources = setup->sources->count, block = giem_min(sources, GIEM_SOURCE_BLOCK);
     if (!setup->mesh || grid->basis == &giem_edge_basis) return (double)(sources + block);
-    return (double)(FOR_SOURCE * sources + FOR_BLOCK * block);
+    return (double)(sources + FOR_BLOCK * block);
 }
 
 struct giem_demand giem_demand_of(const struct giem_sensing *setup, bool keeps, struct giem_machine machine)

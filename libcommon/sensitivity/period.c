@@ -16,6 +16,8 @@ struct giem_period {
     const struct giem_scheme *scheme;
     struct giem_green green;
     void *plan;
+    struct giem_sources placed; /* the setup's, with their shares in these cells */
+    struct giem_failure failure;
     size_t sources, width, blocks, unknowns;
     size_t site_fields; /* of one source */
     struct giem_solutions own, *solutions;
@@ -32,18 +34,18 @@ static double exact_tolerance(const struct giem_period *p)
 }
 
 /* The block has its field and its tolerance, and says whether that is guessed. */
-static void solve_drive(const struct giem_period *p, struct giem_drive *drive, struct giem_block_solution block)
+static void solve_drive(struct giem_period *p, struct giem_drive *drive, struct giem_block_solution block)
 {
     const struct giem_sensing *setup = p->problem.setup;
-    block.sources = setup->sources->source + drive->sources.first;
+    if (p->failure.cause) return;
+    block.sources = p->placed.source + drive->sources.first;
     block.count = setup->mesh ? p->width : drive->sources.count;
     const enum giem_gmres_status status = p->scheme->solve(p->plan, drive, &block);
     const bool aimed_past =
         block.tolerance == EXACT_TOLERANCE && giem_last_residual(&block) <= setup->settings.tolerance;
     if (status != GIEM_CONVERGED && !aimed_past)
-        giem_fail("no convergence at the period %g s: the residual is %.2e after %zu iterations; raise solver's "
-                  "max_iterations or tolerance",
-                  p->anomaly.period, giem_last_residual(&block), block.history.iterations);
+        p->failure = (struct giem_failure){GIEM_NO_CONVERGENCE, p->anomaly.period, giem_last_residual(&block),
+                                           block.history.iterations};
     giem_detail("%g s: %zu iterations%s", p->anomaly.period, block.history.iterations,
                 drive->is_adjoint ? " for the adjoint" : "");
     free(block.history.residual);
@@ -55,13 +57,13 @@ static void observe(const struct giem_period *p, struct giem_range sources, cons
 {
     const struct giem_sensing *setup = p->problem.setup;
     struct giem_site_fields own = {0};
-    if (setup->mesh && (setup->exact || p->scheme->observes_as_run)) {
+    if (setup->mesh) {
         own.total = GIEM_NEW(giem_complex, p->width * p->site_fields);
         p->scheme->observe(p->plan, drive, field, own.total);
     } else {
-        own =
-            p->scheme->fields(&(struct giem_sighting){setup->earth, &p->anomaly, setup->sources->source + sources.first,
-                                                      sources.count, field, setup->sites, false});
+        own = p->scheme->fields(&(struct giem_sighting){p->problem.cells->shapes, &p->anomaly,
+                                                        p->placed.source + sources.first, sources.count, field,
+                                                        setup->sites, false, &p->placed});
     }
     memcpy(fields + sources.first * p->site_fields, own.total, sources.count * p->site_fields * sizeof *fields);
     giem_site_fields_free(&own);
@@ -77,6 +79,25 @@ static void take_solutions(struct giem_period *p)
     solutions->unknowns = p->unknowns;
 }
 
+/* A share that changed with the parameters would have a derivative of its own. So a source on the mesh is wholly in the
+ * cells, whatever they conduct now. Returns whether the cells can take the survey. */
+static bool place_survey(struct giem_period *p)
+{
+    const struct giem_sensing *setup = p->problem.setup;
+    const size_t count = setup->sources->count;
+    p->placed = (struct giem_sources){count, giem_duplicate(setup->sources->source, count, sizeof(struct giem_source))};
+    if (p->scheme->place_sources) p->scheme->place_sources(&p->anomaly, &p->placed);
+    for (size_t s = 0; s < count; s++)
+        if (setup->mesh && p->anomaly.grid.all_active && giem_stands_on_mesh(&p->placed.source[s], setup->mesh))
+            p->placed.source[s].in_cells = 1;
+    char *objection = p->scheme->objection(&p->anomaly, &p->placed, setup->sites);
+    if (!objection) return true;
+    giem_warn(GIEM_NOWHERE, "%s", objection);
+    free(objection);
+    p->failure = (struct giem_failure){.cause = GIEM_OUTSIDE_CELLS, .period = p->anomaly.period};
+    return false;
+}
+
 struct giem_period *giem_period_solve(const struct giem_period_problem *problem, giem_complex *fields)
 {
     const struct giem_sensing *setup = problem->setup;
@@ -85,6 +106,7 @@ struct giem_period *giem_period_solve(const struct giem_period_problem *problem,
     p->anomaly = problem->cells->anomaly;
     p->anomaly.period = problem->seconds;
     p->scheme = giem_scheme_for(&p->anomaly.grid);
+    if (!place_survey(p)) return p;
     p->green = giem_green_of(&p->anomaly);
     p->sources = setup->sources->count;
     p->blocks = (p->sources + GIEM_SOURCE_BLOCK - 1) / GIEM_SOURCE_BLOCK;
@@ -93,14 +115,15 @@ struct giem_period *giem_period_solve(const struct giem_period_problem *problem,
     p->site_fields = setup->sites->count * GIEM_FIELDS;
     p->plan = p->scheme->plan(&(struct giem_period_setup){.anomaly = &p->anomaly,
                                                           .green = &p->green,
-                                                          .sources = setup->sources,
+                                                          .sources = &p->placed,
                                                           .width = p->width,
                                                           .settings = setup->settings,
                                                           .memory = problem->memory,
                                                           .silent = true,
                                                           .factors = problem->factors,
                                                           .watched = setup->sites,
-                                                          .sites = setup->mesh ? setup->sites : NULL});
+                                                          .sites = setup->mesh ? setup->sites : NULL,
+                                                          .shapes = problem->cells->shapes});
     take_solutions(p);
     const bool guessed = p->solutions->field;
     if (!guessed) p->solutions->field = GIEM_NEW(giem_complex, p->blocks * p->width * p->unknowns);
@@ -120,11 +143,14 @@ struct giem_period *giem_period_solve(const struct giem_period_problem *problem,
 
 void giem_period_free(struct giem_period *p)
 {
-    p->scheme->release(p->plan);
+    if (p->plan) p->scheme->release(p->plan);
+    free(p->placed.source);
     giem_green_free(&p->green);
     free(p->own.field);
     free(p);
 }
+
+struct giem_failure giem_period_failure(const struct giem_period *p) { return p->failure; }
 
 void giem_period_change(struct giem_period *p, const double *change, giem_complex *fields)
 {

@@ -13,6 +13,13 @@ struct giem_solutions {
     giem_complex *field;
 };
 
+/* Why a model could not be solved. All zero where it could. */
+struct giem_failure {
+    enum giem_cause { GIEM_NO_FAILURE, GIEM_OUTSIDE_CELLS, GIEM_NO_CONVERGENCE, GIEM_NOT_FINITE } cause;
+    double period, residual;
+    size_t iterations;
+};
+
 struct giem_factors;
 
 /* All of it is borrowed. */
@@ -30,6 +37,9 @@ struct giem_period;
 /* Solves for the sources, and writes their fields. The others hold at that solution. */
 struct giem_period *giem_period_solve(const struct giem_period_problem *problem, giem_complex *fields);
 void giem_period_free(struct giem_period *period);
+
+/* Of the first solve that failed. After that the others here solve nothing, and their results mean nothing. */
+struct giem_failure giem_period_failure(const struct giem_period *period);
 
 /* A gradient or an estimate needs fewer digits than the misfit, and has so many times the case's tolerance. */
 #define GIEM_ROUGH_OF_TOLERANCE 10.0

@@ -203,17 +203,18 @@ static void work_on_period(void *context, struct giem_period *period, size_t p)
     else if (products->map && sweep->setup->sites->count <= FEW_SITES)
         task->squares[p] = find_rows(sweep, period, data, NULL);
     else if (products->map) task->squares[p] = giem_probe_squares(sweep, period, data, GRADIENTS_FOR_MAP);
+    if (giem_period_failure(period).cause) return;
     giem_note("%s %zu of %zu, %s, is done after %.1f s", giem_period_word(), p + 1, sweep->setup->periods,
               giem_period_text(sweep->setup->period[p]).text, giem_clock() - task->start);
 }
 
-void giem_find_products(struct giem_sweep sweep, const struct giem_products *products)
+struct giem_failure giem_find_products(struct giem_sweep sweep, const struct giem_products *products)
 {
     const size_t periods = sweep.setup->periods, parameters = giem_parameter_count(sweep.setup->mesh);
     struct task task = {&sweep, products, GIEM_NEW(double *, periods), GIEM_NEW(double *, periods), giem_clock()};
     sweep.work = work_on_period;
     sweep.context = &task;
-    giem_sweep_periods(&sweep);
+    const struct giem_failure failure = giem_sweep_periods(&sweep);
     find_responses(&task, *products->data);
     if (products->change) giem_team_sum(products->change, products->data->count);
     if (products->rows) giem_team_sum(products->rows, products->data->count * parameters);
@@ -221,6 +222,7 @@ void giem_find_products(struct giem_sweep sweep, const struct giem_products *pro
     giem_sum_over_periods(task.squares, periods, products->map, products->map ? parameters : 0);
     if (products->map)
         for (size_t m = 0; m < parameters; m++) products->map[m] = sqrt(products->map[m]);
+    return failure;
 }
 
 static double difference_of(const giem_complex *own, const giem_complex *other, size_t count)

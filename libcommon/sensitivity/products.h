@@ -22,7 +22,7 @@ struct giem_products {
 };
 
 /* Collective. Gives the sweep its work, and runs it. */
-void giem_find_products(struct giem_sweep sweep, const struct giem_products *products);
+struct giem_failure giem_find_products(struct giem_sweep sweep, const struct giem_products *products);
 
 /* Collective within the period's team. An estimate of the sum of (J / error)^2 over one period's data, from so many
  * gradients; the first rank has it, and the others NULL. Each gradient is that of every so-many-th datum, with random

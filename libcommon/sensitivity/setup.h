@@ -16,9 +16,7 @@ struct giem_sensing {
     size_t periods;
     const double *period;
     struct giem_settings settings;
-    /* Many digits are wanted, and the fields must be smooth in the parameters. Otherwise they are just what giem-run
-     * gives for the earth. */
-    bool exact;
+    bool exact; /* many digits are wanted, and not just the settings' tolerance */
 };
 
 static inline size_t giem_parameter_count(const struct giem_cube *mesh)

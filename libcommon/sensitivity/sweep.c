@@ -9,6 +9,8 @@ struct share {
     size_t team;
     struct giem_cells cells;
     struct giem_factors factors;
+    struct giem_failure *failure; /* of each period */
+    bool failed;
 };
 
 struct giem_layout giem_layout_of(const struct giem_sensing *setup)
@@ -18,7 +20,11 @@ struct giem_layout giem_layout_of(const struct giem_sensing *setup)
 
 static void solve_period(void *context, size_t turn)
 {
-    const struct share *share = context;
+    struct share *share = context;
+    bool failed = false;
+#pragma omp atomic read
+    failed = share->failed;
+    if (failed) return;
     const struct giem_sweep *sweep = share->sweep;
     const struct giem_layout layout = giem_layout_of(sweep->setup);
     const size_t p = share->team + turn * sweep->demand->teams;
@@ -30,7 +36,12 @@ static void solve_period(void *context, size_t turn)
         &(struct giem_period_problem){sweep->setup, seconds, &cells, &share->factors,
                                       sweep->last ? &sweep->last[p] : NULL, sweep->demand->for_solver},
         fields);
-    if (sweep->work) sweep->work(sweep->context, period, p);
+    if (sweep->work && !giem_period_failure(period).cause) sweep->work(sweep->context, period, p);
+    share->failure[p] = giem_period_failure(period);
+    if (share->failure[p].cause) {
+#pragma omp atomic write
+        share->failed = true;
+    }
     if (giem_rank() > 0) giem_clear(fields, giem_field_index(&layout, 1, 0, 0));
     giem_period_free(period);
     if (!shared) giem_cells_free(&cells);
@@ -38,7 +49,8 @@ static void solve_period(void *context, size_t turn)
 
 static void solve_share(void *context, size_t team)
 {
-    struct share share = {.sweep = context, .team = team};
+    struct share share = *(const struct share *)context;
+    share.team = team;
     const struct giem_sensing *setup = share.sweep->setup;
     const struct giem_demand *demand = share.sweep->demand;
     if (team >= setup->periods) return;
@@ -52,13 +64,28 @@ static void solve_share(void *context, size_t team)
     if (demand->shares_cells) giem_cells_free(&share.cells);
 }
 
-void giem_sweep_periods(const struct giem_sweep *sweep)
+/* The first period's that has one. Only its own team knows of it so far. */
+static struct giem_failure agree_on_failure(const struct giem_failure *failure, size_t periods)
+{
+    size_t own = 0;
+    while (own < periods && !failure[own].cause) own++;
+    const size_t first = (size_t)-giem_team_max(-(double)own);
+    if (first == periods) return (struct giem_failure){0};
+    const struct giem_failure *known = &failure[first];
+    return (struct giem_failure){(enum giem_cause)giem_team_max(known->cause), giem_team_max(known->period),
+                                 giem_team_max(known->residual), (size_t)giem_team_max((double)known->iterations)};
+}
+
+struct giem_failure giem_sweep_periods(const struct giem_sweep *sweep)
 {
     const struct giem_layout layout = giem_layout_of(sweep->setup);
-    struct giem_sweep own = *sweep;
+    struct share all = {.sweep = sweep, .failure = GIEM_NEW(struct giem_failure, layout.periods)};
     giem_clear(sweep->fields, giem_field_count(&layout));
-    giem_team_split(sweep->demand->teams, solve_share, &own);
+    giem_team_split(sweep->demand->teams, solve_share, &all);
     giem_team_sum((double *)sweep->fields, 2 * giem_field_count(&layout));
+    const struct giem_failure failure = agree_on_failure(all.failure, layout.periods);
+    free(all.failure);
+    return failure;
 }
 
 void giem_sum_over_periods(double **parts, size_t periods, double *sum, size_t count)

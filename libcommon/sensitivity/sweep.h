@@ -20,7 +20,8 @@ struct giem_sweep {
 
 struct giem_layout giem_layout_of(const struct giem_sensing *setup);
 
-void giem_sweep_periods(const struct giem_sweep *sweep);
+/* After a failure no further period is begun, and the fields mean nothing. */
+struct giem_failure giem_sweep_periods(const struct giem_sweep *sweep) __attribute__((warn_unused_result));
 
 /* Frees the parts, one for each period; they are NULL on the ranks that have none. They are added in their own order,
  * so the sum does not depend on who solved them. */

@@ -14,10 +14,6 @@ struct giem_settings {
 
 #define GIEM_DEFAULT_SETTINGS ((struct giem_settings){.tolerance = 1e-6, .most_iterations = 3000})
 
-/* The default for MT on a large imported mesh. It leaves the sites' impedances within about 0.05 % on average, and the
- * mesh's own error is a hundred times that. */
-#define GIEM_TOLERANCE_ON_LARGE_MESH 3e-5
-
 /* The default on the staggered grid, which also looks at E on the ground. It leaves impedances within about 0.3 %. */
 #define GIEM_STAGGERED_TOLERANCE 2e-4
 

@@ -200,20 +200,22 @@ void giem_solver_radiate(struct giem_solver *s, giem_complex *values, size_t cou
     free(u);
 }
 
-/* Returns how much better than the host the source's cells conduct. */
-static double set_embedded_side(struct giem_solver *s, const struct giem_source *source, giem_complex *b)
+/* Adds the field in the host of a source's share in the cells. Returns how much better than the host those conduct. */
+static double add_embedded(struct giem_solver *s, const struct giem_source *source, giem_complex *field)
 {
     const struct giem_anomaly *anomaly = s->problem.anomaly;
     const size_t unknowns = giem_unknowns(anomaly), functions = anomaly->grid.basis->count;
+    giem_complex *values = giem_currents_in_cells(anomaly, source, 1);
+    if (!values) return 1;
     double squared_contrast = 1;
-    giem_embed_source(anomaly, source, b);
     for (size_t i = 0; i < unknowns; i++) {
         const struct giem_cell *cell = &anomaly->cell[i / functions];
         const giem_complex *host = &anomaly->background[3 * (size_t)cell->index[2]];
-        if (b[i] != 0) squared_contrast = fmax(squared_contrast, giem_squared_contrast(cell->sigma, host));
+        if (values[i] != 0) squared_contrast = fmax(squared_contrast, giem_squared_contrast(cell->sigma, host));
     }
-    giem_solver_radiate(s, b, 1);
-    for (size_t i = 0; i < unknowns; i++) b[i] *= s->equation.source_scale[i];
+    giem_solver_radiate(s, values, 1);
+    for (size_t i = 0; i < unknowns; i++) field[i] += values[i];
+    free(values);
     return sqrt(giem_team_max(squared_contrast));
 }
 
@@ -221,20 +223,13 @@ static double set_embedded_side(struct giem_solver *s, const struct giem_source 
  * cells, so the residual must fall by that much more. */
 static double set_right_side(struct giem_solver *s, const struct giem_block_solution *block, giem_complex *b)
 {
-    const struct giem_anomaly *anomaly = s->problem.anomaly;
-    const size_t unknowns = giem_unknowns(anomaly);
+    const size_t unknowns = giem_unknowns(s->problem.anomaly);
     double contrast = 1;
-    for (size_t first = 0; first < block->count;) {
-        size_t end = first;
-        while (end < block->count && !giem_is_embedded(anomaly, &block->sources[end])) end++;
-        giem_excite(anomaly, block->sources + first, end - first, b + first * unknowns);
-        for (size_t j = first; j < end; j++)
-            for (size_t i = 0; i < unknowns; i++) b[j * unknowns + i] *= s->equation.source_scale[i];
-        if (end < block->count) {
-            const double own = set_embedded_side(s, &block->sources[end], b + end * unknowns);
-            if (giem_is_grounded(&block->sources[end])) contrast = fmax(contrast, own);
-        }
-        first = end + 1;
+    giem_excite(s->problem.anomaly, block->sources, block->count, b);
+    for (size_t j = 0; j < block->count; j++) {
+        const double own = add_embedded(s, &block->sources[j], b + j * unknowns);
+        if (giem_is_grounded(&block->sources[j])) contrast = fmax(contrast, own);
+        for (size_t i = 0; i < unknowns; i++) b[j * unknowns + i] *= s->equation.source_scale[i];
     }
     const double asked = s->problem.settings.tolerance;
     return fmax(asked / contrast, fmin(asked, LEAST_TOLERANCE));
@@ -257,7 +252,7 @@ static bool make_guess(const struct giem_solver *s, const struct giem_block_solu
     bool any = false;
     giem_clear(block->field, block->count * giem_unknowns(anomaly));
     for (size_t j = 0; j < block->count; j++) {
-        if (!takes_sources || !giem_is_embedded(anomaly, &block->sources[j])) continue;
+        if (!takes_sources || block->sources[j].in_cells == 0) continue;
         giem_guess_for_source(anomaly, &block->sources[j], block->field + j * giem_unknowns(anomaly));
         any = true;
     }

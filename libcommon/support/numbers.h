@@ -45,6 +45,15 @@ static inline size_t giem_clamp_index(double position, size_t limit)
 
 static inline double giem_norm2(giem_complex z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 
+/* Goes from 0 at `from` to 1 at `to`, with no step in its value or in its first two derivatives. Where two formulas
+ * serve different conductivities, this gives each its share. */
+static inline double giem_rise(double value, double from, double to)
+{
+    const double part = (value - from) / (to - from);
+    if (!(part > 0)) return 0;
+    return part < 1 ? part * part * part * (10 + part * (6 * part - 15)) : 1;
+}
+
 static inline size_t giem_complex_bytes(bool single) { return single ? sizeof(float complex) : sizeof(giem_complex); }
 
 static inline double giem_omega(double period) { return 2 * GIEM_PI / period; }

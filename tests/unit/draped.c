@@ -45,11 +45,11 @@ struct rows {
     struct giem_cuts *cuts;
 };
 
-static void read_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
+static void read_row(const void *context, size_t row, giem_complex *sigma, const struct giem_tilts *tilts)
 {
     const struct rows *rows = context;
     giem_draped_row(&rows->raster, row, sigma, rows->cuts);
-    giem_clear(tilt, (size_t)3 * ACROSS * LAYERS);
+    (void)tilts;
 }
 
 static struct giem_anomaly anomaly_of(const struct giem_earth *earth, const struct giem_grid *grid)

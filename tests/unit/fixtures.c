@@ -25,9 +25,9 @@ double relative_difference(const giem_complex *value, const giem_complex *refere
     return sqrt(difference / size);
 }
 
-static void fill_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
+static void fill_row(const void *context, size_t row, giem_complex *sigma, const struct giem_tilts *tilts)
 {
-    giem_clear(tilt, 1);
+    (void)tilts;
     const struct giem_grid *grid = context;
     for (size_t i = 0; i < 3 * grid->cells[0] * grid->cells[2]; i++) sigma[i] = 77 + (double)row;
 }

@@ -4,11 +4,11 @@
 #include "staggered/solver.h"
 #include "tests/unit/unit.h"
 
-static void fill_row(const void *context, size_t row, giem_complex *sigma, giem_complex *tilt)
+static void fill_row(const void *context, size_t row, giem_complex *sigma, const struct giem_tilts *tilts)
 {
     const struct giem_grid *grid = context;
     uint64_t seed = 1 + row;
-    giem_clear(tilt, 1);
+    (void)tilts;
     for (size_t i = 0; i < 3 * grid->cells[0] * grid->cells[2]; i++)
         sigma[i] = pow(10, -3 * giem_random(&seed)) * (1 + 0.2 * GIEM_I * giem_random(&seed));
 }

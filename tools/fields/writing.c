@@ -55,8 +55,9 @@ static void keep_rows(const struct giem_sighting *sighting, giem_complex *fields
 /* They are computed only at the sites that the block's sources are measured at. */
 static struct giem_site_fields rows_of_block(const struct giem_fields_job *job, struct giem_range block, bool swapped)
 {
-    struct giem_sighting sighting = {job->shapes, job->anomaly, job->sources->source + block.first, block.count, NULL,
-                                     job->sites,  false};
+    struct giem_sighting sighting = {job->shapes, job->anomaly, job->sources->source + block.first,
+                                     block.count, NULL,         job->sites,
+                                     false,       job->sources};
     struct giem_sites near = {0};
     if (giem_is_paired(job->sites) && !swapped) {
         size_t source[GIEM_SOURCE_BLOCK];

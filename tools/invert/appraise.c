@@ -1,6 +1,7 @@
 /* How far an inverted model can be trusted: what the data see of it, and how much of its fit is owed to the mesh. */
 #include <string.h>
 
+#include "formats/case/outcome.h"
 #include "tools/invert/invert.h"
 
 /* For each period. So few give most cells their sensitivity within a factor of two. */
@@ -9,6 +10,7 @@ enum { GRADIENTS = 2 };
 double *giem_estimate_sensitivity(struct giem_inverse *inverse, const double *x)
 {
     double *sensitivity = giem_inverse_sensitivity(inverse, x, GRADIENTS);
+    giem_require_solved(inverse->failure);
     for (size_t m = 0; m < giem_parameter_count(&inverse->model.cube); m++) sensitivity[m] = sqrt(sensitivity[m]);
     return sensitivity;
 }
@@ -41,7 +43,8 @@ static bool add_effect_of_cut(const struct giem_inverse *inverse, const size_t c
     const struct giem_demand demand = demand_of(&finer, inverse->problem);
     giem_complex *fields = GIEM_NEW(giem_complex, giem_field_count(layout));
     if (demand.fits)
-        giem_sweep_periods(&(struct giem_sweep){.setup = &finer.setup, .demand = &demand, .fields = fields});
+        giem_require_solved(
+            giem_sweep_periods(&(struct giem_sweep){.setup = &finer.setup, .demand = &demand, .fields = fields}));
     for (size_t p = 0; p < layout->periods && demand.fits; p++)
         for (size_t n = 0; n < layout->sites; n++, transfer++) {
             const struct giem_transfer with = giem_transfer_at(layout, fields, p, n),

@@ -1,6 +1,7 @@
 /* The folder modem/, which ModEM runs as it is, and the RMS that it will get. */
 #include <string.h>
 
+#include "formats/case/outcome.h"
 #include "formats/foreign/data_tables.h"
 #include "formats/foreign/models.h"
 #include "formats/foreign/modem_covariance.h"
@@ -208,7 +209,8 @@ static double rms_of_files(const struct giem_inversion_folder *folder)
     if (demand.fits) {
         struct giem_misfit misfit = giem_misfit_for(&job.inversion.data, layout, job.period, false);
         giem_complex *fields = GIEM_NEW(giem_complex, giem_field_count(&layout));
-        giem_sweep_periods(&(struct giem_sweep){.setup = &setup, .demand = &demand, .fields = fields});
+        giem_require_solved(
+            giem_sweep_periods(&(struct giem_sweep){.setup = &setup, .demand = &demand, .fields = fields}));
         giem_misfit_of_fields(&misfit, fields, NULL);
         rms = misfit.rms;
         giem_misfit_free(&misfit);

@@ -34,7 +34,7 @@ static void sample_earth(const struct giem_plan *plan, size_t p, struct giem_wor
         for (size_t i = 0; i < grid.cells[0]; i++)
             for (size_t k = 0; k < nz; k++) {
                 const size_t n = i * nz + k;
-                if (!giem_is_anomalous(&sigma[3 * n], &background[3 * k])) continue;
+                if (!giem_is_all_active(&grid, k) && !giem_is_anomalous(&sigma[3 * n], &background[3 * k])) continue;
                 work->active += stands_for;
                 squared = fmax(squared, giem_squared_contrast(&sigma[3 * n], &background[3 * k]));
             }
