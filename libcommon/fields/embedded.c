@@ -23,6 +23,7 @@ struct embedding {
     double *centre[3]; /* of the cells */
     giem_complex *current;
     double node[NODES], weight[NODES];
+    enum giem_fit_use use;
     bool lacks_cells;
     bool buried; /* the wire is laid under the ground, and not where it is */
 };
@@ -95,7 +96,7 @@ static void add_dipoles(struct embedding *e, struct giem_stand *stands, size_t c
     const struct giem_anomaly *anomaly = e->anomaly;
     for (size_t n = 0; n < count; n++)
         stands[n].sea_leads = sea_leads(anomaly, giem_cell_at(&anomaly->grid, 2, stands[n].point[2]));
-    struct giem_fit *fits = giem_fit_points(anomaly, stands, count, GIEM_BETWEEN_CENTRES);
+    struct giem_fit *fits = giem_fit_points(anomaly, stands, count, e->use);
     for (size_t n = 0; n < count; n++) {
         e->lacks_cells = e->lacks_cells || fits[n].share == 0;
         for (const struct giem_fit_term *term = fits[n].term; term < fits[n].term + fits[n].terms; term++) {
@@ -268,6 +269,7 @@ static bool embed(const struct giem_anomaly *anomaly, const struct giem_source *
     if (grid->cells[0] < 2 || grid->cells[1] < 2 || grid->cells[2] < 2) return true;
     struct embedding e = {.anomaly = anomaly, .strength = source->in_cells * source->strength[0], .buried = buried};
     e.current = current;
+    e.use = source->is_of_second_format ? GIEM_AS_IN_SECOND_FORMAT : GIEM_BETWEEN_CENTRES;
     giem_gauss_legendre(NODES, e.node, e.weight);
     for (size_t axis = 0; axis < 3; axis++) {
         e.centre[axis] = GIEM_NEW(double, grid->cells[axis]);

@@ -10,6 +10,8 @@
 /* These keep slopes and curvatures small where the faces do not settle them, as parts of the faces' total weight. */
 #define SLOPE_PENALTY 1e-4
 #define CURVATURE_PENALTY 0.02
+/* In the second format, conductivities within this ratio are of one rock. */
+#define SHARP_LIMIT 1.3
 /* The weight of faces beyond a level contact. Horizontal E crosses it, but may bend there. */
 #define BEYOND_CONTACT 0.05
 /* Less weight than the first in all is too little to go by, and the second is enough. */
@@ -129,13 +131,19 @@ static void complete_rocks(struct rocks *rocks)
     }
 }
 
+static double likeness(const struct place *place, double a, double b)
+{
+    if (place->use == GIEM_AS_IN_SECOND_FORMAT) return a < SHARP_LIMIT * b && b < SHARP_LIMIT * a;
+    return giem_kinship(giem_unlikeness(a, b));
+}
+
 /* 1 where a face is of the point's own rock, and 0 where E jumps on the way to it. */
 static double kinship(const struct place *place, size_t layer, size_t axis, double sigma)
 {
     if (place->in_sea || (place->anomaly->ground.stepped && axis < 2)) return 1;
-    const double own = giem_kinship(giem_unlikeness(sigma, place->rocks->sigma[GIEM_REACH_OF_FIT][axis]));
+    const double own = likeness(place, sigma, place->rocks->sigma[GIEM_REACH_OF_FIT][axis]);
     if (own == 1 || axis == 2) return own;
-    return own + (1 - own) * BEYOND_CONTACT * giem_kinship(giem_unlikeness(sigma, place->rocks->sigma[layer][axis]));
+    return own + (1 - own) * BEYOND_CONTACT * likeness(place, sigma, place->rocks->sigma[layer][axis]);
 }
 
 /* Where a face's value of E applies: the middle of that, and the mean square about it along the face's axis. */
@@ -168,7 +176,7 @@ static struct face face_of(const struct place *place, const struct giem_cell *ce
     const struct support support = support_of(place, cell, axis, side);
     /* Where the resistivity is lumped onto the faces (giem_conductivity_matrix), the two uses are alike. */
     const double lumping = place->use == GIEM_ON_FACES ? giem_lumping(cell, axis) : 1;
-    const double slope = (1 - lumping) * GIEM_ROOT3 + lumping / GIEM_ROOT3;
+    const double slope = GIEM_ROOT3 * giem_share_of_slope(lumping);
     double u[3];
     for (size_t a = 0; a < 3; a++)
         u[a] = (support.middle[a] - place->stand->point[a]) / giem_width(grid, a, place->cell[a]);
@@ -309,7 +317,7 @@ struct giem_fit *giem_fit_points(const struct giem_anomaly *anomaly, const struc
     struct equations *equations = GIEM_NEW(struct equations, count);
     for (size_t n = 0; n < count; n++) {
         place[n] = place_of(anomaly, &stands[n], &rocks[n]);
-        place[n].use = anomaly->ground.stepped ? GIEM_BETWEEN_CENTRES : use;
+        place[n].use = anomaly->ground.stepped && use == GIEM_ON_FACES ? GIEM_BETWEEN_CENTRES : use;
         giem_ground_normal(anomaly, stands[n].point, place[n].normal);
         find_rocks(&place[n], &rocks[n]);
     }

@@ -30,8 +30,11 @@ struct giem_fit {
  * the voltage between their centres.
  *
  * On an imported model's stepped ground a site takes those voltages too, whatever the rocks. Its cells are wide and
- * thin, and each differs from the next, so E on a face holds only very near it. */
-enum giem_fit_use { GIEM_ON_FACES, GIEM_BETWEEN_CENTRES };
+ * thin, and each differs from the next, so E on a face holds only very near it.
+ *
+ * A solution of the second format was made with a source whose fit has a sharp limit between rocks, and needs that
+ * same source. */
+enum giem_fit_use { GIEM_ON_FACES, GIEM_BETWEEN_CENTRES, GIEM_AS_IN_SECOND_FORMAT };
 
 /* Collective. For the linear basis; a point in the air gets none. */
 struct giem_fit *giem_fit_points(const struct giem_anomaly *anomaly, const struct giem_stand *stands, size_t count,

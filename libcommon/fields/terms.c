@@ -12,7 +12,7 @@
 #define BETTER_SEA 3.0
 #define FAR_BETTER_SEA 30.0
 /* In skin depths: nothing of the field on top is left in the mean of a cell so thick. */
-#define OPAQUE 300.0
+#define TOO_THICK_FOR_MEAN 300.0
 
 /* Where some of a site's field is taken. */
 struct place {
@@ -207,7 +207,7 @@ static void add_lifted(struct builder *b, const struct place *place, const struc
         const giem_complex k = csqrt(induction * contact->sigma[axis]);
         const giem_complex kh = k * giem_thickness(&anomaly->grid, contact->cell[2]);
         const giem_complex of_h = (axis ? -share : share) * induction * ctanh(kh / 2) / k;
-        if (creal(kh) < OPAQUE) of_mean[axis] = share * kh / csinh(kh);
+        if (creal(kh) < TOO_THICK_FOR_MEAN) of_mean[axis] = share * kh / csinh(kh);
         add(read_at(b, place, GIEM_AT_POINT, place->point), axis, GIEM_HY - axis, of_h);
         add(read_at(b, place, GIEM_OF_INCIDENT, place->point), axis, GIEM_HY - axis, of_h);
     }

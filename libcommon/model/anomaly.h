@@ -45,6 +45,9 @@ static inline double giem_lumping(const struct giem_cell *cell, size_t axis)
     return cell->tilt[axis] == 0 ? 0 : giem_rise(sqrt(giem_norm2(cell->tilt[axis])), 0, full_tilt);
 }
 
+/* The conductivity that the slope of a component meets, over that of its mean. */
+static inline double giem_share_of_slope(double lumping) { return 1 - 2 * lumping / 3; }
+
 /* A symmetric matrix on the mean and the slope of one component. */
 struct giem_moments {
     giem_complex mean, cross, slope;
@@ -54,7 +57,7 @@ struct giem_moments {
 static inline struct giem_moments giem_matrix_of_faces(giem_complex low, giem_complex high, double lumping)
 {
     const giem_complex mean = (low + high) / 2;
-    return (struct giem_moments){mean, (high - low) / (2 * GIEM_ROOT3), mean * (1 - 2 * lumping / 3)};
+    return (struct giem_moments){mean, (high - low) / (2 * GIEM_ROOT3), mean * giem_share_of_slope(lumping)};
 }
 
 /* J = matrix times E. Where it is lumped, the resistivity is [[1, sqrt(3) tilt], [sqrt(3) tilt, 3]] / sigma. */

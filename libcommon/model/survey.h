@@ -14,9 +14,10 @@ struct giem_source {
     double strength[3];
     size_t points; /* none for a plane wave, one for a dipole, the vertices of a wire */
     double (*point)[3];
-    double *ground;  /* its depth at each point; NULL where the case has no topography */
-    size_t line;     /* in the case, or 0 */
-    double in_cells; /* the share of it that is a current in the cells of one model: see fields/embedded.h */
+    double *ground;           /* its depth at each point; NULL where the case has no topography */
+    size_t line;              /* in the case, or 0 */
+    double in_cells;          /* the share of it that is a current in the cells of one model: see fields/embedded.h */
+    bool is_of_second_format; /* so is its solution: see fields/fit.h */
 };
 
 struct giem_sources {

@@ -81,7 +81,8 @@ static void add_junction(struct giem_cell_circuit *cells, double *resistance, co
     junction->cell = mesh->element[n].cell;
     for (size_t axis = 0; axis < 3; axis++) {
         const uint32_t index = cells->circuit.index[n][axis] = mesh->element[n].index[axis];
-        junction->cut[axis] = medium.cut[axis];
+        /* As far as the cell's own equation is not lumped, it is lumped here. */
+        junction->slope_on_face[axis] = GIEM_ROOT3 * giem_share_of_slope(medium.lumping[axis]);
         cells->width[axis][index] = medium.width[axis];
         cells->over_width[axis][index] = 1 / medium.width[axis];
         for (size_t side = 0; side < 2; side++) {

@@ -8,7 +8,7 @@
 /* What a junction keeps of its element. */
 struct giem_junction_cell {
     uint32_t cell;
-    bool cut[3];
+    double slope_on_face[3]; /* what the slope of a field adds on the high face */
 };
 
 /* A branch that leads to the ground through the earth outside the patch. */

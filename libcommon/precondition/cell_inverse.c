@@ -35,12 +35,6 @@ static void *factor(const struct giem_anomaly *anomaly, const struct giem_cell *
     return NULL;
 }
 
-/* What a field's slope adds on the high face. A cut cell's equation is lumped already; a whole one's is lumped here. */
-GIEM_INLINE double slope_on_face(const struct giem_junction_cell *junction, size_t axis)
-{
-    return junction->cut[axis] ? 1 / GIEM_ROOT3 : GIEM_ROOT3;
-}
-
 /* Of an incident field, the local share is left out. */
 GIEM_INLINE struct giem_on_faces incident_on_faces(const struct giem_cell_circuit *cells, size_t n,
                                                    const struct giem_patch_values *values, const bool single)
@@ -52,7 +46,7 @@ GIEM_INLINE struct giem_on_faces incident_on_faces(const struct giem_cell_circui
     for (size_t axis = 0; axis < 3; axis++) {
         const giem_lanes mean = giem_load_lanes(values->data, first + axis, single),
                          slope = giem_load_lanes(values->data, first + 3 + axis, single);
-        const giem_lanes lumped = slope_on_face(junction, axis) * slope, whole = GIEM_ROOT3 * slope;
+        const giem_lanes lumped = junction->slope_on_face[axis] * slope, whole = GIEM_ROOT3 * slope;
         const float *local = cells->local[n][axis];
         field.low[axis] = mean - lumped - (double)local[0] * (mean - whole);
         field.high[axis] = mean + lumped - (double)local[1] * (mean + whole);
@@ -66,7 +60,7 @@ GIEM_INLINE struct giem_on_faces induced_on_faces(const struct giem_junction_cel
     struct giem_on_faces field;
     for (size_t axis = 0; axis < 3; axis++) {
         const giem_lanes mean = giem_load_lanes(induced.means, 3 * n + axis, single);
-        const giem_lanes slope = slope_on_face(junction, axis) * giem_load_lanes(induced.slopes, 3 * n + axis, single);
+        const giem_lanes slope = junction->slope_on_face[axis] * giem_load_lanes(induced.slopes, 3 * n + axis, single);
         field.low[axis] = mean - slope;
         field.high[axis] = mean + slope;
     }
@@ -153,7 +147,7 @@ GIEM_INLINE void write_fields(const struct inverse *own, const struct giem_patch
                              slope = GIEM_ROOT3 * giem_load_lanes(values->data, first + 3 + axis, single);
             const giem_lanes low = rho[0] * j.low[axis] + (double)local[0] * (mean - slope),
                              high = rho[1] * j.high[axis] + (double)local[1] * (mean + slope);
-            const double to_slope = junction->cut[axis] ? GIEM_ROOT3 / 2 : 0.5 / GIEM_ROOT3;
+            const double to_slope = 0.5 / junction->slope_on_face[axis];
             giem_store_lanes(values->data, first + axis, 0.5 * (high + low), single);
             giem_store_lanes(values->data, first + 3 + axis, to_slope * (high - low), single);
         }

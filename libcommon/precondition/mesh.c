@@ -116,7 +116,7 @@ struct giem_medium giem_medium_of(const struct giem_patch_mesh *mesh, size_t ele
         medium.outside[axis] = sqrt(giem_norm2(background[axis]));
         const struct giem_cell *cell = own->cell == GIEM_NOTHING ? NULL : &mesh->cells[own->cell];
         const giem_complex sigma = cell ? cell->sigma[axis] : background[axis], tilt = cell ? cell->tilt[axis] : 0;
-        medium.cut[axis] = cell && giem_lumping(cell, axis) > 0.5;
+        medium.lumping[axis] = cell ? giem_lumping(cell, axis) : 0;
         medium.on_face[axis][0] = sqrt(giem_norm2(sigma) / giem_norm2(1 - tilt));
         medium.on_face[axis][1] = sqrt(giem_norm2(sigma) / giem_norm2(1 + tilt));
         medium.inside[axis] = (medium.on_face[axis][0] + medium.on_face[axis][1]) / 2;

@@ -38,7 +38,7 @@ enum giem_boundary giem_boundary_at(const struct giem_grid *grid, const uint32_t
 struct giem_medium {
     double width[3], inside[3], outside[3];
     double on_face[3][2]; /* `inside` is their mean; they differ only in a cut cell */
-    bool cut[3];
+    double lumping[3];
 };
 
 struct giem_medium giem_medium_of(const struct giem_patch_mesh *mesh, size_t element);
