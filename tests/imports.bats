@@ -152,16 +152,9 @@ flat_mesh() {
     [ "$(grep -o '[0-9]* iterations' <<<"$output" | awk '$1 < 70' | wc -l)" = 3 ]
 }
 
-@test "only MT on the surface of a large mesh takes the looser default tolerance" {
-    tolerance() {
-        sed "$1" case.yaml | giem-model -q - -o out &&
-            ncdump -h out/sources.nc | sed -n 's/.*:tolerance = \(.*\) ;/\1/p'
-    }
-    flat_mesh 42 40 30
-    [ "$(tolerance '')" = 3.e-05 ]
-    [ "$(tolerance 's/^{/{solver: {tolerance: 1e-6}, /')" = 1.e-06 ]
-    [ "$(tolerance 's/y: 9000/&, z: 500/')" = 1.e-06 ]
-    [ "$(tolerance 's/^{/{sources: [{type: magnetic, x: 0, y: 0, z: -30, dip: 90}], /')" = 1.e-06 ]
-    flat_mesh 10 10 24
-    [ "$(tolerance '')" = 1.e-06 ]
+@test "a large mesh has the degree and the tolerance of a small one" {
+    flat_mesh 42 40 32
+    giem-model -q case.yaml -o out
+    ncdump -h out/sources.nc | grep -q ':tolerance = 1.e-06 ;'
+    ncdump -h out/period-*/grid.nc | grep -q ':degree_of_modes = 3. ;'
 }

@@ -14,6 +14,11 @@ same_as_layers() {
     solve body.yaml body
     solve layers.yaml layers
     close "body/$4" "layers/$4" "$5"
+    # That body becomes the host. One that ends, however far away, must be solved in cells.
+    [ "$4" = mt.csv ] || return 0
+    sed -i 's/y: \[-inf, inf\]/y: [-inf, 3e5]/' body.yaml
+    solve body.yaml ending
+    close "ending/$4" "layers/$4" "$5"
 }
 
 @test "a coast, and the same turned by 90 degrees" {

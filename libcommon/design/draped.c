@@ -413,7 +413,7 @@ double giem_design_draped(struct giem_grid *grid, const struct giem_design *desi
     grid->drape = d.drape = giem_design_drape(design->earth, &d.sample, d.span);
     d.axis[0] = d.axis[1] = (struct giem_spacing){.growth = GROWTH_OF_WIDTH, .horizon = d.span};
     if (giem_has_relief(d.ground)) add_bends(&d);
-    giem_add_structure(design, d.axis, (struct giem_focus){OF_MODES_AT_SIDES, BLUR_OF_DISTANCE});
+    giem_add_structure(design, d.axis, (struct giem_focus){OF_MODES_AT_SIDES, BLUR_OF_DISTANCE, false});
     struct giem_spacing in_depth = d.axis[2];
     d.axis[2] = (struct giem_spacing){.growth = GROWTH_OF_THICKNESS, .horizon = d.span};
     if (d.controlled) add_offsets(&d);

@@ -25,6 +25,10 @@
 /* But it need not be finer than this part of that distance, nor finer than this for a site's sake alone. */
 #define FINEST_OF_DISTANCE 0.03
 #define FINEST_FOR_SITE 0.1
+/* Over a thin cover on a conductor, E is a small difference. A cell there is this part of the cover, or of the distance
+ * to the body's side if that is more. */
+#define ON_COVER_OF_DEPTH 0.7
+#define ON_COVER_OF_DISTANCE 0.04
 /* Under a source, of its distance from the nearest body. */
 #define NEAR_SOURCE_OF_DISTANCE 0.25
 
@@ -161,7 +165,8 @@ static void add_top_and_bottom(struct designer *d, const struct giem_body *body,
     const double top = body->bounds.low[2], bottom = body->bounds.high[2];
     const double hidden = hiding_of(d, body);
     const double from_sources = distance_from(d, &body->bounds, d->sites);
-    const double by_size = fmin(DOWN_OF_THICKNESS * (bottom - top) * hidden, DOWN_OF_ACROSS * across);
+    const double by_size =
+        fmin(DOWN_OF_THICKNESS * (bottom - top) * hidden, (d->focus.for_impedance ? 1 : DOWN_OF_ACROSS) * across);
     const double by_shape =
         fmax(fmin(by_size, ACROSS_OF_DISTANCE * fmax(from_sources, d->finest)), DOWN_OF_ACROSS * blur_of(d, body));
     giem_add_mark(&d->axis[2], top);
@@ -193,7 +198,10 @@ static void add_sites(struct designer *d)
                 const double position = d->point[n][axis];
                 const double to_side =
                     fmin(fabs(position - body->bounds.low[axis]), fabs(position - body->bounds.high[axis]));
-                width = fmin(width, fmax(giem_box_distance(&body->bounds, d->point[n]), ACROSS_OF_DISTANCE * to_side));
+                const double gap = giem_box_distance(&body->bounds, d->point[n]);
+                if (d->focus.for_impedance && gap > 0)
+                    width = fmin(width, fmax(ON_COVER_OF_DEPTH * gap, ON_COVER_OF_DISTANCE * to_side));
+                else width = fmin(width, fmax(gap, ACROSS_OF_DISTANCE * to_side));
             }
             giem_add_need(&d->axis[axis], d->point[n][axis], d->point[n][axis], fmax(width, d->finest));
         }
@@ -388,7 +396,9 @@ double giem_design_graded(struct giem_grid *grid, const struct giem_design *desi
     struct designer d = start(
         design,
         (const struct giem_spacing[3]){{.growth = GROWTH_ACROSS}, {.growth = GROWTH_ACROSS}, {.growth = GROWTH_DOWN}},
-        (struct giem_focus){.at_sides = 1});
+        (struct giem_focus){.at_sides = 1,
+                            .for_impedance =
+                                grid->method == GIEM_BY_MODES && design->sources->source[0].type == GIEM_PLANE_WAVE});
     if (earth->bodies) add_sources_and_bottom(&d);
     if (giem_has_relief(&earth->ground))
         d.finest = fmin(d.finest, giem_add_relief(design, d.point[0], d.points, d.axis));

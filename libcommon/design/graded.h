@@ -9,10 +9,11 @@
 /* Whether neither the earth nor the source changes along x or y. */
 bool giem_is_uniform_along(const struct giem_design *design, size_t axis);
 
-/* How a grid differs from the Galerkin equation's in what a body asks. */
+/* How the kinds of grid differ in what a body asks. */
 struct giem_focus {
-    double at_sides; /* the cells at a side that is square to the axis are this part as wide */
-    double blur;     /* a shape asks for no cells under this part of its distance from the survey */
+    double at_sides;    /* the cells at a side that is square to the axis are this part as wide */
+    double blur;        /* a shape asks for no cells under this part of its distance from the survey */
+    bool for_impedance; /* the Galerkin equation under plane waves, whose error lies more across than down */
 };
 
 /* Adds what the bodies and an imported model ask. Along z it leaves out the bodies that follow the ground. */
