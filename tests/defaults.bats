@@ -32,6 +32,18 @@ block_case() {
     done
 }
 
+@test "a curved body's fields are extrapolated to cells of no size, within their estimate" {
+    echo '{background: {resistivity: [100]}, periods: [1e6], sites: [{name: A, x: 0, y: 0}], accuracy: 0.025,
+        bodies: [{shape: sphere, centre: [0, 0, 0], radius: 500, resistivity: 1}]}' >case.yaml
+    solve case.yaml
+    # At direct current, E inside is 3 / 102 of the normal field.
+    exact=$(awk 'BEGIN {print 100 * (3 / 102)^2}')
+    holds "near($(value out/mt.csv A rho_xy), $exact, 2 * $(value out/mt.csv A error))"
+    holds "near($(value out/mt.csv A rho_xy), $exact, 0.015)"
+    giem-fields out/period-*/{solution,model}.nc out/{sources,survey}.nc | giem-mt - | giem-export - -o on-grid.csv
+    holds "!near($(value on-grid.csv A rho_xy), $exact, 0.025)"
+}
+
 @test "E on an outcropping hemisphere has the closed form, at a contrast of 10,000" {
     echo '{background: {resistivity: [100]}, periods: [1e10], sites: [{name: A, x: 0, y: 0}, {name: B, x: 0, y: 800}],
         bodies: [{shape: sphere, centre: [0, 0, 0], radius: 500, resistivity: 0.01}], accuracy: 0.03}' >case.yaml
@@ -101,10 +113,10 @@ block_case() {
     cp out/mt.csv rough.csv
     run -0 giem-run --no-plots case.yaml
     run ! says giem-solve
-    block_case 'accuracy: 0.005'
+    block_case 'accuracy: 0.001'
     run -0 giem-run --no-plots case.yaml
     [[ ${lines[1]} == "giem-run: refining"* ]]
-    holds "$(largest out/mt.csv) <= 0.005 && $(largest out/mt.csv) > 0"
+    holds "$(largest out/mt.csv) <= 0.001 && $(largest out/mt.csv) > 0"
     close rough.csv out/mt.csv "$(largest rough.csv)"
     solve case.yaml afresh
     close afresh/mt.csv out/mt.csv 1e-9

@@ -89,6 +89,11 @@ kinds=(grid layers model sources survey hint vint tensor solution checkpoint fie
     done
 }
 
+@test "cut cells, active layers and a source in the cells of format version 2 give the fields that they gave" {
+    stored=$ROOT/tests/stored/2/cut
+    giem-fields "$stored"/{solution,model,sources,survey}.nc | giem-diff - "$stored/fields.nc"
+}
+
 @test "a newer format is refused by name, and left alone" {
     small_case
     solve case.yaml

@@ -6,7 +6,6 @@
 #include "formats/case/case.h"
 #include "formats/case/outcome.h"
 #include "sensitivity/sweep.h"
-#include "support/linear.h"
 #include "support/memory.h"
 
 #define LEAST_CONDUCTIVITY 1e-5
@@ -82,7 +81,6 @@ static void look_between(struct search *search, struct sample low, struct sample
 int main(int argc, char **argv)
 {
     if (argc != 3) giem_fail("usage: steps CASE SEED");
-    giem_keep_blas_serial();
     giem_keep_freed_memory();
     struct giem_case job = giem_case_read(argv[1]);
     struct giem_earth *earth = &job.earth;

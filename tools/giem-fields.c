@@ -31,16 +31,29 @@ static void write_layered(struct giem_fields_job job, const char *periods, const
     free(list);
 }
 
+/* That format stores no shares. There a source is wholly in the cells if any of it is. */
+static void place_as_in_second_format(const struct giem_anomaly *anomaly, const struct giem_sources *sources)
+{
+    giem_scheme_for(&anomaly->grid)->place_sources(anomaly, sources);
+    for (size_t s = 0; s < sources->count; s++) {
+        sources->source[s].in_cells = ceil(sources->source[s].in_cells);
+        sources->source[s].is_of_second_format = true;
+    }
+}
+
 static void write_solved(struct giem_fields_job job, const struct giem_inputs *inputs, const char *coarser_path,
                          const char *path)
 {
     struct giem_coarser coarser = {0};
     const struct giem_scheme *scheme = giem_scheme_for(&job.anomaly->grid);
     job.solution = giem_input(inputs, "solution");
-    if (scheme->place_sources) giem_read_shares_in_cells(job.solution, job.anomaly, job.sources);
+    if (scheme->place_sources && !giem_read_shares_in_cells(job.solution, job.sources)) {
+        place_as_in_second_format(job.anomaly, job.sources);
+    }
     giem_require_no_objection(job.anomaly, job.sources, job.sites);
     if (coarser_path) {
-        coarser = giem_open_coarser(coarser_path, inputs);
+        coarser = giem_open_coarser(coarser_path, inputs,
+                                    &(struct giem_comparison){job.anomaly, job.shapes, job.sites, job.keeps_changes});
         job.coarser = &coarser;
     } else if (scheme->warn_of_sites) {
         scheme->warn_of_sites(job.anomaly, job.sites); /* at the first level alone */

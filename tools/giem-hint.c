@@ -16,7 +16,7 @@ int main(int argc, char **argv)
     struct giem_file file = giem_file_open(command.operand[0], "grid");
     struct giem_grid grid = giem_read_grid(&file);
     struct giem_green green = {0};
-    giem_scheme_for(&grid)->horizontal(&grid, &green);
+    giem_find_horizontal(&grid, &green);
     giem_write_stage(command.output, GIEM_HINT, &file.lineage, &grid, &green);
     giem_green_free(&green);
     giem_grid_free(&grid);

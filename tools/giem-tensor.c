@@ -20,7 +20,7 @@ int main(int argc, char **argv)
     struct giem_green green = {0};
     giem_read_stage(giem_input(&inputs, "hint"), GIEM_HINT, &green);
     giem_read_stage(giem_input(&inputs, "vint"), GIEM_VINT, &green);
-    giem_scheme_for(&grid)->assemble(&grid, &green);
+    giem_assemble_green(&grid, &green);
     giem_write_stage(command.output, GIEM_TENSOR, &inputs.lineage, &grid, &green);
     giem_green_free(&green);
     giem_grid_free(&grid);

@@ -42,7 +42,7 @@ int main(int argc, char **argv)
     struct giem_layers layers = giem_read_layers(giem_input(&inputs, "layers"));
     if (grid.method != GIEM_DRAPED) require_split(&grid, &layers, giem_input(&inputs, "grid")->path);
     struct giem_green green = {0};
-    giem_scheme_for(&grid)->vertical(&grid, giem_solved_layers(&grid, &layers), inputs.lineage.period, &green);
+    giem_find_vertical(&grid, giem_solved_layers(&grid, &layers), inputs.lineage.period, &green);
     giem_write_stage(command.output, GIEM_VINT, &inputs.lineage, &grid, &green);
     giem_green_free(&green);
     giem_layers_free(&layers);

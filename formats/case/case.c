@@ -11,6 +11,8 @@
 #define SMOOTHING_DOWN 0.1
 /* All of a transient's frequencies together may cost as much as so many single periods. That is about a minute. */
 #define BUDGETS_OF_TRANSIENT 3.5
+/* Where cut cells set the error, a level takes three times as long, and removes under a third of it. */
+#define BUDGET_IF_OBLIQUE 0.35
 enum { USUAL_ITERATIONS = 200 };
 
 static void read_solver(struct giem_case *job, const struct giem_node *node)
@@ -164,8 +166,11 @@ bool giem_case_has_impedance(const struct giem_case *job)
 double giem_case_budget(const struct giem_case *job)
 {
     const struct giem_design design = giem_case_design(job, 0);
-    const bool shared = giem_case_is_transient(job) && !job->accuracy_given;
-    return floor(giem_cell_budget(&design) * (shared ? fmin(1, BUDGETS_OF_TRANSIENT / (double)job->periods) : 1));
+    double share = 1;
+    if (job->accuracy_given) return giem_cell_budget(&design);
+    if (giem_case_is_transient(job)) share = fmin(share, BUDGETS_OF_TRANSIENT / (double)job->periods);
+    if (!job->wish.draped && giem_earth_has_oblique_body(&job->earth)) share = fmin(share, BUDGET_IF_OBLIQUE);
+    return floor(giem_cell_budget(&design) * share);
 }
 
 static bool is_polarisable(const struct giem_earth *earth)

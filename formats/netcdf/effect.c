@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "formats/netcdf/estimates.h"
 #include "formats/netcdf/inputs.h"
 #include "formats/netcdf/rows.h"
 #include "formats/netcdf/survey_files.h"
@@ -13,7 +14,7 @@ static void *read_rows(const struct giem_file *file, const struct giem_effect *e
     const size_t rows = giem_has_dimension(file, "pair") ? giem_dimension(file, "pair") : sources * effect->sites;
     giem_complex(*row)[GIEM_FIELDS] = giem_allocate(rows, sizeof *row), (*next)[GIEM_FIELDS] = row;
     for (size_t s = 0; s < sources; s++) {
-        giem_complex *fields = giem_read_fields(file, s, GIEM_TOTAL);
+        giem_complex *fields = giem_read_fields_of_grid(file, s, 0); /* whose errors mostly cancel */
         next = mempcpy(next, fields, giem_rows_in_file(file, s) * sizeof *row);
         free(fields);
     }

@@ -3,7 +3,7 @@
 #define GIEM_FORMATS_NETCDF_OPERATOR_FILES_H
 
 #include "formats/netcdf/file.h"
-#include "scheme/scheme.h"
+#include "scheme/green.h"
 
 enum giem_stage { GIEM_HINT, GIEM_VINT, GIEM_TENSOR, GIEM_STAGES };
 

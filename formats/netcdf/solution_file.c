@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "fields/embedded.h"
 #include "formats/netcdf/earth_files.h"
 #include "support/memory.h"
 
@@ -57,18 +56,13 @@ static void put_shares_in_cells(const struct giem_file *file, const struct giem_
     free(share);
 }
 
-void giem_read_shares_in_cells(const struct giem_file *file, const struct giem_anomaly *anomaly,
-                               const struct giem_sources *sources)
+bool giem_read_shares_in_cells(const struct giem_file *file, const struct giem_sources *sources)
 {
-    if (giem_has_variable(file, "share_in_cells")) {
-        double *share = giem_get(file, "share_in_cells", GIEM_DOUBLE, sources->count);
-        for (size_t s = 0; s < sources->count; s++) sources->source[s].in_cells = share[s];
-        free(share);
-        return;
-    }
-    /* The second format does not store them. There a source is wholly in the cells if any of it is. */
-    giem_find_shares_in_cells(anomaly, sources);
-    for (size_t s = 0; s < sources->count; s++) sources->source[s].in_cells = ceil(sources->source[s].in_cells);
+    if (!giem_has_variable(file, "share_in_cells")) return false;
+    double *share = giem_get(file, "share_in_cells", GIEM_DOUBLE, sources->count);
+    for (size_t s = 0; s < sources->count; s++) sources->source[s].in_cells = share[s];
+    free(share);
+    return true;
 }
 
 struct giem_file giem_solution_create(const char *path, const char *kind, const struct giem_lineage *lineage,

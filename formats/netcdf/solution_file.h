@@ -21,8 +21,7 @@ void giem_solution_get(const struct giem_file *file, const struct giem_anomaly *
 void giem_solution_commit(struct giem_file *file, const struct giem_history *histories, size_t sources);
 struct giem_history giem_read_history(const struct giem_file *file, size_t block);
 
-/* Collective. Gives the sources the shares that they were solved with. */
-void giem_read_shares_in_cells(const struct giem_file *file, const struct giem_anomaly *anomaly,
-                               const struct giem_sources *sources);
+/* Gives the sources the shares in the cells that they were solved with. False where the file has none. */
+bool giem_read_shares_in_cells(const struct giem_file *file, const struct giem_sources *sources);
 
 #endif

@@ -1,7 +1,5 @@
 #include "fields/estimate.h"
 
-/* Each level cuts an oblique face differently, so the error falls less evenly. */
-#define SAFETY_IF_OBLIQUE 1.5
 /* One change alone may be small by chance. */
 #define SAFETY_OF_FIRST_CHANGE 2.5
 
@@ -96,7 +94,7 @@ void giem_estimate_errors(const double *change, const double *before, size_t sit
     /* If each level divides the error by the gain, the error that is left is change / (gain - 1) (Richardson 1911). */
     const double most_gain = oblique ? first_order : second_order;
     const double gain = fmin(fmax(sum_before / sum, first_order), most_gain);
-    const double safety = oblique ? SAFETY_IF_OBLIQUE : GIEM_SAFETY;
+    const double safety = oblique ? GIEM_SAFETY_IF_OBLIQUE : GIEM_SAFETY;
     /* A change that fell faster than the order allows did so by chance. */
     for (size_t n = 0; n < sites; n++)
         error[n] = isnan(change[n]) ? NAN : safety * fmax(change[n], before[n] / most_gain) / (gain - 1);

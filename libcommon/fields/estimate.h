@@ -10,6 +10,8 @@
 
 /* The factor of safety of Roache's grid convergence index (Roache 1994, 1998). */
 #define GIEM_SAFETY 1.25
+/* Each level cuts an oblique face differently, so the error falls less evenly. */
+#define GIEM_SAFETY_IF_OBLIQUE 1.5
 
 /* Of its whole vector: the least that a measured component counts for. No sensor is aligned better. */
 #define GIEM_LEAST_COUNTED_SHARE 1e-3
@@ -17,7 +19,7 @@
 /* A field that is this part of those around it is zero by symmetry. */
 #define GIEM_VANISHING 1e-6
 
-/* A transient goes by so many of the last changes. */
+/* An extrapolation, and a transient, go by so many of the last changes. */
 enum { GIEM_KEPT_CHANGES = 3 };
 
 /* One source's [site][GIEM_FIELDS] on the two grids, and without the bodies. */

@@ -38,19 +38,6 @@ struct run {
     double clock_at_start;
 };
 
-void giem_course_add(struct giem_course *course, struct giem_iteration iteration)
-{
-    course->history = giem_grow(course->history, course->iterations, sizeof iteration);
-    course->history[course->iterations++] = iteration;
-}
-
-void giem_course_free(struct giem_course *course)
-{
-    free(course->history);
-    free(course->x);
-    free(course->best_x);
-}
-
 static double roughness_of(const struct run *run, const double *x)
 {
     return giem_team_max(giem_dot(x, x, run->unknowns));

@@ -12,22 +12,6 @@ struct plan {
     struct giem_receivers receivers; /* for derivatives */
 };
 
-static void horizontal(const struct giem_grid *grid, struct giem_green *green)
-{
-    giem_staggered_scheme.horizontal(grid, green);
-}
-
-static void vertical(const struct giem_grid *grid, const struct giem_layers *host, double period,
-                     struct giem_green *green)
-{
-    giem_staggered_scheme.vertical(grid, host, period, green);
-}
-
-static void assemble(const struct giem_grid *grid, struct giem_green *green)
-{
-    giem_staggered_scheme.assemble(grid, green);
-}
-
 /* The grid's z are levels, and not depths. */
 static bool is_within_core(const struct giem_anomaly *anomaly, const double point[3])
 {
@@ -151,9 +135,6 @@ static struct giem_stage_costs costs(const struct giem_workload *work, size_t si
 }
 
 const struct giem_scheme giem_draped_scheme = {
-    .horizontal = horizontal,
-    .vertical = vertical,
-    .assemble = assemble,
     .factor = factor,
     .plan = plan,
     .release = release,

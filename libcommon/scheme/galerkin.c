@@ -23,25 +23,6 @@ struct plan {
     struct giem_weight_slopes *slopes; /* for each block of sources, once it has been observed */
 };
 
-static void horizontal(const struct giem_grid *grid, struct giem_green *green)
-{
-    green->horizontal = giem_operator_for(grid)->horizontal(grid);
-}
-
-static void vertical(const struct giem_grid *grid, const struct giem_layers *host, double period,
-                     struct giem_green *green)
-{
-    green->vertical = giem_vint_compute(grid, host, period, giem_operator_for(grid)->sampling(grid));
-}
-
-/* The spectra hold all that a solve needs. */
-static void assemble(const struct giem_grid *grid, struct giem_green *green)
-{
-    const struct giem_spectra spectra = giem_operator_for(grid)->assemble(grid, &green->horizontal, &green->vertical);
-    giem_green_free(green);
-    *green = (struct giem_green){.spectra = spectra};
-}
-
 static size_t block_count(const struct plan *p)
 {
     return (p->setup.sources->count + p->setup.width - 1) / p->setup.width;
@@ -263,9 +244,6 @@ static struct giem_stage_costs costs(const struct giem_workload *work, size_t si
 }
 
 const struct giem_scheme giem_galerkin_scheme = {
-    .horizontal = horizontal,
-    .vertical = vertical,
-    .assemble = assemble,
     .plan = plan,
     .release = release,
     .form_sources = form_sources,

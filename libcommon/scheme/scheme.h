@@ -11,18 +11,10 @@
 
 #include "fields/fields.h"
 #include "model/earth.h"
-#include "operator/operator.h"
+#include "scheme/green.h"
 #include "solve/block.h"
 #include "solve/budget.h"
 #include "staggered/preconditioner.h"
-
-/* The host's Green's function. It starts zeroed, and each of three stages adds its part. */
-struct giem_green {
-    struct giem_horizontal horizontal;       /* giem-hint */
-    struct giem_vint vertical;               /* giem-vint */
-    struct giem_spectra spectra;             /* giem-tensor */
-    struct giem_staggered_spectra staggered; /* in place of those three */
-};
 
 /* All of it is borrowed, and must outlive the plan. */
 struct giem_period_setup {
@@ -80,11 +72,6 @@ struct giem_stage_costs {
 
 /* All is collective. */
 struct giem_scheme {
-    void (*horizontal)(const struct giem_grid *grid, struct giem_green *green);
-    void (*vertical)(const struct giem_grid *grid, const struct giem_layers *host, double period,
-                     struct giem_green *green);
-    void (*assemble)(const struct giem_grid *grid, struct giem_green *green);
-
     /* What the preconditioner keeps for all periods of one model. NULL in a scheme that has nothing of that kind. */
     struct giem_factors (*factor)(const struct giem_anomaly *anomaly, struct giem_settings settings);
 
@@ -130,10 +117,6 @@ struct giem_scheme {
 extern const struct giem_scheme giem_galerkin_scheme, giem_staggered_scheme, giem_draped_scheme;
 
 const struct giem_scheme *giem_scheme_for(const struct giem_grid *grid);
-
-/* All three stages, in memory. */
-struct giem_green giem_green_of(const struct giem_anomaly *anomaly);
-void giem_green_free(struct giem_green *green);
 
 void giem_drive_free(struct giem_drive *drive);
 

@@ -23,23 +23,6 @@ struct plan {
     giem_lanes *on_walls; /* the plane waves */
 };
 
-static void horizontal(const struct giem_grid *grid, struct giem_green *green)
-{
-    giem_find_modes(grid, &green->staggered);
-}
-
-static void vertical(const struct giem_grid *grid, const struct giem_layers *host, double period,
-                     struct giem_green *green)
-{
-    giem_find_host_column(grid, host, period, &green->staggered);
-}
-
-static void assemble(const struct giem_grid *grid, struct giem_green *green)
-{
-    (void)grid;
-    giem_find_pivots(&green->staggered);
-}
-
 static struct giem_factors factor(const struct giem_anomaly *anomaly, struct giem_settings settings)
 {
     if (settings.precondition == GIEM_NO) return (struct giem_factors){0};
@@ -353,9 +336,6 @@ static struct giem_stage_costs costs(const struct giem_workload *work, size_t si
 }
 
 const struct giem_scheme giem_staggered_scheme = {
-    .horizontal = horizontal,
-    .vertical = vertical,
-    .assemble = assemble,
     .factor = factor,
     .plan = plan,
     .release = release,

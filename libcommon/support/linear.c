@@ -12,7 +12,9 @@ void dgels_(const char *transposed, const int *m, const int *n, const int *sides
             const int *ldb, double *work, const int *lwork, int *info, size_t transposed_length);
 void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t triangle_length);
 
-void giem_keep_blas_serial(void)
+/* giem runs its own threads. OpenBLAS's OpenMP build knows that; its pthread build,
+ * which Debian prefers, would compete with them. It runs before main, in just those programs that use BLAS. */
+__attribute__((constructor)) static void keep_blas_serial(void)
 {
     if (openblas_get_parallel() == OPENBLAS_THREAD) openblas_set_num_threads(1);
 }

@@ -4,10 +4,6 @@
 
 #include "support/numbers.h"
 
-/* To be called once, at the start. giem runs its own threads. OpenBLAS's OpenMP build knows that; its pthread build,
- * which Debian prefers, would compete with them. */
-void giem_keep_blas_serial(void);
-
 /* c (rows x columns) = a (rows x inner) * b (inner x columns), or c += that. A stride of 0 means packed rows. */
 struct giem_product {
     size_t rows, columns, inner;

@@ -8,7 +8,6 @@
 #include <time.h>
 
 #include "config.h"
-#include "support/linear.h"
 #include "support/memory.h"
 #include "support/team.h"
 
@@ -130,7 +129,6 @@ struct giem_command giem_tool_start(const struct giem_usage *usage, int argc, ch
 
     start_time = giem_clock();
     giem_report_as(usage->name);
-    giem_keep_blas_serial();
     /* A file-size limit is to give a write error; a batch system's warning is for giem-solve. */
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGUSR1, SIG_IGN);

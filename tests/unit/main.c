@@ -56,7 +56,6 @@ int main(int argc, char **argv)
         {"decays", test_decays},
     };
     if (argc != 2) giem_fail("usage: unit TEST");
-    giem_keep_blas_serial();
     /* This prepares every kernel. */
     giem_choose_kernel();
     for (size_t i = 0; i < GIEM_COUNT(tests); i++)

@@ -73,6 +73,26 @@ static struct giem_site_fields rows_of_block(const struct giem_fields_job *job, 
     return fields;
 }
 
+static void put_block(const struct giem_fields_job *job, const struct giem_file *file, struct giem_range block,
+                      struct giem_site_fields fields)
+{
+    struct giem_judged *own = GIEM_NEW(struct giem_judged, block.count);
+    for (size_t n = 0; n < block.count; n++) {
+        const size_t s = block.first + n;
+        const size_t skipped = (giem_first_row(job->sites, s) - giem_first_row(job->sites, block.first)) * GIEM_FIELDS;
+        own[n] = (struct giem_judged){s,
+                                      &job->sources->source[s],
+                                      job->sites,
+                                      &job->anomaly->ground,
+                                      {fields.normal + skipped, fields.total + skipped}};
+    }
+    const size_t together = own->source->type == GIEM_PLANE_WAVE ? block.count : 1;
+    if (job->coarser)
+        for (size_t n = 0; n < block.count; n += together) giem_estimates_put(file, job->coarser, &own[n], together);
+    for (size_t n = 0; n < block.count; n++) giem_fields_put(file, own[n].number, &own[n].fields);
+    free(own);
+}
+
 void giem_write_fields(const struct giem_fields_job *job, const char *path)
 {
     const struct giem_sources *sources = job->sources;
@@ -80,22 +100,11 @@ void giem_write_fields(const struct giem_fields_job *job, const char *path)
     size_t at_once = swapped ? sources->count : GIEM_SOURCE_BLOCK;
     if (!job->solution) at_once = 1;
     struct giem_file file = giem_fields_create(path, &job->lineage, sources, job->sites);
-    if (job->coarser) giem_estimates_define(&file, job->coarser, sources, job->keeps_changes);
+    if (job->coarser) giem_estimates_define(&file, job->coarser, sources);
     for (size_t first = 0; first < sources->count; first += at_once) {
         const struct giem_range block = {first, giem_min(at_once, sources->count - first)};
         struct giem_site_fields fields = rows_of_block(job, block, swapped);
-        for (size_t s = first; s < first + block.count; s++) {
-            const size_t skipped = (giem_first_row(job->sites, s) - giem_first_row(job->sites, first)) * GIEM_FIELDS;
-            const struct giem_judged own = {s,
-                                            &sources->source[s],
-                                            job->sites,
-                                            &job->anomaly->ground,
-                                            {fields.normal + skipped, fields.total + skipped}};
-            giem_fields_put(&file, s, &own.fields);
-            if (job->coarser) giem_estimates_put(&file, job->coarser, &own);
-        }
-        if (job->coarser && sources->source[0].type == GIEM_PLANE_WAVE)
-            giem_impedance_estimates_put(&file, job->coarser, fields.total);
+        put_block(job, &file, block, fields);
         giem_site_fields_free(&fields);
     }
     giem_file_commit(&file);

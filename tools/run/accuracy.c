@@ -4,10 +4,6 @@
 #include "support/memory.h"
 #include "tools/run/run.h"
 
-#define ADVICE_ON_CELLS                                                                                                \
-    "a finer grid would pass the budget of %.0f cells or the memory. Leave out the sites and bodies that matter "      \
-    "least, "                                                                                                          \
-    "move that site away from a contact or a source, or set the cells with 'refine' under grid"
 #define ADVICE_ON_MEASURE ". With 'measure' and 'noise_floor', only what is recorded counts"
 
 struct giem_worst giem_worst_error(const struct giem_plan *plan, size_t p)
@@ -61,6 +57,18 @@ static void warn_of_coarsest(const struct giem_case *job, const char *when)
               when);
 }
 
+static char *advice_on_cells(const struct giem_case *job)
+{
+    const struct giem_design design = giem_case_design(job, 0);
+    if (giem_case_budget(job) < giem_cell_budget(&design))
+        return giem_format("a finer grid would take long. Add 'accuracy: %g' to the case to go on from here",
+                           job->wish.accuracy);
+    return giem_format("a finer grid would pass the budget of %.0f cells or the memory. Leave out the sites and bodies "
+                       "that matter least, move that site away from a contact or a source, or set the cells with "
+                       "'refine' under grid",
+                       giem_case_budget(job));
+}
+
 /* Returns the largest error. */
 static double report_period(const struct giem_plan *plan, size_t p)
 {
@@ -72,14 +80,15 @@ static double report_period(const struct giem_plan *plan, size_t p)
         worst = own;
         job = giem_plan_part(plan, n)->job;
     }
-    char *when = giem_format("at %s", giem_period_text(job->period[p]).text);
+    char *when = giem_format("at %s", giem_period_text(job->period[p]).text), *advice = advice_on_cells(job);
     if (isinf(worst.error)) warn_of_coarsest(job, when);
     else if (worst.error > job->wish.accuracy)
         giem_warn(GIEM_IN(job->path),
-                  "%s the estimated error is %.2g %% at site %s, over the accuracy of %g %%, and " ADVICE_ON_CELLS "%s",
-                  when, 100 * worst.error, job->sites.name[worst.site], 100 * job->wish.accuracy, giem_case_budget(job),
+                  "%s the estimated error is %.2g %% at site %s, over the accuracy of %g %%, and %s%s", when,
+                  100 * worst.error, job->sites.name[worst.site], 100 * job->wish.accuracy, advice,
                   giem_case_is_mt(job) || !giem_records_all(&job->sites.recording) ? "" : ADVICE_ON_MEASURE);
     free(when);
+    free(advice);
     return worst.error;
 }
 
@@ -90,9 +99,7 @@ static char *cause_of_shortfall(const struct giem_plan *plan, bool in_grid)
         return giem_format("the signal there is too weak beside that of other times. %s",
                            plan->is_layered ? "Leave that gate out"
                                             : "Lower solver's tolerance, or leave that gate out");
-    if (job->accuracy_given) return giem_format(ADVICE_ON_CELLS, giem_case_budget(job));
-    return giem_format("a finer grid would take long. Add 'accuracy: %g' to the case to go on from here",
-                       job->wish.accuracy);
+    return advice_on_cells(job);
 }
 
 static double report_transient(const struct giem_plan *plan)

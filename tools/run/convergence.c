@@ -1,11 +1,15 @@
 /* Estimates the discretisation error from a second run on a better grid. */
 #include "fields/estimate.h"
 #include "formats/foreign/csv.h"
+#include "formats/netcdf/estimates.h"
 #include "formats/text/output.h"
 #include "layered/primary.h"
 #include "model/pairs.h"
 #include "support/memory.h"
 #include "tools/run/run.h"
+
+/* Of an extrapolation to cells of no size, halving the cells should give this much. */
+#define SHARE_OF_HALVING 0.5
 
 /* The linear basis on the same cells is so much better than the constant one that their difference is the constant
  * one's error. Otherwise the cells are halved, which at first order removes half of the error. */
@@ -50,7 +54,7 @@ static void compare_resistivities(size_t sites, const struct giem_file file[2], 
 {
     giem_complex *fields[2][2];
     for (size_t run = 0; run < 2; run++)
-        for (size_t s = 0; s < 2; s++) fields[run][s] = giem_read_fields(&file[run], s, GIEM_TOTAL);
+        for (size_t s = 0; s < 2; s++) fields[run][s] = giem_read_fields_of_grid(&file[run], s, SHARE_OF_HALVING);
     for (size_t n = 0; n < sites; n++)
         for (size_t row = 0; row < 2; row++) {
             giem_complex squared[2];
@@ -68,8 +72,8 @@ static void compare_resistivities(size_t sites, const struct giem_file file[2], 
 static void compare_fields(const struct giem_case *job, const struct giem_file file[2], double *difference)
 {
     for (size_t s = 0; s < job->sources.count; s++) {
-        giem_complex *const fields[2] = {giem_read_fields(&file[0], s, GIEM_TOTAL),
-                                         giem_read_fields(&file[1], s, GIEM_TOTAL)};
+        giem_complex *const fields[2] = {giem_read_fields_of_grid(&file[0], s, SHARE_OF_HALVING),
+                                         giem_read_fields_of_grid(&file[1], s, SHARE_OF_HALVING)};
         for (size_t n = 0; n < giem_row_count(&job->sites, s); n++) {
             const size_t site = giem_site_of(&job->sites, s, n);
             giem_complex primary[GIEM_FIELDS] = {0};

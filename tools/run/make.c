@@ -114,8 +114,8 @@ static void pass_on(int number)
     if (child > 0 && (again || !launches || !giem_ask_solvers_to_stop(solving_path))) kill(child, SIGTERM);
 }
 
-/* Returns whether it succeeded. */
-static bool run_make(const char *folder, const char *target, size_t jobs)
+/* The second target may be NULL. Returns whether it succeeded. */
+static bool run_make(const char *folder, const char *target, const char *second, size_t jobs)
 {
     char *makefile = giem_makefile_path(), *parallel = giem_format("-j%zu", jobs);
     int status = 0;
@@ -129,7 +129,7 @@ static bool run_make(const char *folder, const char *target, size_t jobs)
         /* Make's and mpirun's own chatter is no result, and mpirun would swallow the input. */
         if (chdir(folder) == 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 &&
             dup2(open("/dev/null", O_RDONLY), STDIN_FILENO) >= 0)
-            execlp(GIEM_MAKE, GIEM_MAKE, "--silent", "--no-builtin-rules", parallel, "-f", makefile, target,
+            execlp(GIEM_MAKE, GIEM_MAKE, "--silent", "--no-builtin-rules", parallel, "-f", makefile, target, second,
                    (char *)NULL);
         giem_fail("cannot run %s: %s; install GNU Make", GIEM_MAKE, strerror(errno));
     }
@@ -161,7 +161,7 @@ static bool solve_round(const struct giem_plan *plan, const struct giem_run *run
     giem_prepare_folder(plan, run->keep);
     const struct giem_run shared = giem_share_machine(run, plan);
     set_environment(&shared, plan->groups || giem_case_is_transient(plan->job));
-    return run_make(plan->folder, "giem-periods", shared.jobs);
+    return run_make(plan->folder, "giem-periods", NULL, shared.jobs);
 }
 
 void giem_execute(struct giem_plan *plan, const struct giem_run *run)
@@ -176,11 +176,13 @@ void giem_execute(struct giem_plan *plan, const struct giem_run *run)
     const size_t light_jobs = giem_min(run->threads * run->ranks * run->jobs, 4);
     bool solved = solve_round(plan, run);
     while (solved && !run->keeps_grids && giem_refine(plan, run)) solved = solve_round(plan, run);
-    if (!solved || !run_make(plan->folder, "giem-results", light_jobs))
+    /* Tables and pictures are made side by side. If that fails, the tables alone tell whether the run has. */
+    const bool draws = solved && run->plots && giem_can_plot();
+    const bool complete = draws && run_make(plan->folder, "giem-results", "giem-plots", light_jobs);
+    if (!complete && (!solved || !run_make(plan->folder, "giem-results", NULL, light_jobs)))
         giem_fail("a stage failed in %s; the stages before it are kept", plan->folder);
-    if (run->plots && !giem_can_plot()) giem_note("no pictures, since gnuplot is not installed");
-    else if (run->plots && !run_make(plan->folder, "giem-plots", light_jobs))
-        giem_warn(GIEM_IN(plan->folder), "a picture could not be drawn; the results are complete");
+    if (run->plots && !draws) giem_note("no pictures, since gnuplot is not installed");
+    if (draws && !complete) giem_warn(GIEM_IN(plan->folder), "a picture could not be drawn; the results are complete");
     signal(SIGUSR1, SIG_IGN);
     giem_on_stop_signals(SIG_DFL);
     unlink(solving_path);
