@@ -66,7 +66,7 @@ kinds=(grid layers model sources survey hint vint tensor solution checkpoint fie
         if [ $version = 1 ]; then cp "$stored"/{grid,model,hint}.nc 1; else cp "$stored"/{grid,model,hint}.nc 2/period-1; fi
         chmod -R u+w $version
         solve "$stored/case.yaml" $version
-        for file in $(find $version -name '*.nc'); do
+        for file in "$version"/*.nc "$version"/period-1/*.nc; do
             ncdump -h "$file" | grep -qF ":source = \"giem $(giem-run --version | cut -d' ' -f3)\""
         done
         close $version/mt.csv "$stored/mt.csv" 1e-6
