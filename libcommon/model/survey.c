@@ -110,7 +110,7 @@ double giem_distance(const double a[3], const double b[3])
     return sqrt(x * x + y * y + z * z);
 }
 
-double giem_segment_distance(const double from[3], const double to[3], const double point[3])
+static double segment_distance(const double from[3], const double to[3], const double point[3])
 {
     double along = 0, length = 0, nearest[3];
     for (size_t axis = 0; axis < 3; axis++) {
@@ -126,7 +126,7 @@ double giem_source_distance(const struct giem_source *source, const double point
 {
     double distance = HUGE_VAL;
     for (size_t p = 0; p < source->points; p++)
-        distance = fmin(distance, giem_segment_distance(source->point[p ? p - 1 : 0], source->point[p], point));
+        distance = fmin(distance, segment_distance(source->point[p ? p - 1 : 0], source->point[p], point));
     return distance;
 }
 

@@ -94,7 +94,6 @@ void giem_sites_add(struct giem_sites *sites, char *name, const double point[3])
 void giem_sites_free(struct giem_sites *sites);
 
 double giem_distance(const double a[3], const double b[3]);
-double giem_segment_distance(const double from[3], const double to[3], const double point[3]);
 
 bool giem_segment_meets(const double from[3], const double to[3], const struct giem_box *box);
 

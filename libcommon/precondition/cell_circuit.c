@@ -8,8 +8,8 @@
 #define MOST_RESISTIVE 4.0
 #define FLAT 5.0
 
-/* Some currents of the basis are not the circuit's, because they jump across a face. The equation takes up to three
- * quarters of such a current as free of charge, and the rest as all charge. This is a middle value of that share. */
+/* Some currents of the basis jump across a face, and so are not the circuit's. The jump is a charge, but the equation
+ * sees only between a quarter of it and all of it. This is the share that the circuit takes to be unseen. */
 #define FREE_OF_CHARGE 0.5
 
 /* Where all of a current is charge, the field is sigma_b rho e0. */
