@@ -108,3 +108,17 @@ CASE
     solve case.yaml
     holds "$(iterations out/period-200/solution.nc) <= 55"
 }
+
+@test "a good conductor that cuts cells beside a resistor takes few iterations" {
+    cat >case.yaml <<END
+background: {thickness: [4657], resistivity: [40.7, 51.3]}
+bodies:
+  - {shape: sphere, centre: [165, 309, 559], radius: 169, resistivity: 240000}
+  - {shape: slab, centre: [-230, 298, 362], strike: 4.25, dip: 79.65, length: 649, width: 623, thickness: 52.6, resistivity: 0.0076}
+periods: [2]
+sites: [{name: S1, x: 86, y: -128}, {name: S2, x: -97, y: 561}, {name: S3, x: 613, y: -301}]
+END
+    giem-model -q --refine case.yaml -o out
+    giem-solve -q --period=2 out/model.nc out/sources.nc -o solution.nc
+    holds "$(iterations solution.nc) <= 50"
+}

@@ -73,6 +73,16 @@ static void connect(struct giem_cell_circuit *cells, double *resistance, const s
     }
 }
 
+/* The circuit is lumped, and a cell may not be. These make the cell's own matrix give back the circuit's currents
+ * exactly. Any difference would be a charge, which the equation multiplies by the contrast. */
+static void set_slopes(struct giem_junction_cell *junction, const struct giem_medium *medium, size_t axis)
+{
+    const double low = medium->on_face[axis][0], high = medium->on_face[axis][1];
+    const double unlumped = (low + high) / 2 * (giem_share_of_slope(medium->lumping[axis]) - giem_share_of_slope(1));
+    junction->slope_on_face[axis] = 1 / GIEM_ROOT3 + GIEM_ROOT3 * unlumped * (1 / high + 1 / low) / 2;
+    junction->slope_on_both[axis] = GIEM_ROOT3 * unlumped * (1 / high - 1 / low) / 2;
+}
+
 static void add_junction(struct giem_cell_circuit *cells, double *resistance, const struct giem_patch_mesh *mesh,
                          size_t n)
 {
@@ -81,8 +91,7 @@ static void add_junction(struct giem_cell_circuit *cells, double *resistance, co
     junction->cell = mesh->element[n].cell;
     for (size_t axis = 0; axis < 3; axis++) {
         const uint32_t index = cells->circuit.index[n][axis] = mesh->element[n].index[axis];
-        /* As far as the cell's own equation is not lumped, it is lumped here. */
-        junction->slope_on_face[axis] = GIEM_ROOT3 * giem_share_of_slope(medium.lumping[axis]);
+        set_slopes(junction, &medium, axis);
         cells->width[axis][index] = medium.width[axis];
         cells->over_width[axis][index] = 1 / medium.width[axis];
         for (size_t side = 0; side < 2; side++) {

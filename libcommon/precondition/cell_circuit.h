@@ -9,6 +9,7 @@
 struct giem_junction_cell {
     uint32_t cell;
     double slope_on_face[3]; /* what the slope of a field adds on the high face */
+    double slope_on_both[3]; /* and what it adds on both faces alike, in a cell that is partly lumped */
 };
 
 /* A branch that leads to the ground through the earth outside the patch. */

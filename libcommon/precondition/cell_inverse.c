@@ -147,9 +147,10 @@ GIEM_INLINE void write_fields(const struct inverse *own, const struct giem_patch
                              slope = GIEM_ROOT3 * giem_load_lanes(values->data, first + 3 + axis, single);
             const giem_lanes low = rho[0] * j.low[axis] + (double)local[0] * (mean - slope),
                              high = rho[1] * j.high[axis] + (double)local[1] * (mean + slope);
-            const double to_slope = 0.5 / junction->slope_on_face[axis];
-            giem_store_lanes(values->data, first + axis, 0.5 * (high + low), single);
-            giem_store_lanes(values->data, first + 3 + axis, to_slope * (high - low), single);
+            const giem_lanes own_slope = 0.5 / junction->slope_on_face[axis] * (high - low);
+            const giem_lanes own_mean = 0.5 * (high + low) - junction->slope_on_both[axis] * own_slope;
+            giem_store_lanes(values->data, first + axis, own_mean, single);
+            giem_store_lanes(values->data, first + 3 + axis, own_slope, single);
         }
     }
 }
