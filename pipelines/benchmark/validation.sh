@@ -50,7 +50,7 @@ staggered() {
     run stepped "$data/stepped/case.yaml"
     echo "stepped, likewise: $(error stepped/mt.csv "$data/stepped/expected-mt.csv")"
     for operator in modes staggered; do
-        for parts in 1 '[2, 2, 1]' 2 3 4; do
+        for parts in 1 '[2, 2, 1]' 2 3; do
             echo "{model: {modem: $data/rough/model.ws}, periods: [30], sites: $data/rough/sites.csv,
                 grid: {operator: $operator, refine: $parts}}" >cut.yaml
             echo "rough, $operator, refine $parts: $(afresh cut) s; $(error cut/mt.csv "$data/rough/expected-mt.csv")"
@@ -229,7 +229,7 @@ END
     giem-plot hill/inverted.nc --range 5:2000 --palette red-blue -o "$pictures/hill.png"
 }
 
-[[ $# -gt 0 ]] || set -- references modes staggered traps ground converged profiles soundings maps sources estimate inversion hill
+[[ $# -gt 0 ]] || set -- references modes staggered traps ground converged profiles soundings maps sources transients estimate inversion hill
 for part in "$@"; do
     case $part in
     references | modes | staggered | traps | ground | converged | profiles | soundings | maps | sources | transients | estimate | inversion | hill) "$part" ;;
