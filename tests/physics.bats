@@ -52,13 +52,15 @@ load common
 }
 
 @test "a sphere's inner field is 3 / (contrast + 2) of the outer" {
-    for cell in 25 12.5; do
-        echo "{background: {conductivity: [0.01]}, periods: [1e6], grid: {cell: $cell}, sites: [{name: A, x: 3, y: 9, z: 5007}],
+    for cells in 8 16; do
+        across="{from: -100, to: 100, cells: $cells}"
+        echo "{background: {conductivity: [0.01]}, periods: [1e6], sites: [{name: A, x: 3, y: 9, z: 5007}],
+            grid: {x: $across, y: $across, z: {from: 4900, to: 5100, cells: $cells}},
             bodies: [{shape: sphere, centre: [0, 0, 5000], radius: 100, conductivity: 0.1}]}" >case.yaml
-        solve case.yaml $cell
+        solve case.yaml $cells
     done
     # A curved face converges at first order.
-    holds "near(2 * $(value 12.5/fields.csv A ex_re mt-x) - $(value 25/fields.csv A ex_re mt-x), 0.25, 0.015)"
+    holds "near(2 * $(value 16/fields.csv A ex_re mt-x) - $(value 8/fields.csv A ex_re mt-x), 0.25, 0.005)"
 }
 
 @test "real induction arrows point away from a conductor, on the ground and against a base from the air" {
