@@ -135,12 +135,12 @@ static double error_by(double (*measure)(const struct giem_edge_equation *, stru
     return size;
 }
 
-/* For derivatives, where some layer may hold air. */
+/* For derivatives, where some layer may hold air. This error is a mean over the rock, as the tolerance is. */
 static double shortfall_in_rock(void *context, struct giem_vectors residuals)
 {
     struct search *search = context;
     const double error = error_by(giem_error_in_rock, search, residuals);
-    return error / fmax(ERROR_IN_WORST_COLUMN * search->block->tolerance, BEST_ON_GROUND);
+    return error / fmax(search->block->tolerance, BEST_ON_GROUND);
 }
 
 static double shortfall_on_ground(void *context, struct giem_vectors residuals)
