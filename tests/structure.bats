@@ -10,6 +10,13 @@ sources() { (cd "$ROOT" && find "$@" -name '*.[ch]' | sort); }
     tsort "$BATS_TEST_TMPDIR/uses"
 }
 
+@test "so do the folders of formats" {
+    cd "$ROOT/formats"
+    grep -r '^#include "formats/' --include='*.[ch]' . | sed -En 's|^\./([a-z]+)/.*"formats/([a-z]+)/.*|\1 \2|p' | sort -u >"$BATS_TEST_TMPDIR/uses"
+    [ "$(wc -l <"$BATS_TEST_TMPDIR/uses")" -gt 20 ]
+    tsort "$BATS_TEST_TMPDIR/uses"
+}
+
 @test "the files that design a grid call each other one way" {
     nm -A "$BUILD"/libcommon/design/*.o | awk '{split($1, name, ":")}
         $(NF - 1) == "T" {home[$NF] = name[1]} $(NF - 1) == "U" {call[name[1] " " $NF]}

@@ -6,7 +6,7 @@
 #include "formats/foreign/export.h"
 #include "formats/foreign/gis.h"
 #include "formats/foreign/vtk.h"
-#include "formats/survey/tensors.h"
+#include "formats/netcdf/data_tensors.h"
 #include "formats/text/output.h"
 #include "formats/text/text.h"
 #include "support/memory.h"

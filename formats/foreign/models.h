@@ -8,10 +8,9 @@
 
 #define GIEM_MOST_IMPORTED_CELLS 3e8
 
-/* A model that giem-invert wrote has a record of its grid: after these words in a ModEM file's first line, or in this
- * attribute. In that line the origin or the crs follows. */
+/* A model that giem-invert wrote has a record of its grid: in a ModEM file's first line, after these words. The origin
+ * or the crs follows it. */
 #define GIEM_RECORD_LEAD "Inverted by giem with "
-#define GIEM_RECORD_ATTRIBUTE "giem_grid"
 
 /* What a model's file says beside its values. */
 struct giem_model_notes {

@@ -5,6 +5,7 @@
 #include "formats/foreign/models.h"
 #include "formats/foreign/projection.h"
 #include "formats/netcdf/access.h"
+#include "formats/netcdf/inverted_file.h"
 #include "support/memory.h"
 
 struct quantity {

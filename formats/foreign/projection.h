@@ -2,7 +2,7 @@
 #ifndef GIEM_FORMATS_FOREIGN_PROJECTION_H
 #define GIEM_FORMATS_FOREIGN_PROJECTION_H
 
-#include "formats/foreign/cf.h"
+#include "formats/netcdf/cf.h"
 #include "model/cube.h"
 #include "model/frame.h"
 

@@ -1,6 +1,5 @@
 #include "formats/netcdf/inverted_file.h"
 
-#include "formats/foreign/models.h"
 #include "formats/netcdf/mesh_files.h"
 #include "formats/netcdf/survey_files.h"
 #include "support/memory.h"

@@ -7,6 +7,9 @@
 #include "model/ground.h"
 #include "model/survey.h"
 
+/* It holds the record of the grid. */
+#define GIEM_RECORD_ATTRIBUTE "giem_grid"
+
 /* An inverted model, and what is known of it. */
 struct giem_inverted {
     const struct giem_cube *model; /* a conductivity of 0 is air */

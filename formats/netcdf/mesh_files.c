@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "formats/foreign/cf.h"
+#include "formats/netcdf/cf.h"
 #include "formats/netcdf/data_file.h"
 #include "formats/netcdf/survey_files.h"
 #include "formats/text/text.h"

@@ -1,7 +1,7 @@
 #include "formats/plot/fit.h"
 
+#include "formats/netcdf/data_tensors.h"
 #include "formats/plot/sheets.h"
-#include "formats/survey/tensors.h"
 #include "support/memory.h"
 
 static void add_target(struct giem_chart *chart, double target, struct giem_span x)

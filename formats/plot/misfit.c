@@ -1,8 +1,8 @@
 /* Maps of each site's misfit: over all periods, or band by band. */
+#include "formats/netcdf/data_tensors.h"
 #include "formats/plot/curves.h"
 #include "formats/plot/fit.h"
 #include "formats/plot/maps.h"
-#include "formats/survey/tensors.h"
 #include "support/memory.h"
 
 enum { MOST_BANDS = 9, MOST_COLUMNS = 3, MOST_NAMED = 150 };

@@ -2,9 +2,9 @@
 #ifndef GIEM_FORMATS_PLOT_PLOTS_H
 #define GIEM_FORMATS_PLOT_PLOTS_H
 
+#include "formats/netcdf/data_tensors.h"
 #include "formats/netcdf/inverted_file.h"
 #include "formats/plot/panel.h"
-#include "formats/survey/tensors.h"
 #include "formats/text/names.h"
 
 #define GIEM_PLOTTED_FIELDS "ex|ey|ez|hx|hy|hz|bx|by|bz|dbx_dt|dby_dt|dbz_dt"

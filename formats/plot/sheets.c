@@ -1,7 +1,7 @@
 #include "formats/plot/sheets.h"
 
+#include "formats/netcdf/data_tensors.h"
 #include "formats/plot/soundings.h"
-#include "formats/survey/tensors.h"
 #include "support/memory.h"
 
 enum { WIDTH = 1500, HEIGHT = 860 };

@@ -2,8 +2,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/foreign/cf.h"
 #include "formats/foreign/convention.h"
+#include "formats/netcdf/cf.h"
 #include "formats/survey/edi_blocks.h"
 #include "formats/survey/readers.h"
 #include "formats/text/heading.h"

@@ -1,8 +1,8 @@
 /* Elevations in a GeoTIFF, by libgeotiff. Only the strips or the tiles that are wanted are read. */
 #include <string.h>
 
-#include "formats/foreign/cf.h"
 #include "formats/foreign/tiff.h"
+#include "formats/netcdf/cf.h"
 #include "formats/terrain/readers.h"
 #include "formats/text/text.h"
 #include "support/memory.h"

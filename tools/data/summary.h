@@ -2,7 +2,7 @@
 #ifndef GIEM_TOOLS_DATA_SUMMARY_H
 #define GIEM_TOOLS_DATA_SUMMARY_H
 
-#include "formats/survey/tensors.h"
+#include "formats/netcdf/data_tensors.h"
 
 /* The whole survey, its bands of a decade, and its sites. */
 void giem_print_survey(FILE *stream, const struct giem_measured *measured);

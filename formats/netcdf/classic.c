@@ -1,5 +1,5 @@
 /* The layout is that of the netCDF Users Guide, "File Format Specification", in its versions 1, 2 and 5. */
-#include "formats/foreign/classic.h"
+#include "formats/netcdf/classic.h"
 
 #include <netcdf.h>
 #include <string.h>

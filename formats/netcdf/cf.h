@@ -1,6 +1,6 @@
 /* Other programs' netCDF files, by the CF conventions: attributes, packed and missing values, and units. */
-#ifndef GIEM_FORMATS_FOREIGN_CF_H
-#define GIEM_FORMATS_FOREIGN_CF_H
+#ifndef GIEM_FORMATS_NETCDF_CF_H
+#define GIEM_FORMATS_NETCDF_CF_H
 
 #include <netcdf.h>
 

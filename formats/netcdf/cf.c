@@ -1,11 +1,11 @@
-#include "formats/foreign/cf.h"
+#include "formats/netcdf/cf.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "formats/foreign/classic.h"
 #include "formats/netcdf/access.h"
+#include "formats/netcdf/classic.h"
 #include "formats/text/output.h"
 #include "formats/text/text.h"
 #include "support/memory.h"

@@ -1,6 +1,6 @@
 /* Measured data, which are single numbers, gathered into each site's tensors again. */
-#ifndef GIEM_FORMATS_SURVEY_TENSORS_H
-#define GIEM_FORMATS_SURVEY_TENSORS_H
+#ifndef GIEM_FORMATS_NETCDF_DATA_TENSORS_H
+#define GIEM_FORMATS_NETCDF_DATA_TENSORS_H
 
 #include "formats/netcdf/data_file.h"
 

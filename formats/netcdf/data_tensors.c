@@ -1,4 +1,4 @@
-#include "formats/survey/tensors.h"
+#include "formats/netcdf/data_tensors.h"
 
 #include "support/memory.h"
 
