@@ -44,6 +44,11 @@ void giem_save_result(const struct giem_inversion_folder *folder, const struct g
 void giem_save_model(const struct giem_inversion_folder *folder, const struct giem_inverse *best,
                      struct giem_appraisal appraisal);
 
+/* For one rank. The first writes mesh.nc, and the second inverted.nc and inverted.ws. */
+void giem_write_starting_model(const struct giem_inversion_folder *folder);
+void giem_write_best_model(const struct giem_inversion_folder *folder, const struct giem_inverse *inverse,
+                           struct giem_appraisal appraisal);
+
 /* As giem-run gives it: of all the data, and without distortion. */
 double giem_plain_rms(const struct giem_inverse *inverse);
 
