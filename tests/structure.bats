@@ -3,19 +3,17 @@ load common
 
 sources() { (cd "$ROOT" && find "$@" -name '*.[ch]' | sort); }
 
-@test "the folders of libcommon include each other one way" {
-    cd "$ROOT/libcommon"
-    grep -r '^#include "' --include='*.[ch]' . | sed -En 's|^\./([a-z]+)/.*"([a-z]+)/.*|\1 \2|p' | sort -u >"$BATS_TEST_TMPDIR/uses"
-    [ "$(wc -l <"$BATS_TEST_TMPDIR/uses")" -gt 30 ]
-    tsort "$BATS_TEST_TMPDIR/uses"
+# includes_one_way FOLDER PREFIX-OF-ITS-INCLUDES MORE-PAIRS-THAN
+includes_one_way() {
+    (cd "$ROOT/$1" && grep -r "^#include \"$2" --include='*.[ch]' .) |
+        sed -En "s|^\./([a-z]+)/.*\"$2([a-z]+)/.*|\1 \2|p" | sort -u >uses
+    [ "$(wc -l <uses)" -gt "$3" ]
+    tsort uses
 }
 
-@test "so do the folders of formats" {
-    cd "$ROOT/formats"
-    grep -r '^#include "formats/' --include='*.[ch]' . | sed -En 's|^\./([a-z]+)/.*"formats/([a-z]+)/.*|\1 \2|p' | sort -u >"$BATS_TEST_TMPDIR/uses"
-    [ "$(wc -l <"$BATS_TEST_TMPDIR/uses")" -gt 20 ]
-    tsort "$BATS_TEST_TMPDIR/uses"
-}
+@test "the folders of libcommon include each other one way" { includes_one_way libcommon '' 30; }
+
+@test "so do the folders of formats" { includes_one_way formats formats/ 20; }
 
 @test "the files that design a grid call each other one way" {
     nm -A "$BUILD"/libcommon/design/*.o | awk '{split($1, name, ":")}

@@ -33,7 +33,7 @@ bool giem_order_is_known(const struct giem_earth *shapes, const struct giem_anom
 struct giem_extrapolation giem_extrapolate(const giem_complex *fine, giem_complex *const change[GIEM_KEPT_CHANGES],
                                            size_t count)
 {
-    struct giem_extrapolation extrapolation = {.fine = fine};
+    struct giem_extrapolation extrapolation = {0};
     for (size_t level = 0; level < GIEM_KEPT_CHANGES; level++)
         extrapolation.from_level[level] = GIEM_NEW(giem_complex, count);
     for (size_t i = 0; i < count; i++) {

@@ -11,13 +11,12 @@
 /* Whether the first order holds on this grid. The shapes are the bodies that cut its cells. */
 bool giem_order_is_known(const struct giem_earth *shapes, const struct giem_anomaly *anomaly);
 
-/* So many fields, on the last level and then extrapolated from that level and from each one before. */
+/* So many fields, extrapolated from the last level and from each one before. */
 struct giem_extrapolation {
-    const giem_complex *fine;
     giem_complex *from_level[GIEM_KEPT_CHANGES];
 };
 
-/* The changes are the latest first. It borrows the fields. */
+/* The changes are the latest first. */
 struct giem_extrapolation giem_extrapolate(const giem_complex *fine, giem_complex *const change[GIEM_KEPT_CHANGES],
                                            size_t count);
 void giem_extrapolation_free(struct giem_extrapolation *extrapolation);
